@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.22)
+project(setcbf VERSION 1.0.0 DESCRIPTION "Proved safety filters for constrained linear plants"
+        LANGUAGES C CXX)
+
+option(SETCBF_BUILD_TESTS "Build the tests and the C++ examples" OFF)
+option(SETCBF_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SETCBF_NATIVE "Tune for this machine; the result may not run on others" OFF)
+option(SETCBF_STRICT "Treat warnings as errors" OFF)
+option(SETCBF_SANITIZE "Build with ASan, UBSan and assertions" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+add_subdirectory(src)
+
+if(SETCBF_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,9 @@
+// The whole public API.
+#pragma once
+
+#include "setcbf/design.hpp"
+#include "setcbf/error.hpp"
+#include "setcbf/filter.hpp"
+#include "setcbf/problem.hpp"
+#include "setcbf/summary.hpp"
+#include "setcbf/types.hpp"

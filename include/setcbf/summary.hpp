@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "setcbf/types.hpp"
+
+namespace setcbf {
+
+enum class Guarantee {
+  proved,                 ///< The limits hold for ever, with room for rounding.
+  proved_up_to_rounding,  ///< A robust set with no slack against its disturbance.
+  sampled,                ///< A learned barrier whose error was only measured.
+  unproved,               ///< No proof; the user opted in.
+};
+
+enum class Verdict { holds, fails, unknown };
+
+/// What happens between the safe set `shrink * set` and the edge of the invariant set.
+struct Recovery {
+  double largest_s = 0;  ///< The linear barrier condition can be met there for s up to this.
+  Verdict theorem_1 = Verdict::unknown;  ///< Whether (set minus W) lies inside the safe set.
+};
+
+/// What a design is and what is known about it. All but `method`, `notes` and `share_of_maximal`
+/// is worked out again from the certificate whenever a filter file is loaded.
+struct Summary {
+  std::string name;
+  std::vector<std::string> states;
+  std::vector<std::string> inputs;
+  int remembered_inputs = 0;  ///< Past input vectors that follow the user's states.
+  Vector x_eq;
+  Vector u_eq;
+
+  std::string method;                     ///< How the set was found.
+  std::string representation;             ///< "halfspaces", "vertices", "zonotope" or "predictive".
+  int size = 0;                           ///< Its facets, vertices, generators or steps.
+  std::optional<double> volume;           ///< In the user's units, where it can be computed.
+  std::optional<double> share_of_limits;  ///< That volume over the state constraints'.
+  std::optional<double> share_of_maximal;  ///< A lower bound, by volume.
+
+  Guarantee guarantee = Guarantee::unproved;
+  bool robust = false;               ///< The filter's guarantee covers the disturbance.
+  double contraction = 1;            ///< The certified lambda.
+  double shrink = 1;                 ///< The nu in use.
+  double tolerance = 0;              ///< Of the proof, in units of the gauge.
+  double margin = 0;                 ///< That the filter keeps from the boundary, likewise.
+  std::optional<Recovery> recovery;  ///< When shrink < 1.
+  int iteration_bound = 0;           ///< Per step.
+
+  std::vector<std::string> claims;       ///< What is proved, in plain words.
+  std::vector<std::string> assumptions;  ///< What the claims rest on.
+  std::vector<std::string> notes;        ///< Choices made, and anything else worth knowing.
+};
+
+const char* to_string(Guarantee guarantee);
+const char* to_string(Verdict verdict);
+
+/// A few lines for a person.
+std::string to_text(const Summary& summary);
+
+/// One JSON object.
+std::string to_json(const Summary& summary);
+
+}  // namespace setcbf

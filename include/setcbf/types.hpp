@@ -1,0 +1,22 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <functional>
+#include <string_view>
+
+namespace setcbf {
+
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+
+/// Binds to any contiguous Eigen vector of doubles without a copy.
+using VectorView = Eigen::Ref<const Vector>;
+
+/// Called often during long work, on the calling thread, with the stage and the share of it that
+/// is done. An exception thrown from it stops the work and reaches the caller.
+using Progress = std::function<void(std::string_view stage, double fraction)>;
+
+/// The release, as "major.minor.patch".
+const char* version();
+
+}  // namespace setcbf

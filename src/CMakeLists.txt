@@ -1,0 +1,33 @@
+# setcbf::filter loads, verifies and runs a filter file. It needs neither Clp nor Qhull.
+add_library(setcbf_filter STATIC)
+add_library(setcbf::filter ALIAS setcbf_filter)
+setcbf_configure(setcbf_filter)
+target_include_directories(setcbf_filter PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(setcbf_filter PUBLIC Eigen3::Eigen PRIVATE fmt::fmt)
+
+setcbf_layer(setcbf_filter base)
+setcbf_layer(setcbf_filter model)
+setcbf_layer(setcbf_filter sets)
+setcbf_layer(setcbf_filter verify)
+setcbf_layer(setcbf_filter filter)
+setcbf_layer(setcbf_filter io nlohmann_json::nlohmann_json)
+
+set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
+                            SETCBF_VERSION="${PROJECT_VERSION}")
+
+# setcbf::setcbf is the whole product.
+add_library(setcbf STATIC)
+add_library(setcbf::setcbf ALIAS setcbf)
+setcbf_configure(setcbf)
+target_link_libraries(setcbf PUBLIC setcbf_filter
+                      PRIVATE fmt::fmt Threads::Threads yaml-cpp PkgConfig::SETCBF_CLP
+                              PkgConfig::SETCBF_QHULL PkgConfig::SETCBF_MATIO)
+
+setcbf_layer(setcbf geometry PkgConfig::SETCBF_CLP PkgConfig::SETCBF_QHULL)
+setcbf_layer(setcbf synthesis)
+setcbf_layer(setcbf reader yaml-cpp PkgConfig::SETCBF_MATIO)
+setcbf_layer(setcbf explicit)
+setcbf_layer(setcbf learn nlohmann_json::nlohmann_json)
+setcbf_layer(setcbf simulate nlohmann_json::nlohmann_json)
+setcbf_layer(setcbf codegen)
+setcbf_layer(setcbf report nlohmann_json::nlohmann_json)

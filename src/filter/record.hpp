@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/model.hpp"
+#include "setcbf/design.hpp"
+#include "sets/safe_set.hpp"
+
+namespace setcbf::internal {
+
+/// All that a filter file holds. Whatever else a design needs is derived from it on loading.
+struct Record {
+  Problem problem;
+  Frame frame;
+  SafeSet set;
+  bool unproved = false;  ///< The record claims no proof.
+  std::string method;
+  std::vector<std::string> notes;
+  std::optional<double> share_of_maximal;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("problem", self.problem);
+    visit("frame", self.frame);
+    visit("set", self.set);
+    visit("unproved", self.unproved);
+    visit("method", self.method);
+    visit("notes", self.notes);
+    visit("share_of_maximal", self.share_of_maximal);
+  }
+};
+
+/// The only way to a Design: validates the record, checks its certificate and lays out its
+/// tables. Throws InputError when it is malformed, and Refusal when a claim is not proved.
+Design make_design(Record record);
+
+const Record& record_of(const Design& design);
+const Model& model_of(const Design& design);
+
+}  // namespace setcbf::internal

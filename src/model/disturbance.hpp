@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace setcbf::internal {
+
+/// A bounded set W of additions to the next state. It contains 0. Without parts it is {0}.
+///
+/// W is the sum of the convex hulls of its parts, one for each group of disturbance components
+/// that limit each other. A box thus has one part of two points for each component.
+struct Disturbance {
+  std::vector<Matrix> parts;  ///< One point per column.
+
+  /// A zonotope that contains W, and is W when the user's region is a box.
+  Vector center;
+  Matrix generators;
+
+  bool empty() const { return parts.empty(); }
+
+  /// For each row r of `directions`, the largest r w over W.
+  Vector support(const Matrix& directions) const;
+
+  /// A point of W that is furthest along `direction`.
+  Vector furthest(const Vector& direction) const;
+
+  Disturbance scaled(double factor) const;
+};
+
+}  // namespace setcbf::internal

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/plant.hpp"
+#include "model/region.hpp"
+#include "setcbf/error.hpp"
+#include "setcbf/problem.hpp"
+
+namespace setcbf::internal {
+
+/// The user's plant over one sample, in the user's units: x+ = A x + B u + offset + w, where u is
+/// the input of `delay` samples ago and w is in `disturbance`.
+struct Sampled {
+  std::vector<std::string> states;
+  std::vector<std::string> inputs;
+  Matrix A;
+  Matrix B;
+  Vector offset;  ///< With the centre of a disturbance region that lacks 0.
+  Disturbance disturbance;
+  int delay = 0;
+  Limits state_limits;
+  Limits input_limits;
+  std::optional<Limits> rate_limits;
+
+  /// The number of past input vectors that the filter keeps.
+  int remembered() const { return rate_limits && delay == 0 ? 1 : delay; }
+  /// The names of the states followed by those of the remembered inputs, such as "u[-1]".
+  std::vector<std::string> augmented_names() const;
+};
+
+/// Checks every key of a problem that can be checked without a solver. Throws InputError.
+void validate(const Problem& problem);
+
+/// Precondition: the problem is valid.
+Sampled sample(const Problem& problem);
+
+/// The equilibrium and the units of the normalised plant: y = (x - x_eq) / x_scale, and likewise
+/// for inputs. The x parts cover the user's states only.
+struct Frame {
+  Vector x_eq;
+  Vector u_eq;
+  Vector x_scale;
+  Vector u_scale;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("x_eq", self.x_eq);
+    visit("u_eq", self.u_eq);
+    visit("x_scale", self.x_scale);
+    visit("u_scale", self.u_scale);
+  }
+};
+
+/// A problem's plant in both coordinates.
+struct Model {
+  Sampled sampled;
+  Frame frame;
+  Plant plant;
+  Vector origin;  ///< The frame over the augmented state: the user's, then the remembered inputs.
+  Vector scale;
+
+  /// From and to the augmented state in the user's units.
+  Vector to_plant(const Vector& x) const { return (x - origin).cwiseQuotient(scale); }
+  Vector to_user(const Vector& y) const { return origin + y.cwiseProduct(scale); }
+
+  /// A normalised state for a message, in the user's names and units: "position = 5, speed = 1".
+  std::string describe(const Vector& y) const;
+};
+
+/// Uses no solver. Throws InputError for a malformed frame, and Refusal when its point is no
+/// equilibrium or is not strictly inside the limits.
+Model make_model(const Problem& problem, const Frame& frame);
+
+/// A square matrix from one that may be given by its diagonal; the identity when it is empty.
+Matrix square_or_diagonal(const Matrix& given, Index size);
+
+/// Puts the file and line of the error's key in front of its message, and throws that.
+[[noreturn]] void throw_located(const InputError& error, const Source& source);
+
+}  // namespace setcbf::internal

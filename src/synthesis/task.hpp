@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/model.hpp"
+#include "sets/safe_set.hpp"
+
+namespace setcbf::internal {
+
+/// What a method is asked for.
+struct Task {
+  const SafeSetOptions& options;
+  const Model& model;  ///< `model.plant` is what the result is proved against.
+
+  /// The plant to compute a set for: `model.plant` with its limits drawn in and its disturbance
+  /// enlarged a little, which leaves room for rounding. Given and recorded sets ignore it.
+  Plant plant;
+
+  double contraction = 1;
+  Matrix include;  ///< Normalised states that the set must contain, one per row.
+  Progress progress;
+};
+
+/// What a method found. A method that finds nothing throws Refusal with the cause.
+struct Found {
+  SafeSet set;
+  std::vector<std::string> notes;  ///< Whole sentences for the summary.
+  std::optional<double> share_of_maximal;
+  bool unproved = false;  ///< Only under `allow_unproved`.
+};
+
+/// Validates the problem, then finds the equilibrium and the scaling.
+Model prepare_model(const Problem& problem);
+
+/// The task keeps references to both arguments.
+Task make_task(const Problem& problem, const Model& model, Progress progress = {});
+
+Found find_maximal(const Task& task);
+Found find_zonotope(const Task& task);
+Found find_predictive(const Task& task);
+Found find_recorded(const Task& task);
+Found prove_given_halfspaces(const Task& task);
+Found prove_given_vertices(const Task& task);
+Found prove_given_generators(const Task& task);
+
+}  // namespace setcbf::internal

@@ -1,0 +1,30 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+function(setcbf_configure_test target)
+  setcbf_configure(${target})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE setcbf fmt::fmt nlohmann_json::nlohmann_json
+                                          GTest::gmock GTest::gtest rapidcheck)
+  # Test code compiles in half the time at -O1; the library under test keeps its own level.
+  target_compile_options(${target} PRIVATE -O1)
+endfunction()
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support})
+setcbf_configure_test(test_support)
+set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
+  "SETCBF_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";SETCBF_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
+
+# Each folder with *_test.cpp files becomes the program test_<folder>.
+file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM tests REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(test_${folder} ${sources})
+  setcbf_configure_test(test_${folder})
+  target_link_libraries(test_${folder} PRIVATE test_support GTest::gtest_main)
+  gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endforeach()
