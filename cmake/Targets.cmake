@@ -11,7 +11,7 @@ function(setcbf_configure target)
   if(SETCBF_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined
                                              -fno-sanitize-recover=all -UNDEBUG)
-    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS SETCBF_SANITIZED)
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
   endif()
 endfunction()

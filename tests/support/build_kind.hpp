@@ -1,0 +1,12 @@
+#pragma once
+
+namespace setcbf::support {
+
+/// Sanitized code is about ten times slower, so the longest runs take fewer steps there.
+#ifdef SETCBF_SANITIZED
+constexpr bool kSanitized = true;
+#else
+constexpr bool kSanitized = false;
+#endif
+
+}  // namespace setcbf::support
