@@ -5,5 +5,6 @@
 #include "setcbf/error.hpp"
 #include "setcbf/filter.hpp"
 #include "setcbf/problem.hpp"
+#include "setcbf/simulate.hpp"
 #include "setcbf/summary.hpp"
 #include "setcbf/types.hpp"
