@@ -4,6 +4,7 @@
 #include "setcbf/design.hpp"
 #include "setcbf/error.hpp"
 #include "setcbf/filter.hpp"
+#include "setcbf/learn.hpp"
 #include "setcbf/problem.hpp"
 #include "setcbf/simulate.hpp"
 #include "setcbf/summary.hpp"
