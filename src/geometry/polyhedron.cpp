@@ -1,0 +1,106 @@
+#include "geometry/polyhedron.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "geometry/dense_program.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+constexpr double kImplied = 1 + 1e-12;
+
+/// Clarkson's method: test each row against those kept so far, and when it cuts a point off, keep
+/// the row that the ray to that point meets first.
+std::optional<std::vector<int>> candidate_rows(const Matrix& rows, Index limit,
+                                               const Progress& progress) {
+  DenseProgram program(Matrix(0, rows.cols()));
+  std::vector<int> kept;
+  std::vector<bool> is_kept(rows.rows());
+  for (int i = 0; i < rows.rows(); ++i) {
+    if (i % 256 == 255)
+      report(progress, "removing redundancy", i / static_cast<double>(rows.rows()));
+    while (!is_kept[i]) {
+      const DenseProgram::Outcome outcome = program.maximize(rows.row(i), 2);
+      if (outcome == DenseProgram::Outcome::optimal && program.value() <= kImplied) break;
+      int first = i;
+      if (outcome != DenseProgram::Outcome::failed) {
+        const Vector heights = rows * program.point();
+        heights.maxCoeff(&first);
+      }
+      if (is_kept[first]) first = i;
+      is_kept[first] = true;
+      kept.push_back(first);
+      program.add_row(rows.row(first));
+      if (program.size() > limit) return std::nullopt;
+    }
+  }
+  std::sort(kept.begin(), kept.end());
+  return kept;
+}
+
+}  // namespace
+
+Matrix signed_axes(Index size) {
+  return stack(Matrix::Identity(size, size), -Matrix::Identity(size, size));
+}
+
+Matrix select_rows(const Matrix& matrix, const std::vector<int>& indices) {
+  Matrix result(static_cast<Index>(indices.size()), matrix.cols());
+  for (Index i = 0; i < result.rows(); ++i) result.row(i) = matrix.row(indices[i]);
+  return result;
+}
+
+Vector support(const Matrix& rows, const Matrix& directions) {
+  DenseProgram program(rows);
+  Vector result(directions.rows());
+  for (Index i = 0; i < directions.rows(); ++i) {
+    const bool solved = program.maximize(directions.row(i)) == DenseProgram::Outcome::optimal;
+    result(i) = solved ? program.value() : kInfinity;
+  }
+  return result;
+}
+
+std::vector<int> open_sides(const Matrix& rows) {
+  const Vector extent = support(rows, signed_axes(rows.cols()));
+  std::vector<int> sides;
+  for (int side = 0; side < extent.size(); ++side) {
+    if (std::isinf(extent(side))) sides.push_back(side);
+  }
+  return sides;
+}
+
+std::optional<std::vector<int>> irredundant(const Matrix& rows, Index limit,
+                                            const Progress& progress) {
+  const std::optional<std::vector<int>> candidates = candidate_rows(rows, limit, progress);
+  if (!candidates) return std::nullopt;
+  // A ray through a lower face meets several rows at once, and may have kept one that only touches.
+  DenseProgram program(select_rows(rows, *candidates));
+  std::vector<int> kept;
+  for (Index i = 0; i < program.size(); ++i) {
+    program.set_bound(i, kInfinity);
+    const DenseProgram::Outcome outcome = program.maximize(program.row(i), 1.001);
+    if (outcome == DenseProgram::Outcome::optimal && program.value() <= kImplied) continue;
+    program.set_bound(i, 1);
+    kept.push_back((*candidates)[i]);
+  }
+  return kept;
+}
+
+Matrix without_redundant(const Matrix& rows) {
+  return select_rows(rows, *irredundant(rows, rows.rows()));
+}
+
+std::optional<std::vector<SparseVector>> least_weights(const Matrix& rows,
+                                                       const Matrix& directions) {
+  DenseProgram program(rows);
+  std::vector<SparseVector> weights;
+  for (Index i = 0; i < directions.rows(); ++i) {
+    if (program.maximize(directions.row(i)) != DenseProgram::Outcome::optimal) return std::nullopt;
+    weights.push_back(program.multipliers());
+  }
+  return weights;
+}
+
+}  // namespace setcbf::internal

@@ -1,0 +1,43 @@
+// Bounds from non-negative combinations of the rows of a matrix. For the rows of a polytope they
+// bound its support; for the vertices of a hull, its gauge. Both are sublinear, and at most 1 on
+// each row, which is all that is used.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace setcbf::internal {
+
+/// Throws InputError, naming `what`, unless the matrix has this shape.
+void require_shape(const Matrix& matrix, Index rows, Index columns, std::string_view what);
+
+/// A bound on the relative rounding error of a sum of this many products.
+double rounding_share(Index terms);
+
+/// The largest entry, at least 0; NaN if any entry is.
+double largest_or_zero(const Vector& values);
+
+/// For each row of `directions`, an upper bound on its largest product with a row of `points`.
+Vector largest_products(const Matrix& directions, const Matrix& points);
+
+class CombinationBounds {
+ public:
+  /// `axes` makes the rows of [I; -I], and so gives a price for residuals. Keeps `basis`.
+  CombinationBounds(const Matrix& basis, const std::vector<SparseVector>& axes);
+
+  /// The bound for every signed unit vector. Infinite when the weights do not give one.
+  double unit() const { return unit_; }
+
+  /// One bound for each row of `targets`. `error` bounds the 1-norm of each target's own rounding
+  /// error, and may be empty.
+  Vector operator()(const Matrix& targets, const std::vector<SparseVector>& weights,
+                    const Vector& error, std::string_view what) const;
+
+ private:
+  const Matrix& basis_;
+  double unit_ = kInfinity;
+};
+
+}  // namespace setcbf::internal

@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <cmath>
+
+#include "setcbf/error.hpp"
+#include "verify/check.hpp"
+#include "verify/combination.hpp"
+#include "verify/cover.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// Sets the bounds that follow from `next`, the bound on each row at the undisturbed next state.
+void bound_next_rows(Proof& proof, const Vector& next, const Vector& push) {
+  proof.contraction = largest_or_zero(next);
+  proof.reach = largest_or_zero(next + push);
+  double slack = kInfinity;
+  for (Index i = 0; i < next.size(); ++i) {
+    if (push(i) > 0) slack = std::min(slack, (1 - next(i)) / push(i) - 1);
+  }
+  proof.disturbance_slack = std::isfinite(slack) ? std::max(0.0, slack) : 0;
+}
+
+void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate& certificate,
+                       const Plant& plant, const Vector& push) {
+  const Matrix& vertices = certificate.vertices;
+  const Matrix& inputs = certificate.inputs;
+  require_shape(vertices, std::max<Index>(1, vertices.rows()), plant.states(), "list of vertices");
+  require_shape(inputs, vertices.rows(), plant.inputs(), "list of inputs");
+  if (!vertices.allFinite() || !inputs.allFinite()) return;
+  const double factor = cover_factor(rows, vertices, certificate.cover);
+  if (std::isinf(factor)) return;
+
+  // A state is `factor` times a mix of vertices. Its input is as many times that mix of theirs.
+  const Vector extent = vertices.cwiseAbs().colwise().maxCoeff();
+  const Vector input_extent = inputs.cwiseAbs().colwise().maxCoeff();
+  const Vector error = rounding_share(plant.states() + plant.inputs()) *
+                       (plant.A.cwiseAbs() * extent + plant.B.cwiseAbs() * input_extent);
+  const Matrix successors = vertices * plant.A.transpose() + inputs * plant.B.transpose();
+  const Vector next = largest_products(rows, successors) + rows.cwiseAbs() * error;
+  bound_next_rows(proof, factor * next, push);
+  proof.state_use = factor * largest_or_zero(largest_products(plant.state_rows, vertices));
+  proof.input_use = factor * largest_or_zero(largest_products(plant.input_rows, inputs));
+  proof.radius = factor * extent.maxCoeff();
+  proof.volume = polytope_volume(vertices, certificate.cover);
+}
+
+void check_by_feedback(Proof& proof, const Matrix& rows, const FeedbackCertificate& certificate,
+                       const Plant& plant, const Vector& push) {
+  const Matrix& gain = certificate.gain;
+  const Vector& offset = certificate.offset;
+  require_shape(gain, plant.inputs(), plant.states(), "gain");
+  require_shape(offset, plant.inputs(), 1, "offset");
+  if (!gain.allFinite() || !offset.allFinite()) return;
+  const CombinationBounds bound(rows, certificate.axes);
+  const double share = rounding_share(plant.states() + plant.inputs());
+  const Vector gain_size = gain.cwiseAbs().rowwise().sum();
+  const Vector loop_size = plant.A.cwiseAbs().rowwise().sum() + plant.B.cwiseAbs() * gain_size;
+
+  const Vector drift = rows * (plant.B * offset) +
+                       share * (rows.cwiseAbs() * (plant.B.cwiseAbs() * offset.cwiseAbs()));
+  const Vector next = bound(rows * (plant.A + plant.B * gain), certificate.next,
+                            share * (rows.cwiseAbs() * loop_size), "next");
+  bound_next_rows(proof, next + drift, push);
+
+  const Matrix& limits = plant.input_rows;
+  const Vector used =
+      bound(limits * gain, certificate.inputs, share * (limits.cwiseAbs() * gain_size), "inputs");
+  proof.input_use =
+      largest_or_zero(used + limits * offset + share * (limits.cwiseAbs() * offset.cwiseAbs()));
+  proof.state_use = largest_or_zero(bound(plant.state_rows, certificate.states, {}, "states"));
+  proof.radius = bound.unit();
+}
+
+/// The Pontryagin difference is rows * y <= 1 - push. The stored point is scaled into it.
+void bound_eroded_rows(Proof& proof, const Polytope& set, const Vector& push) {
+  proof.eroded_at_most = 1 - push.minCoeff();
+  proof.eroded_at_least = std::max(0.0, 1 - push.maxCoeff());
+  if (set.eroded_point.size() == 0) return;
+  require_shape(set.eroded_point, set.rows.cols(), 1, "eroded point");
+  const Vector heights = set.rows * set.eroded_point;
+  if (!heights.allFinite()) return;
+  double scale = 1;
+  for (Index i = 0; i < heights.size(); ++i) {
+    const double room = 1 - push(i);
+    if (heights(i) > room + kProofTolerance)
+      scale = room > 0 ? std::min(scale, room / heights(i)) : 0;
+  }
+  if (scale < 1 && push.maxCoeff() > 1) return;
+  const double gauge = std::min(scale * heights.maxCoeff(), proof.eroded_at_most);
+  proof.eroded_at_least = std::max(proof.eroded_at_least, gauge);
+}
+
+}  // namespace
+
+Proof check(const Polytope& set, const Plant& plant) {
+  require_shape(set.rows, std::max<Index>(1, set.size()), plant.states(), "list of rows");
+  if (set.by_vertices && set.by_feedback) {
+    throw InputError("the set has a certificate by vertices and one by feedback; it may have one");
+  }
+  Proof proof;
+  if (!set.rows.allFinite()) return proof;
+  proof.steepness = set.rows.cwiseAbs().maxCoeff();
+  const Vector push = plant.disturbance.support(set.rows);
+  bound_eroded_rows(proof, set, push);
+  if (set.by_vertices) check_by_vertices(proof, set.rows, *set.by_vertices, plant, push);
+  if (set.by_feedback) check_by_feedback(proof, set.rows, *set.by_feedback, plant, push);
+  return proof;
+}
+
+}  // namespace setcbf::internal
