@@ -53,6 +53,8 @@ struct LinearProgram::State {
   Heartbeat heartbeat;
   bool solved_before = false;
   bool bounds_changed = false;
+  int pivots = 0;
+  int most_pivots = std::numeric_limits<int>::max();
 
   // Clp adds rows fastest in bulk, so they wait here.
   std::vector<CoinBigIndex> starts{0};
@@ -72,12 +74,14 @@ struct LinearProgram::State {
   }
 
   void run(bool primal) {
-    simplex.setMaximumIterations(10'000 + 50 * (simplex.numberRows() + simplex.numberColumns()));
+    const int ample = 10'000 + 50 * (simplex.numberRows() + simplex.numberColumns());
+    simplex.setMaximumIterations(std::clamp(most_pivots - pivots, 0, ample));
     if (primal) {
       simplex.primal();
     } else {
       simplex.dual();
     }
+    pivots += simplex.numberIterations();
     if (heartbeat.thrown) std::rethrow_exception(std::exchange(heartbeat.thrown, nullptr));
   }
 };
@@ -159,6 +163,53 @@ void LinearProgram::on_pivots(std::function<void()> heartbeat) {
   state_->heartbeat.call = std::move(heartbeat);
   const PivotHandler handler(&state_->heartbeat);
   state_->simplex.passInEventHandler(&handler);
+}
+
+void LinearProgram::start_from(const Basis& basis) {
+  state_->flush();
+  ClpSimplex& simplex = state_->simplex;
+  const auto status = [](Place place, double lower, double upper) {
+    if (place == Place::basic) return ClpSimplex::basic;
+    const bool has_lower = lower > -COIN_DBL_MAX;
+    if (upper < COIN_DBL_MAX && (place == Place::upper || !has_lower)) {
+      return ClpSimplex::atUpperBound;
+    }
+    return has_lower ? ClpSimplex::atLowerBound : ClpSimplex::isFree;
+  };
+  simplex.createStatus();
+  for (int j = 0; j < simplex.numberColumns(); ++j) {
+    simplex.setColumnStatus(
+        j, status(basis.variables.at(j), simplex.columnLower()[j], simplex.columnUpper()[j]));
+  }
+  for (int i = 0; i < simplex.numberRows(); ++i) {
+    simplex.setRowStatus(i, status(basis.rows.at(i), simplex.rowLower()[i], simplex.rowUpper()[i]));
+  }
+  state_->solved_before = true;
+  state_->bounds_changed = false;
+}
+
+LinearProgram::Basis LinearProgram::basis() const {
+  const ClpSimplex& simplex = state_->simplex;
+  const auto place = [](ClpSimplex::Status status) {
+    if (status == ClpSimplex::basic) return Place::basic;
+    return status == ClpSimplex::atUpperBound ? Place::upper : Place::bound;
+  };
+  Basis result;
+  for (int j = 0; j < simplex.numberColumns(); ++j) {
+    result.variables.push_back(place(simplex.getColumnStatus(j)));
+  }
+  for (int i = 0; i < simplex.numberRows(); ++i) {
+    result.rows.push_back(place(simplex.getRowStatus(i)));
+  }
+  return result;
+}
+
+int LinearProgram::pivots() const {
+  return state_->pivots;
+}
+
+void LinearProgram::limit_pivots(int most) {
+  state_->most_pivots = most;
 }
 
 LinearProgram::Outcome LinearProgram::solve() {

@@ -42,6 +42,21 @@ class LinearProgram {
   /// Called between pivots of a long solve; what it throws leaves `solve`.
   void on_pivots(std::function<void()> heartbeat);
 
+  /// Where each variable and row stands in a simplex basis.
+  enum class Place : unsigned char { bound, basic, upper };
+  struct Basis {
+    std::vector<Place> variables;
+    std::vector<Place> rows;
+  };
+
+  /// The next solve starts from this guess, which need be neither feasible nor regular.
+  void start_from(const Basis& basis);
+  Basis basis() const;
+
+  /// The pivots of all solves so far. Once they reach the limit, `solve` fails.
+  int pivots() const;
+  void limit_pivots(int most);
+
   Outcome solve();
 
   /// As `solve`, but `failed` throws a Refusal that names `purpose`.

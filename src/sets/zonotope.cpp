@@ -1,0 +1,81 @@
+#include "sets/zonotope.hpp"
+
+#include "base/linalg.hpp"
+#include "sets/safe_set.hpp"
+
+namespace setcbf::internal {
+
+Vector Segments::support(const Matrix& rows) const {
+  const Matrix along = rows * directions;
+  return along.cwiseMax(0) * ahead - along.cwiseMin(0) * behind;
+}
+
+Segments segments(const Zonotope& set) {
+  return {set.generators, 1 + set.anchor.array(), 1 - set.anchor.array()};
+}
+
+std::optional<Expansion> Expansion::of(const Segments& set) {
+  Expansion result;
+  result.shorter_ = set.behind.cwiseMin(set.ahead);
+  if (!set.directions.allFinite() || !(result.shorter_.array() > 0).all()) return std::nullopt;
+  const Index n = set.directions.rows();
+  const Matrix identity = Matrix::Identity(n, n);
+  const Matrix shares = least_squares(set.directions * result.shorter_.asDiagonal(), identity);
+  result.inverse_ = result.shorter_.asDiagonal() * shares;
+  const Matrix error = set.directions * result.inverse_ - identity;
+  if (shares.size() == 0 || !shares.allFinite() || !error.allFinite()) return std::nullopt;
+  result.leftover_ = error.cwiseAbs().colwise().sum().maxCoeff();
+  if (result.leftover_ > 0.5) return std::nullopt;
+  // Expanding what is left over again and again gives a geometric series.
+  result.steepness_ = shares.cwiseAbs().maxCoeff() / (1 - result.leftover_);
+  return result;
+}
+
+Vector Expansion::cover(const Matrix& columns) const {
+  const Matrix coefficients = inverse_ * columns;
+  const double rest = steepness_ * leftover_ * columns.cwiseAbs().sum();
+  return coefficients.cwiseAbs().rowwise().sum() + rest * shorter_;
+}
+
+std::optional<Segments> robust_core(const Zonotope& set, const Disturbance& disturbance) {
+  Segments core = segments(set);
+  if (disturbance.empty()) return core;
+  const Index count = disturbance.generators.cols();
+  const std::optional<Expansion> expansion = Expansion::of(core);
+  if (!expansion || set.disturbance.rows() != set.size() || set.disturbance.cols() != 1 + count) {
+    return std::nullopt;
+  }
+  Matrix residual = set.generators * set.disturbance;
+  residual.col(0) -= disturbance.center;
+  residual.rightCols(count) -= disturbance.generators;
+  const Vector spread =
+      set.disturbance.rightCols(count).cwiseAbs().rowwise().sum() + expansion->cover(residual);
+  core.behind -= spread - set.disturbance.col(0);
+  core.ahead -= spread + set.disturbance.col(0);
+  if (!(core.behind.array() > 0).all() || !(core.ahead.array() > 0).all()) return std::nullopt;
+  return core;
+}
+
+Lifted lift(const Zonotope& set, const Plant& /*plant*/) {
+  const Segments shape = segments(set);
+  const int states = static_cast<int>(set.generators.rows());
+  Lifted lifted;
+  lifted.states = states;
+  lifted.hidden = set.size();
+  for (int i = 0; i < states; ++i) {
+    SparseVector terms{{i}, {-1}};
+    for (int j = 0; j < set.size(); ++j) {
+      if (set.generators(i, j) == 0) continue;
+      terms.indices.push_back(states + j);
+      terms.values.push_back(set.generators(i, j));
+    }
+    lifted.equations.push_back({terms, 0});
+  }
+  for (int j = 0; j < set.size(); ++j) {
+    lifted.inequalities.push_back({{{states + j}, {1}}, shape.ahead(j)});
+    lifted.inequalities.push_back({{{states + j}, {-1}}, shape.behind(j)});
+  }
+  return lifted;
+}
+
+}  // namespace setcbf::internal
