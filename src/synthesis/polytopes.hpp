@@ -23,6 +23,7 @@ struct Certified {
   Answer answer = Answer::undecided;
   Set set;  ///< With its certificate when proved, and without one otherwise.
   Vector witness;
+  double excess = 0;  ///< By how much the witness fails, as a share of the limit or the set.
 
   bool proved() const { return answer == Answer::proved; }
 };

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+
+#include "geometry/convex_hull.hpp"
+#include "model/plant.hpp"
+
+namespace setcbf::internal {
+
+/// A polytope rows * y <= 1 without redundant rows, and the hull of those rows.
+struct ListedPolytope {
+  Matrix rows;
+  ConvexHull hull;
+
+  std::optional<double> volume() const;
+};
+
+/// Nothing when the set is unbounded or has too many vertices.
+std::optional<ListedPolytope> list_polytope(const Matrix& rows);
+
+/// A polytope is cut down to an invariant one: each vertex that no input keeps inside gives a
+/// half-space that all states with such an input satisfy.
+struct CuttingRule {
+  double contraction = 1;
+
+  /// A vertex that misses by no more than this is left alone.
+  double tolerance = 0;
+
+  /// Cuts ask for this much more than invariance. With none, the result contains every invariant
+  /// set that the start did. With some, each cut is that deep, so the cutting ends.
+  double slack = 0;
+
+  Index max_facets = 0;
+  double max_work = 0;
+};
+
+struct Cutting {
+  enum class End { settled, collapsed, too_many_facets, too_much_work, stalled };
+
+  End end = End::settled;
+  ListedPolytope set;  ///< The last iterate.
+  double excess = 0;   ///< The most that one of its vertices misses by.
+  double work = 0;
+};
+
+/// `heartbeat` is called each round with the work so far.
+Cutting cut_down(ListedPolytope start, const Plant& plant, const CuttingRule& rule,
+                 const std::function<void(double)>& heartbeat);
+
+}  // namespace setcbf::internal

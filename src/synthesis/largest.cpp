@@ -1,0 +1,194 @@
+// The maximal set is squeezed between an outer polytope, from cuts that every invariant set
+// satisfies, and a proved inner one, from cuts with slack. Less slack gives more facets.
+#include <algorithm>
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "base/random.hpp"
+#include "synthesis/cutting.hpp"
+#include "synthesis/vertex_certificate.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+constexpr double kLargestWork = 2.5e10;  // about ten seconds
+constexpr double kSettled = 1e-11;
+constexpr double kFirstSlack = 0.03;
+constexpr double kLastSlack = 1e-8;
+/// The task's limits are drawn in by less than this, so a state on a limit still counts as inside.
+constexpr double kIncludeTolerance = 1e-7;
+
+using End = Cutting::End;
+
+/// Ranks sets by size: the mean logarithm of the distance to the boundary along fixed rays.
+double mean_log_radius(const Matrix& rows) {
+  Random random(1);
+  const Matrix heights = rows * random.normal(rows.cols(), 256);
+  return -heights.colwise().maxCoeff().array().log().mean();
+}
+
+class Squeeze {
+ public:
+  Squeeze(const Plant& plant, const Plant& proved_for, const LargestOptions& options)
+      : plant_(plant),
+        proved_for_(proved_for),
+        options_(options),
+        budget_(kLargestWork * options.effort) {}
+
+  Largest run(const Matrix& rows) {
+    Plant bounded = plant_;
+    bounded.state_rows = stack(rows, plant_.state_rows);
+    if (std::optional<ListedPolytope> start = list_polytope(bounded.state_rows)) {
+      outer_ = std::move(*start);
+      if (!try_exact()) refine();
+    }
+    if (result_.outcome == Largest::Outcome::over_budget) try_regulators(bounded);
+    if (result_.outcome == Largest::Outcome::inner && volume_ > 0 && std::isfinite(bound_)) {
+      result_.share = std::min(1.0, volume_ / bound_);
+    }
+    return std::move(result_);
+  }
+
+ private:
+  Cutting cut(double tolerance, double slack, Index max_facets, double max_work) {
+    const CuttingRule rule{options_.contraction, tolerance, slack, max_facets, max_work};
+    Cutting cutting = cut_down(outer_, plant_, rule, [&](double work) {
+      report(options_.progress, "maximal set", std::min(1.0, (work_ + work) / budget_));
+    });
+    work_ += cutting.work;
+    return cutting;
+  }
+
+  /// A state to include that the rows leave out; empty when there is none.
+  Vector left_out(const Matrix& rows) const {
+    for (Index i = 0; i < options_.include.rows(); ++i) {
+      Vector state = options_.include.row(i);
+      if ((rows * state).maxCoeff() > 1 + kIncludeTolerance) return state;
+    }
+    return {};
+  }
+
+  /// Takes in an outer set. True when that settles the question with a no.
+  bool rules_out(const Cutting& outer) {
+    if (outer.end == End::collapsed) {
+      result_.outcome = Largest::Outcome::none_exists;
+      return true;
+    }
+    bound_ = std::min(bound_, outer.set.volume().value_or(kInfinity));
+    const Vector missing = left_out(outer.set.rows);
+    if (missing.size() == 0) return false;
+    result_.outcome = Largest::Outcome::excludes;
+    result_.missing = missing;
+    return true;
+  }
+
+  /// Keeps a settled set if it fits, is the largest so far and can be proved.
+  bool offer(const ListedPolytope& set) {
+    if (set.rows.rows() > options_.max_facets) return false;
+    if (const Vector missing = left_out(set.rows); missing.size() > 0) {
+      result_.missing = missing;
+      return false;
+    }
+    const double volume = set.volume().value_or(volume_);
+    if (volume < volume_) return false;
+    Certified<Polytope> certified =
+        certify_listed(set.rows, set.hull, proved_for_, options_.contraction);
+    if (!certified.proved()) return false;
+    result_ = {Largest::Outcome::inner, std::move(certified.set), {}, {}};
+    volume_ = volume;
+    return true;
+  }
+
+  bool offer_as_maximal(const Cutting& outer) {
+    if (outer.end != End::settled || outer.excess > kSettled || !offer(outer.set)) return false;
+    result_.outcome = Largest::Outcome::maximal;
+    result_.share = 1;
+    return true;
+  }
+
+  /// Many small plants reach their maximal set in a few steps.
+  bool try_exact() {
+    const Index few = outer_.rows.rows() + std::min<Index>(options_.max_facets, 500);
+    const Cutting exact = cut(kSettled, 0, few, budget_ / 16);
+    return rules_out(exact) || offer_as_maximal(exact);
+  }
+
+  /// Looks for an inner set with this slack. False when it needs too many facets or too much work.
+  bool try_slack(double slack) {
+    const Index passing = std::max(options_.max_facets, outer_.rows.rows()) * 3 / 2 + 20;
+    const Cutting inner = cut(kSettled, slack, passing, std::min(budget_ - work_, budget_ / 2));
+    if (inner.end == End::collapsed) return true;
+    if (inner.end != End::settled || inner.set.rows.rows() > options_.max_facets) return false;
+    offer(inner.set);
+    return true;
+  }
+
+  bool good_enough() const {
+    const double wanted = plant_.states() <= 2 ? 0.9995 : 0.99;
+    return result_.found() && (options_.any_will_do || volume_ >= wanted * bound_);
+  }
+
+  void refine() {
+    int failures = 0;
+    for (double slack = kFirstSlack; slack > kLastSlack && work_ < budget_; slack /= 3) {
+      Cutting outer = cut(slack, 0, 2 * options_.max_facets + 500, (budget_ - work_) / 3);
+      if (rules_out(outer) || offer_as_maximal(outer)) return;
+      outer_ = std::move(outer.set);
+      if (good_enough()) return;
+      if (try_slack(slack)) {
+        if (good_enough()) return;
+      } else if (result_.found()) {
+        if (work_ < budget_) try_slack(slack * std::sqrt(3.0));
+        return;
+      } else if (++failures == 3) {
+        return;  // Too much slack can also need many facets, so one failure says little.
+      }
+    }
+  }
+
+  /// The last resort, which needs no vertices: the largest set under one of a few regulators.
+  void try_regulators(const Plant& bounded) {
+    const Index n = plant_.states();
+    const Index m = plant_.inputs();
+    const double rate = options_.contraction;
+    double best_score = -kInfinity;
+    for (const double price : {1.0, 1e2, 1e-2}) {
+      const std::optional<Regulator> regulator = lqr(
+          plant_.A / rate, plant_.B / rate, Matrix::Identity(n, n), price * Matrix::Identity(m, m));
+      if (!regulator) continue;
+      std::optional<Polytope> set = invariant_under_gain(bounded, regulator->gain, rate,
+                                                         options_.max_facets, options_.progress);
+      if (!set || left_out(set->rows).size() > 0) continue;
+      const double score = mean_log_radius(set->rows);
+      if (score <= best_score) continue;
+      best_score = score;
+      set = with_feedback(set->rows, proved_for_, regulator->gain);
+      if (!set) continue;
+      result_ = {Largest::Outcome::inner, std::move(*set), {}, {}};
+      if (options_.any_will_do) return;
+    }
+    if (!result_.found() || !std::isfinite(bound_)) return;
+    if (const std::optional<ListedPolytope> listed = list_polytope(result_.set.rows)) {
+      volume_ = listed->volume().value_or(0);
+    }
+  }
+
+  const Plant& plant_;
+  const Plant& proved_for_;
+  const LargestOptions& options_;
+  double budget_;
+  double work_ = 0;
+  ListedPolytope outer_;
+  double bound_ = kInfinity;  // on the volume of the maximal set
+  double volume_ = 0;         // of the result
+  Largest result_;
+};
+
+}  // namespace
+
+Largest largest_inside(const Matrix& rows, const Plant& plant, const Plant& proved_for,
+                       const LargestOptions& options) {
+  return Squeeze(plant, proved_for, options).run(rows);
+}
+
+}  // namespace setcbf::internal
