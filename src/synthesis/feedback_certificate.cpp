@@ -63,9 +63,9 @@ Matrix generous_rows(const Matrix& rows) {
   const Vector extent = support(rows, axes);
   std::vector<int> sides;
   for (int side = 0; side < extent.size(); ++side) {
-    if (extent(side) > 10 * kGenerousLimit) sides.push_back(side);
+    if (extent(side) > 10 * kOpenSideLimit) sides.push_back(side);
   }
-  return select_rows(axes, sides) / kGenerousLimit;
+  return select_rows(axes, sides) / kOpenSideLimit;
 }
 
 }  // namespace

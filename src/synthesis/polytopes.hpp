@@ -45,7 +45,7 @@ std::optional<Polytope> with_feedback(const Matrix& rows, const Plant& plant, co
                                       const Vector& offset = {});
 
 /// How far out, in normalised units, a set is closed on a side where it would be unbounded.
-constexpr double kGenerousLimit = 100;
+constexpr double kOpenSideLimit = 100;
 
 /// The largest set that v = gain * y keeps within the limits, robustly and with this contraction,
 /// without redundant rows. It needs no vertices, so it works in any dimension. The certificate

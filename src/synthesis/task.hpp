@@ -29,6 +29,7 @@ struct Found {
   std::vector<std::string> notes;  ///< Whole sentences for the summary.
   std::optional<double> share_of_maximal;
   bool unproved = false;  ///< Only under `allow_unproved`.
+  std::string method;     ///< Set by `find_automatic` to the method that it chose.
 };
 
 /// Validates the problem, then finds the equilibrium and the scaling.
@@ -37,6 +38,7 @@ Model prepare_model(const Problem& problem);
 /// The task keeps references to both arguments.
 Task make_task(const Problem& problem, const Model& model, Progress progress = {});
 
+Found find_automatic(const Task& task);
 Found find_maximal(const Task& task);
 Found find_zonotope(const Task& task);
 Found find_predictive(const Task& task);

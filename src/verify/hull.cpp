@@ -1,0 +1,62 @@
+#include <algorithm>
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "verify/check.hpp"
+#include "verify/combination.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// A bound on the gauge of every disturbance.
+double bound_hull_push(const Hull& set, const Plant& plant, const CombinationBounds& gauge) {
+  const std::vector<Matrix> groups = disturbance_groups(plant.disturbance);
+  Matrix points(0, plant.states());
+  for (const Matrix& group : groups) points = stack(points, group);
+  const Vector bounds = gauge(points, set.pushes, {}, "pushes");
+  double push = 0;
+  Index first = 0;
+  for (const Matrix& group : groups) {
+    push += largest_or_zero(bounds.segment(first, group.rows()));
+    first += group.rows();
+  }
+  return push;
+}
+
+double bound_hull_contraction(const Hull& set, const Plant& plant, const CombinationBounds& gauge) {
+  const Matrix next = set.vertices * plant.A.transpose() + set.inputs * plant.B.transpose();
+  const Vector size = set.vertices.cwiseAbs() * plant.A.cwiseAbs().colwise().sum().transpose() +
+                      set.inputs.cwiseAbs() * plant.B.cwiseAbs().colwise().sum().transpose();
+  const double share = rounding_share(plant.states() + plant.inputs());
+  return largest_or_zero(gauge(next, set.next, share * size, "next"));
+}
+
+}  // namespace
+
+Proof check(const Hull& set, const Plant& plant) {
+  require_shape(set.vertices, std::max<Index>(1, set.size()), plant.states(), "list of vertices");
+  Proof proof;
+  if (!set.vertices.allFinite() || !std::isfinite(set.robust_level)) return proof;
+  const CombinationBounds gauge(set.vertices, set.axes);
+  const double push = bound_hull_push(set, plant, gauge);
+  proof.steepness = gauge.unit();
+  proof.radius = set.vertices.cwiseAbs().maxCoeff();
+  proof.state_use = largest_or_zero(largest_products(plant.state_rows, set.vertices));
+  proof.eroded_at_least = std::max(0.0, 1 - push);
+  if (set.next.empty()) return proof;
+
+  require_shape(set.inputs, set.size(), plant.inputs(), "list of inputs");
+  if (!set.inputs.allFinite()) return proof;
+  proof.input_use = largest_or_zero(largest_products(plant.input_rows, set.inputs));
+  proof.contraction = bound_hull_contraction(set, plant, gauge);
+  // The filter may go up to the robust level, so that must be both safe and within reach.
+  const double level = std::max(set.robust_level, proof.contraction);
+  proof.reach = level + push;
+  if (proof.contraction > set.robust_level) {
+    proof.reach = std::max(proof.reach, 1 + proof.contraction - set.robust_level);
+  }
+  if (push > 0) proof.disturbance_slack = std::max(0.0, (1 - level) / push - 1);
+  return proof;
+}
+
+}  // namespace setcbf::internal
