@@ -12,8 +12,10 @@ constexpr std::size_t kProblemValues = 1'000'000;  // with every alias spelt out
 constexpr std::size_t kAliases = 10'000;
 constexpr std::size_t kNesting = 32;
 constexpr std::size_t kMatrixEntries = 20'000'000;  // from files, over one problem
-constexpr std::size_t kFilterBytes = 512 * kMebibyte;
-constexpr std::size_t kLineBytes = kMebibyte;  // of a CSV file
+constexpr std::size_t kFilterBytes = 256 * kMebibyte;
+constexpr std::size_t kFilterNumbers = 30'000'000;
+constexpr std::size_t kFilterStructures = 5'000'000;  // lists, objects and strings
+constexpr std::size_t kLineBytes = kMebibyte;         // of a CSV file
 constexpr std::size_t kLinesAboveHeader = 1'000;
 
 }  // namespace setcbf::internal::limits

@@ -7,6 +7,7 @@
 #include "io/input.hpp"
 #include "io/problem_words.hpp"
 #include "io/text.hpp"
+#include "model/model.hpp"
 #include "reader/numbers.hpp"
 #include "setcbf/error.hpp"
 
@@ -271,6 +272,11 @@ Problem read_problem(const Node& root, const std::string& file,
     problem.simulation = read_simulation(*entry, spaces);
   }
   problem.source = std::move(reading.source);
+  try {
+    validate(problem);
+  } catch (const InputError& error) {
+    throw_located(error, problem.source);
+  }
   return problem;
 }
 
