@@ -3,6 +3,7 @@
 
 #include "setcbf/design.hpp"
 #include "setcbf/error.hpp"
+#include "setcbf/explicit.hpp"
 #include "setcbf/filter.hpp"
 #include "setcbf/learn.hpp"
 #include "setcbf/problem.hpp"

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "filter/law.hpp"
+
+namespace setcbf::internal {
+
+/// A cone planes * theta <= 0 with an interior, and what it costs to test a point against it.
+struct SearchRegion {
+  Matrix planes;
+  double cost = 1;
+};
+
+struct SearchBudget {
+  double node_cost = 1;  ///< Of one step down the tree.
+  Index max_leaves = 1;
+  Index max_entries = 0;  ///< Over all leaves' lists.
+};
+
+/// Splits the leaf that is dearest to reach and search, for as long as the budget allows. Every
+/// region that has an interior point in a leaf's cell and in the cone `domain` is in its list.
+///
+/// The parameters include their constant 1 as a variable, so the tree holds at any distance.
+SearchTree build_search_tree(const std::vector<SearchRegion>& regions, const Matrix& domain,
+                             const SearchBudget& budget, const Progress& progress = {});
+
+}  // namespace setcbf::internal
