@@ -21,6 +21,7 @@ struct Trace {
   Matrix u_des;
   Matrix u;                    ///< What the actuator accepted.
   Vector h;                    ///< The barrier at the measured state.
+  Vector margin;               ///< As `Outcome::least_margin`, at each state.
   std::vector<Status> status;  ///< Unfiltered: `modified` where the actuator saturated.
 };
 

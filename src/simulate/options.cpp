@@ -1,0 +1,114 @@
+#include "simulate/options.hpp"
+
+#include <fmt/format.h>
+
+#include "base/limits.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+constexpr int kDefaultSteps = 200;
+constexpr std::size_t kMostValuesOfS = 32;
+
+void require_finite(const Matrix& values, const char* key) {
+  if (!values.allFinite()) throw InputError(key, "every number must be finite");
+}
+
+Vector state_or_equilibrium(const Vector& given, const Model& model, const char* key) {
+  if (given.size() == 0) return model.frame.x_eq;
+  if (given.size() != model.frame.x_eq.size()) {
+    throw InputError(key, fmt::format("has length {}; it needs one number for each state ({})",
+                                      given.size(), fmt::join(model.sampled.states, ", ")));
+  }
+  require_finite(given, key);
+  return given;
+}
+
+void check_requests(const SimulationOptions& options, const Sampled& plant) {
+  const Index n = plant.A.rows();
+  const Index m = plant.B.cols();
+  if (options.requests == Requests::constant || options.requests == Requests::log) {
+    if (options.u_des.rows() == 0) throw InputError("simulation.u_des", "holds no request");
+    if (options.u_des.cols() != m ||
+        (options.requests == Requests::constant && options.u_des.rows() != 1)) {
+      throw InputError(
+          "simulation.u_des",
+          fmt::format("is {} by {}; a request needs one number for each input ({})",
+                      options.u_des.rows(), options.u_des.cols(), fmt::join(plant.inputs, ", ")));
+    }
+  }
+  if (options.requests != Requests::feedback) return;
+  if (options.gain.rows() != m || options.gain.cols() != n) {
+    throw InputError("simulation.gain",
+                     fmt::format("is {} by {}; it must be {} by {}, inputs by states",
+                                 options.gain.rows(), options.gain.cols(), m, n));
+  }
+  require_finite(options.gain, "simulation.gain");
+}
+
+Vector noise_per_state(const Vector& noise, Index states) {
+  if (noise.size() == 0) return noise;
+  if (noise.size() != 1 && noise.size() != states) {
+    throw InputError("simulation.noise",
+                     fmt::format("has length {}; give one number, or one for each of the {} states",
+                                 noise.size(), states));
+  }
+  require_finite(noise, "simulation.noise");
+  if (noise.minCoeff() < 0) {
+    throw InputError("simulation.noise",
+                     fmt::format("is {}; a standard deviation is not negative", noise.minCoeff()));
+  }
+  if (noise.maxCoeff() == 0) return {};
+  return noise.size() == states ? noise : Vector(Vector::Constant(states, noise(0)));
+}
+
+void check_length(int steps, int runs) {
+  if (steps < 1) {
+    throw InputError("simulation.steps", fmt::format("is {}; it must be at least 1", steps));
+  }
+  if (runs < 1 || runs > limits::kRuns) {
+    throw InputError("simulation.runs",
+                     fmt::format("is {}; it must be from 1 to {}", runs, limits::kRuns));
+  }
+  if (std::int64_t{steps} * runs > limits::kSteps) {
+    throw InputError("simulation.steps",
+                     fmt::format("is {} in each of {} runs; the limit is {} steps in all", steps,
+                                 runs, limits::kSteps));
+  }
+}
+
+}  // namespace
+
+SimulationOptions complete(SimulationOptions options, const Model& model) {
+  options.x0 = state_or_equilibrium(options.x0, model, "simulation.x0");
+  options.reference = state_or_equilibrium(options.reference, model, "simulation.reference");
+  check_requests(options, model.sampled);
+  options.noise = noise_per_state(options.noise, options.x0.size());
+  if (options.disturbance != Disturbances::none && model.sampled.disturbance.empty()) {
+    throw InputError("simulation.disturbance",
+                     "must be none, since the problem has no `disturbance` region to draw from");
+  }
+  const bool logged = options.requests == Requests::log;
+  const int steps =
+      options.steps.value_or(logged ? static_cast<int>(options.u_des.rows()) : kDefaultSteps);
+  check_length(steps, options.runs);
+  options.steps = steps;
+  return options;
+}
+
+StudyOptions complete(StudyOptions study, const Design& design) {
+  if (study.s.empty()) study.s.push_back(design.problem().filter.s);
+  if (study.s.size() > kMostValuesOfS) {
+    throw InputError("s",
+                     fmt::format("has {} values; the limit is {}", study.s.size(), kMostValuesOfS));
+  }
+  for (const double s : study.s) {
+    if (!(s > 0 && s <= 1)) throw InputError("s", fmt::format("is {}; it must be in (0, 1]", s));
+  }
+  if (study.max_samples < 0) {
+    throw InputError("max_samples", fmt::format("is {}; it must be at least 0", study.max_samples));
+  }
+  return study;
+}
+
+}  // namespace setcbf::internal

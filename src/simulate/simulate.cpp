@@ -1,0 +1,179 @@
+#include "setcbf/simulate.hpp"
+
+#include <algorithm>
+#include <chrono>
+
+#include "filter/record.hpp"
+#include "simulate/actuator.hpp"
+#include "simulate/disturbances.hpp"
+#include "simulate/options.hpp"
+#include "simulate/recorder.hpp"
+#include "simulate/requests.hpp"
+#include "simulate/sample_file.hpp"
+
+namespace setcbf {
+namespace internal {
+namespace {
+
+/// A run ends this many normalised units out, long before its numbers overflow.
+constexpr double kDivergence = 1e12;
+
+/// Counts the steps of a whole study, and reports now and then.
+class StepCounter {
+ public:
+  StepCounter(const Progress& progress, double total) : progress_(progress), total_(total) {}
+
+  void count() {
+    if (done_++ % 256 == 0) report(progress_, "simulating", static_cast<double>(done_) / total_);
+  }
+
+ private:
+  const Progress& progress_;
+  double total_;
+  std::int64_t done_ = 0;
+};
+
+/// The plant under one value of `s`, or without the filter.
+class ClosedLoop {
+ public:
+  ClosedLoop(const Design& design, const SimulationOptions& options, std::optional<double> s,
+             int max_samples)
+      : model_(model_of(design)),
+        options_(options),
+        s_(s),
+        filter_(design),
+        requests_(model_, options),
+        disturbances_(design, options.disturbance, s.has_value()),
+        recorder_(model_, s, max_samples),
+        command_(model_.frame.u_eq) {}
+
+  Outcome run_all(SampleFile* file, StepCounter& counter) {
+    for (int run = 0; run < options_.runs; ++run) run_once(run, file, counter);
+    return recorder_.finish();
+  }
+
+ private:
+  void start(int run) {
+    Random seeds(options_.seed + static_cast<std::uint64_t>(run));
+    requests_.start(seeds.bits());
+    disturbances_.start(seeds.bits());
+    noise_ = Random(seeds.bits());
+    filter_.reset();
+    recorder_.start_run();
+    x_ = options_.x0;
+  }
+
+  void run_once(int run, SampleFile* file, StepCounter& counter) {
+    start(run);
+    Actuator actuator(model_);
+    const bool starts_within = recorder_.judge_state(0, x_);
+    for (int step = 0; step < options_.steps.value_or(0); ++step) {
+      counter.count();
+      measure();
+      const Vector& request = requests_.next(step, measured_);
+      const auto [h, status] = s_ ? filter_request(request, *s_) : pass_request(request, actuator);
+      if (!actuator.admits(command_)) recorder_.count_input_violation(step);
+      actuator.accept(command_);
+
+      const VectorView x = x_;
+      const VectorView u_des = request;
+      const VectorView u = actuator.accepted();
+      const Sample sample{step, x, u_des, u, h, status};
+      recorder_.add(sample);
+      if (file != nullptr) file->write(s_, run, sample);
+
+      advance(actuator);
+      const bool ends_within = recorder_.judge_state(step + 1, x_) && x_.allFinite();
+      if (!ends_within || (step == 0 && !starts_within)) recorder_.count_state_violation();
+      if (diverged()) {
+        recorder_.count_divergence();
+        return;
+      }
+    }
+  }
+
+  void measure() {
+    measured_ = x_;
+    for (Index i = 0; i < options_.noise.size(); ++i) {
+      measured_(i) += options_.noise(i) * noise_.normal();
+    }
+  }
+
+  std::pair<double, Status> filter_request(const Vector& request, double s) {
+    using Clock = std::chrono::steady_clock;
+    double h = 0;
+    const auto begin = Clock::now();
+    const Status status = filter_.step(measured_.data(), request.data(), s, command_.data(), &h);
+    recorder_.add_step_time(std::chrono::duration<double>(Clock::now() - begin).count());
+    return {h, status};
+  }
+
+  std::pair<double, Status> pass_request(const Vector& request, const Actuator& actuator) {
+    command_ = request;
+    return {filter_.barrier(measured_),
+            actuator.admits(request) ? Status::passed : Status::modified};
+  }
+
+  void advance(const Actuator& actuator) {
+    const Sampled& plant = model_.sampled;
+    next_ = plant.offset;
+    next_.noalias() += plant.A * x_;
+    next_.noalias() += plant.B * actuator.acting();
+    // Out of the loop, the filter only tells the barrier, for which it needs the actual inputs.
+    if (!s_ && actuator.memory().size() > 0) filter_.set_memory(actuator.memory());
+    disturbances_.disturb(next_, actuator.memory(), filter_);
+    x_.swap(next_);
+  }
+
+  bool diverged() const {
+    const Frame& frame = model_.frame;
+    return !((x_ - frame.x_eq).array().abs() <= kDivergence * frame.x_scale.array()).all();
+  }
+
+  const Model& model_;
+  const SimulationOptions& options_;
+  std::optional<double> s_;
+  Filter filter_;
+  RequestSource requests_;
+  DisturbanceSource disturbances_;
+  Random noise_{0};
+  Recorder recorder_;
+  Vector x_;
+  Vector next_;
+  Vector measured_;
+  Vector command_;
+};
+
+}  // namespace
+}  // namespace internal
+
+bool Simulation::limits_kept() const {
+  return std::all_of(filtered.begin(), filtered.end(), [](const Outcome& outcome) {
+    return outcome.state_violations == 0 && outcome.input_violations == 0;
+  });
+}
+
+Simulation simulate(const Design& design, const SimulationOptions& options,
+                    const StudyOptions& study, const Progress& progress) {
+  Simulation result{design, internal::complete(options, internal::model_of(design)), {}, {}};
+  const StudyOptions plan = internal::complete(study, design);
+  const double steps = static_cast<double>(result.options.steps.value_or(0)) * options.runs;
+  internal::StepCounter counter(progress, steps * static_cast<double>(plan.s.size() + 1));
+  std::optional<internal::SampleFile> file;
+  if (!plan.csv.empty()) file.emplace(plan.csv, design);
+
+  const auto run = [&](std::optional<double> s) {
+    return internal::ClosedLoop(design, result.options, s, plan.max_samples)
+        .run_all(file ? &*file : nullptr, counter);
+  };
+  for (const double s : plan.s) result.filtered.push_back(run(s));
+  result.unfiltered = run(std::nullopt);
+  if (file) file->commit();
+  return result;
+}
+
+Simulation simulate(const Design& design) {
+  return simulate(design, design.problem().simulation);
+}
+
+}  // namespace setcbf

@@ -1,0 +1,94 @@
+#include "simulate/trace_buffer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace setcbf::internal {
+
+TraceBuffer::TraceBuffer(Index states, Index inputs, Index capacity)
+    : states_(states),
+      inputs_(inputs),
+      signals_(states + 2 * inputs + 3),
+      capacity_(capacity == 0 ? 0 : std::max(capacity, 4 * (signals_ + 1))) {}
+
+void TraceBuffer::add(const Sample& sample, double margin) {
+  if (capacity_ == 0) return;
+  if (size() == capacity_) {
+    thin();
+    while (size() > capacity_ - capacity_ / 4) {
+      stretch_ *= 2;
+      thin();
+    }
+  }
+  steps_.push_back(sample.step);
+  for (const VectorView* part : {&sample.x, &sample.u_des, &sample.u}) {
+    values_.insert(values_.end(), part->data(), part->data() + part->size());
+  }
+  values_.push_back(margin);
+  values_.push_back(sample.h);
+  values_.push_back(static_cast<int>(sample.status));
+}
+
+void TraceBuffer::mark_peaks(Index begin, Index end, std::vector<bool>& keep) const {
+  for (Index signal = 0; signal < signals_; ++signal) {
+    Index least = -1;
+    Index greatest = -1;
+    const auto value = [&](Index sample) { return values_[sample * signals_ + signal]; };
+    for (Index i = begin; i < end; ++i) {
+      if (!std::isfinite(value(i))) continue;
+      if (least < 0 || value(i) < value(least)) least = i;
+      if (greatest < 0 || value(i) > value(greatest)) greatest = i;
+    }
+    if (least >= 0) keep[least] = keep[greatest] = true;
+  }
+}
+
+void TraceBuffer::thin() {
+  if (stretch_ == 1) return;
+  std::vector<bool> keep(steps_.size());
+  keep.front() = keep.back() = true;
+  for (Index begin = 0, end = 0; begin < size(); begin = end) {
+    while (end < size() && steps_[end] / stretch_ == steps_[begin] / stretch_) ++end;
+    mark_peaks(begin, end, keep);
+  }
+  Index kept = 0;
+  for (Index i = 0; i < size(); ++i) {
+    if (!keep[i]) continue;
+    if (kept < i) {
+      steps_[kept] = steps_[i];
+      std::copy_n(&values_[i * signals_], signals_, &values_[kept * signals_]);
+    }
+    ++kept;
+  }
+  steps_.resize(kept);
+  values_.resize(kept * signals_);
+}
+
+Trace TraceBuffer::finish() {
+  thin();
+  const Eigen::Map<const Matrix> table(values_.data(), signals_, size());
+  Trace trace;
+  trace.step = steps_;
+  trace.x = table.topRows(states_).transpose();
+  trace.u_des = table.middleRows(states_, inputs_).transpose();
+  trace.u = table.middleRows(states_ + inputs_, inputs_).transpose();
+  trace.margin = table.row(signals_ - 3).transpose();
+  trace.h = table.row(signals_ - 2).transpose();
+  for (Index i = 0; i < size(); ++i) {
+    trace.status.push_back(static_cast<Status>(static_cast<int>(table(signals_ - 1, i))));
+  }
+  return trace;
+}
+
+Trace thinned(const Trace& trace, Index capacity) {
+  TraceBuffer buffer(trace.x.cols(), trace.u.cols(), capacity);
+  for (Index i = 0; i < trace.x.rows(); ++i) {
+    const Vector x = trace.x.row(i);
+    const Vector u_des = trace.u_des.row(i);
+    const Vector u = trace.u.row(i);
+    buffer.add({trace.step[i], x, u_des, u, trace.h(i), trace.status[i]}, trace.margin(i));
+  }
+  return buffer.finish();
+}
+
+}  // namespace setcbf::internal

@@ -1,0 +1,214 @@
+#include "simulate/words.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "filter/record.hpp"
+
+namespace setcbf {
+namespace internal {
+namespace {
+
+std::string counted(std::int64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+/// Three significant digits, but all of those before the point up to a million.
+std::string figure(double value) {
+  if (!std::isfinite(value)) return "-";
+  const bool whole = std::abs(value) >= 999.5 && std::abs(value) < 1e6;
+  return whole ? fmt::format("{:.0f}", value) : fmt::format("{:.3g}", value);
+}
+
+const char* requests_phrase(Requests requests) {
+  constexpr std::array kPhrases{"a constant request", "random requests", "adversarial requests",
+                                "requests from a log", "requests from a feedback gain"};
+  return kPhrases.at(static_cast<std::size_t>(requests));
+}
+
+std::string breach_text(const Outcome& outcome, const Violation& first, int runs) {
+  const std::int64_t count =
+      std::max(outcome.state_violations, outcome.s ? outcome.input_violations : 0);
+  std::string text = fmt::format("in {} of {}, first {} at step {}", count,
+                                 counted(outcome.steps, "step"), first.limit, first.step);
+  if (runs > 1) text += fmt::format(" of run {}", first.run);
+  if (outcome.diverged_runs > 0) {
+    text += runs > 1 ? fmt::format("; {} diverged", counted(outcome.diverged_runs, "run"))
+                     : "; the run diverged and was stopped";
+  }
+  return text;
+}
+
+std::vector<std::string> log_findings(const Outcome& log) {
+  std::vector<std::string> lines;
+  lines.push_back(log.first_intervention
+                      ? fmt::format("The filter would have changed {} of the requests, first at "
+                                    "step {}.",
+                                    percentage(log.share_changed), *log.first_intervention)
+                      : "The filter would have passed every request.");
+  lines.push_back(log.first_violation ? fmt::format("The recorded states break the limits {}.",
+                                                    breach_text(log, *log.first_violation, 1))
+                                      : "The recorded states keep every limit.");
+  return lines;
+}
+
+std::vector<std::string> trade_off_row(const Outcome& outcome) {
+  const std::string broken = std::to_string(outcome.state_violations);
+  const std::string margin = percentage(outcome.least_margin);
+  if (!outcome.s)
+    return {"no filter", "-", "-", "-", "-", figure(outcome.roughness), margin, broken};
+  return {fmt::format("{}", *outcome.s),
+          outcome.first_intervention ? fmt::format("step {}", *outcome.first_intervention) : "none",
+          percentage(outcome.share_changed),
+          figure(outcome.total_change),
+          figure(outcome.largest_change),
+          figure(outcome.roughness),
+          margin,
+          std::to_string(outcome.state_violations + outcome.input_violations)};
+}
+
+/// Right-aligned columns, with each heading broken at its last space.
+std::string aligned(std::vector<std::vector<std::string>> rows) {
+  std::vector<std::string> top;
+  for (std::string& heading : rows.front()) {
+    const std::size_t space = heading.rfind(' ');
+    top.push_back(space == std::string::npos ? "" : heading.substr(0, space));
+    heading.erase(0, space + 1);
+  }
+  rows.insert(rows.begin(), top);
+  std::vector<std::size_t> widths(top.size());
+  for (const auto& row : rows) {
+    for (std::size_t j = 0; j < row.size(); ++j) widths[j] = std::max(widths[j], row[j].size());
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    for (std::size_t j = 0; j < row.size(); ++j) text += fmt::format("  {:>{}}", row[j], widths[j]);
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string step_time_text(const Simulation& simulation) {
+  StepTimes slowest;
+  for (const Outcome& outcome : simulation.filtered) {
+    slowest.mean = std::max(slowest.mean, outcome.step_times.mean);
+    slowest.p99 = std::max(slowest.p99, outcome.step_times.p99);
+    slowest.max = std::max(slowest.max, outcome.step_times.max);
+  }
+  std::string text =
+      fmt::format("Step time: mean {}, 99% within {}, longest {}", duration_text(slowest.mean),
+                  duration_text(slowest.p99), duration_text(slowest.max));
+  if (const std::optional<double>& dt = simulation.design.problem().system.dt) {
+    text += fmt::format(" ({} of the period)", percentage(slowest.max / *dt));
+  }
+  return text + ".";
+}
+
+}  // namespace
+
+std::string percentage(double share) {
+  return std::isfinite(share) ? figure(100 * share) + "%" : "-";
+}
+
+std::string duration_text(double seconds) {
+  if (seconds < 0.9995e-6) return figure(seconds * 1e9) + " ns";
+  if (seconds < 0.9995e-3) return figure(seconds * 1e6) + " µs";
+  if (seconds < 0.9995) return figure(seconds * 1e3) + " ms";
+  return figure(seconds) + " s";
+}
+
+std::string scenario_text(const Simulation& simulation) {
+  const SimulationOptions& options = simulation.options;
+  const bool recorded = !simulation.unfiltered;
+  std::string text = options.runs > 1 ? counted(options.runs, "run") + " of " : "";
+  text += counted(options.steps.value_or(0), recorded ? "recorded step" : "step");
+  if (const std::optional<double>& dt = simulation.design.problem().system.dt) {
+    text += " of " + duration_text(*dt);
+  }
+  if (recorded) return text;
+  text += fmt::format(", {}", requests_phrase(options.requests));
+  if (options.disturbance == Disturbances::random) text += ", random disturbances";
+  if (options.disturbance == Disturbances::worst_case) text += ", worst-case disturbances";
+  if (options.disturbance == Disturbances::none && simulation.design.problem().disturbance) {
+    text += ", no disturbance";
+  }
+  if (options.noise.size() > 0) text += ", noisy measurements";
+  return text;
+}
+
+std::vector<std::string> findings(const Simulation& simulation) {
+  if (!simulation.unfiltered) {
+    return simulation.filtered.empty() ? std::vector<std::string>{}
+                                       : log_findings(simulation.filtered.front());
+  }
+  const int runs = simulation.options.runs;
+  std::vector<std::string> lines;
+  if (simulation.limits_kept()) lines.emplace_back("With the filter, no limit was broken.");
+  for (const Outcome& outcome : simulation.filtered) {
+    if (!outcome.first_violation) continue;
+    lines.push_back(fmt::format("With the filter at s = {}, limits were broken {}.",
+                                outcome.s.value_or(0),
+                                breach_text(outcome, *outcome.first_violation, runs)));
+  }
+  const Outcome& unfiltered = *simulation.unfiltered;
+  lines.push_back(unfiltered.first_violation
+                      ? fmt::format("Without it, limits were broken {}.",
+                                    breach_text(unfiltered, *unfiltered.first_violation, runs))
+                      : "Without it, no state limit was broken.");
+  return lines;
+}
+
+std::vector<std::string> caveats(const Simulation& simulation) {
+  std::vector<std::string> lines;
+  const SimulationOptions& options = simulation.options;
+  const Summary& summary = simulation.design.summary();
+  if (simulation.unfiltered) {
+    const double h = Filter(simulation.design).barrier(options.x0);
+    if ((1 - h) * summary.shrink > 1 + summary.tolerance) {
+      lines.push_back(fmt::format(
+          "The start is outside the invariant set (h = {}), where nothing is guaranteed.",
+          figure(h)));
+    }
+  }
+  if (options.noise.size() > 0) lines.emplace_back("The guarantee does not cover noise.");
+  if (options.disturbance != Disturbances::none && !summary.robust) {
+    lines.emplace_back("The filter is not robust, so the guarantee does not cover disturbances.");
+  }
+  for (const Status status :
+       {Status::best_effort, Status::bad_request, Status::bad_state, Status::solver_limit}) {
+    std::int64_t count = 0;
+    for (const Outcome& outcome : simulation.filtered) {
+      count += outcome.statuses.at(static_cast<std::size_t>(status));
+    }
+    if (count == 0) continue;
+    lines.push_back(
+        fmt::format("{} had the status {}.", counted(count, "step"), to_string(status)));
+  }
+  return lines;
+}
+
+std::vector<std::vector<std::string>> trade_off_table(const Simulation& simulation) {
+  std::vector<std::vector<std::string>> rows{{"s", "first intervention", "steps changed",
+                                              "total change", "largest change", "input roughness",
+                                              "least margin", "violations"}};
+  for (const Outcome& outcome : simulation.filtered) rows.push_back(trade_off_row(outcome));
+  if (simulation.unfiltered) rows.push_back(trade_off_row(*simulation.unfiltered));
+  return rows;
+}
+
+}  // namespace internal
+
+std::string to_text(const Simulation& simulation) {
+  std::string text = fmt::format("{}: {}\n", simulation.unfiltered ? "Simulation" : "Log",
+                                 internal::scenario_text(simulation));
+  text += internal::aligned(internal::trade_off_table(simulation));
+  for (const auto& lines : {internal::findings(simulation), internal::caveats(simulation)}) {
+    for (const std::string& line : lines) text += "  " + line + "\n";
+  }
+  return text + "  " + internal::step_time_text(simulation) + "\n";
+}
+
+}  // namespace setcbf
