@@ -28,6 +28,22 @@ setcbf_layer(setcbf synthesis)
 setcbf_layer(setcbf reader yaml-cpp PkgConfig::SETCBF_MATIO)
 setcbf_layer(setcbf explicit)
 setcbf_layer(setcbf learn nlohmann_json::nlohmann_json)
-setcbf_layer(setcbf simulate nlohmann_json::nlohmann_json)
+setcbf_layer(setcbf simulate)
 setcbf_layer(setcbf codegen)
-setcbf_layer(setcbf report nlohmann_json::nlohmann_json)
+setcbf_layer(setcbf report)
+include(${PROJECT_SOURCE_DIR}/cmake/Report.cmake)
+
+# The command line is a library too, so that the Python package can offer the same command.
+add_library(setcbf_commands STATIC)
+setcbf_configure(setcbf_commands)
+target_link_libraries(setcbf_commands PUBLIC setcbf)
+setcbf_layer(setcbf_commands cli CLI11::CLI11)
+# Nothing here is hot, and the parser compiles much faster this way.
+target_compile_options(setcbf_layer_cli PRIVATE -O1)
+
+add_executable(setcbf_cli app/main.cpp)
+setcbf_configure(setcbf_cli)
+setcbf_warn(setcbf_cli)
+target_link_libraries(setcbf_cli PRIVATE setcbf_commands)
+set_target_properties(setcbf_cli PROPERTIES OUTPUT_NAME setcbf
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

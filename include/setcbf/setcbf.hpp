@@ -7,6 +7,7 @@
 #include "setcbf/filter.hpp"
 #include "setcbf/learn.hpp"
 #include "setcbf/problem.hpp"
+#include "setcbf/report.hpp"
 #include "setcbf/simulate.hpp"
 #include "setcbf/summary.hpp"
 #include "setcbf/types.hpp"

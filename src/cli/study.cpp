@@ -1,0 +1,136 @@
+#include "cli/study.hpp"
+
+#include <algorithm>
+
+#include "filter/record.hpp"
+#include "io/problem_words.hpp"
+#include "io/text.hpp"
+#include "reader/matrix_text.hpp"
+#include "report/page_data.hpp"
+#include "simulate/options.hpp"
+
+namespace setcbf::internal::cli {
+namespace {
+
+Vector to_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), static_cast<Index>(values.size()));
+}
+
+Matrix read_gain(const std::string& text) {
+  try {
+    const bool is_file = ends_with(lowercase(text), ".csv");
+    if (is_file) return read_csv_matrix(Input::file(text));
+    return parse_matlab_matrix(starts_with(trim(text), "[") ? text : "[" + text + "]");
+  } catch (const InputError& error) {
+    throw InputError("--gain", error.what());
+  }
+}
+
+void read_requests(const Arguments& arguments, const Summary& summary, SimulationOptions& options) {
+  if (arguments.has("--gain")) {
+    if (arguments.has("--u-des")) throw InputError("--gain", "replaces --u-des; give only one");
+    options.requests = Requests::feedback;
+    options.gain = read_gain(arguments.text("--gain"));
+  }
+  if (!arguments.has("--u-des")) return;
+  const std::string text = arguments.text("--u-des");
+  std::error_code ignored;
+  if (text == "random" || text == "adversarial") {
+    options.requests = text == "random" ? Requests::random : Requests::adversarial;
+  } else if (const auto constant = parse_list(text)) {
+    options.requests = Requests::constant;
+    options.u_des = to_vector(*constant).transpose();
+  } else if (std::filesystem::exists(text, ignored)) {
+    options.requests = Requests::log;
+    options.u_des = read_csv_columns(Input::file(text), summary.inputs, true);
+    options.steps.reset();
+  } else {
+    throw InputError("--u-des", "is " + in_quotes(text) +
+                                    "; it must be finite numbers, random, adversarial, or a CSV "
+                                    "file that exists");
+  }
+}
+
+SimulationOptions read_simulation(const Arguments& arguments, const Design& design) {
+  SimulationOptions options = design.problem().simulation;
+  read_requests(arguments, design.summary(), options);
+  if (arguments.has("--x0")) options.x0 = to_vector(arguments.numbers("--x0"));
+  if (arguments.has("--noise")) options.noise = to_vector(arguments.numbers("--noise"));
+  if (arguments.has("--reference")) {
+    if (options.requests != Requests::feedback) throw InputError("--reference", "needs --gain");
+    options.reference = to_vector(arguments.numbers("--reference"));
+  }
+  if (const auto kind = arguments.choice("--disturbance", words_for(Disturbances::none))) {
+    options.disturbance = static_cast<Disturbances>(*kind);
+  }
+  if (arguments.has("--steps")) options.steps = arguments.integer("--steps");
+  options.runs = arguments.integer("--runs").value_or(options.runs);
+  options.seed = arguments.seed("--seed").value_or(options.seed);
+  return options;
+}
+
+/// Throws the error again, about the option that set its key if there was one.
+[[noreturn]] void blame_option(const InputError& error, const Arguments& arguments) {
+  const std::string& key = error.key();
+  const std::string option = "--" + replace_all(key.substr(key.rfind('.') + 1), "_", "-");
+  if (!arguments.has(option)) throw error;
+  throw InputError(option, std::string(error.what()).substr(key.size() + 2));
+}
+
+}  // namespace
+
+Option plane_option() {
+  return {"--plane", "X,Y", "The two states over which the report first draws the set"};
+}
+
+std::vector<Option> with_study_options(std::vector<Option> own) {
+  const std::vector<Option> shared{
+      {"--s", "S,...", "The values of s to compare, each in (0, 1]"},
+      {"--steps", "N", "Steps in each run"},
+      {"--x0", "X,...", "The first state"},
+      {"--u-des", "U", "The requests: a constant U,..., random, adversarial or a CSV file"},
+      {"--gain", "K", "Request u_eq - K (x - reference); K as \"[1 2; 3 4]\" or a CSV file"},
+      {"--reference", "X,...", "The state that --gain steers to"},
+      {"--disturbance", "KIND", "none, random or worst_case"},
+      {"--noise", "SD,...", "Standard deviation of each measured state, or one for all"},
+      {"--runs", "N", "Repeat with N seeds"},
+      {"--seed", "N", "The seed of the first run"},
+      plane_option()};
+  own.insert(own.end(), shared.begin(), shared.end());
+  return own;
+}
+
+Study read_study(const Arguments& arguments, const Design& design) {
+  Study study{read_simulation(arguments, design), {}, read_report_options(arguments, design)};
+  study.options.s = arguments.numbers("--s");
+  try {
+    study.simulation = complete(study.simulation, model_of(design));
+    study.options = complete(study.options, design);
+  } catch (const InputError& error) {
+    blame_option(error, arguments);
+  }
+  return study;
+}
+
+ReportOptions read_report_options(const Arguments& arguments, const Design& design) {
+  ReportOptions options;
+  if (!arguments.has("--plane")) return options;
+  const std::string text = arguments.text("--plane");
+  const std::size_t comma = text.find(',');
+  options.plane.emplace_back(trim(text.substr(0, comma)));
+  if (comma != std::string::npos) options.plane.emplace_back(trim(text.substr(comma + 1)));
+  try {
+    asked_pair(design.summary().states, options);
+  } catch (const InputError& error) {
+    blame_option(error, arguments);
+  }
+  return options;
+}
+
+int exit_status(const Simulation& simulation, Console& console) {
+  if (simulation.limits_kept()) return kDone;
+  console.tell("setcbf: a filtered run broke a limit");
+  return kAnswerIsNo;
+}
+
+}  // namespace setcbf::internal::cli

@@ -1,0 +1,216 @@
+// The set in the plane of two states, or along the only state.
+
+const SAFE = { color: "#1f4e79", fill: "#d9e9f6" };
+const BAND = { color: "#a8790a", fill: "#fdf0cf", dash: [4, 3], width: 1.2 };
+const LIMITS = { color: INK, fill: "#ffffff", width: 1.5 };
+const LEVEL = { color: "#7fa3c4", width: 1 };
+const NEGATIVE_LEVEL = { color: "#a9afb8", width: 1, dash: [2, 3] };
+const COMPARED = { color: "#6a2c91", dash: DASHES[1] };
+
+const plane = { chart: null, scene: null, pair: [...data.firstPair], view: "slice" };
+
+const findPlane = (i, j) =>
+  data.planes.find(({ pair }) => pair[0] === Math.min(i, j) && pair[1] === Math.max(i, j));
+
+/** The outlines of the chosen pair and view, in the user's units. */
+function planeScene() {
+  const [i, j] = plane.pair;
+  const stored = findPlane(i, j)[plane.view];
+  const place = (outline, factor = 1) => outline.map((corner) => plane.pair.map((index, axis) => {
+    const { origin, scale } = data.states[index];
+    return origin + factor * scale * corner[i < j ? axis : 1 - axis];
+  }));
+  const sliced = plane.view === "slice";
+  const atGauge = (gauge) => (sliced ? place(stored.zero, gauge) : place(stored.set, gauge * data.shrink));
+  return {
+    limits: place(stored.limits),
+    safe: atGauge(1),
+    invariant: atGauge(1 / data.shrink),
+    compared: stored.compared && place(stored.compared),
+    levels: data.levels
+      .map((h, k) => ({ h, outline: stored.levels ? place(stored.levels[k]) : atGauge(1 - h) }))
+      .filter(({ h, outline }) => h !== 0 && outline.length > 0),
+  };
+}
+
+/** The set and the filtered runs decide the view. An unfiltered run may widen it only a little. */
+function planeRange(scene, axis) {
+  const index = plane.pair[axis];
+  const along = (outline) => outline.map((corner) => corner[axis]);
+  const span = new Span([data.states[index].origin, ...along(scene.invariant)]);
+  const size = span.size || data.states[index].scale;
+  span.holdNear(along(scene.limits), 1.5, size);
+  for (const run of shownRuns()) if (run.filtered) span.lean(run.x[index], 2, size);
+  for (const run of shownRuns()) if (!run.filtered) span.lean(run.x[index], 0.12);
+  return span.padded(0.06);
+}
+
+function drawOutline(chart, outline, { color, fill, dash = [], width = 2 }) {
+  const { ctx: pen, scales: { x, y } } = chart;
+  pen.beginPath();
+  for (const [a, b] of outline) pen.lineTo(x.getPixelForValue(a), y.getPixelForValue(b));
+  pen.closePath();
+  Object.assign(pen, { fillStyle: fill, strokeStyle: color, lineWidth: width, lineJoin: "round" });
+  pen.setLineDash(dash);
+  if (fill) pen.fill();
+  if (color) pen.stroke();
+}
+
+/** Writes each level where its line is highest, unless another label is there already. */
+function labelLevels(chart, levels) {
+  const { ctx: pen, scales: { x, y }, chartArea: area } = chart;
+  Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, { lineWidth: 3, strokeStyle: "rgba(255, 255, 255, 0.9)", fillStyle: MUTED });
+  pen.setLineDash([]);
+  const taken = [];
+  for (const { h, outline } of levels) {
+    const corners = outline.map(([a, b]) => [x.getPixelForValue(a), y.getPixelForValue(b)]);
+    const [a, b] = corners.reduce((best, p) => (p[1] - p[0] / 2 < best[1] - best[0] / 2 ? p : best));
+    const inside = a > area.left + 18 && a < area.right - 18 && b > area.top + 8 && b < area.bottom - 8;
+    if (!inside || taken.some(([c, d]) => Math.abs(a - c) < 36 && Math.abs(b - d) < 14)) continue;
+    taken.push([a, b]);
+    pen.strokeText(formatNumber(h), a, b);
+    pen.fillText(formatNumber(h), a, b);
+  }
+}
+
+const sceneLayers = {
+  id: "scene",
+  beforeDraw: (chart) => withinPlot(chart, (pen, area) => {
+    pen.fillStyle = OUTSIDE;
+    pen.fillRect(area.left, area.top, area.width, area.height);
+    drawOutline(chart, plane.scene.limits, { fill: LIMITS.fill });
+    if (data.shrink < 1) drawOutline(chart, plane.scene.invariant, BAND);
+    drawOutline(chart, plane.scene.safe, { fill: SAFE.fill });
+  }),
+  beforeDatasetsDraw: (chart) => withinPlot(chart, () => {
+    const { levels, limits, safe, compared } = plane.scene;
+    for (const { h, outline } of levels) drawOutline(chart, outline, h > 0 ? LEVEL : NEGATIVE_LEVEL);
+    drawOutline(chart, limits, { color: LIMITS.color, width: LIMITS.width });
+    drawOutline(chart, safe, { color: SAFE.color });
+    if (compared) drawOutline(chart, compared, COMPARED);
+    labelLevels(chart, [{ h: 0, outline: safe }, ...levels].filter(({ outline }) => outline.length));
+  }),
+};
+
+function trajectory(run, view) {
+  const [across, up] = plane.pair.map((index) => run.x[index]);
+  const points = run.step.map((_, k) => ({ x: reined(across[k], view.x), y: reined(up[k], view.y) }));
+  const first = run.filtered ? run.status.search(/[^0]/) : -1;
+  const dotted = run.filtered && points.length <= 100;
+  return lineDataset(run, run.label, points, {
+    run,
+    borderWidth: points.length > 1000 ? 0.7 : 1.8,
+    pointRadius: points.map((_, k) => (k === 0 || k === first ? 4 : dotted ? 1.8 : 0)),
+    pointBackgroundColor: points.map((_, k) => (k === 0 ? "#ffffff" : run.color)),
+    pointHitRadius: 6,
+  });
+}
+
+function planeCaption() {
+  const hidden = data.states.length > 2 || data.remembered > 0;
+  const others = [data.states.length > 2 && "the other states", data.remembered > 0 && "the remembered inputs"]
+    .filter(Boolean).join(" and ");
+  if (!hidden) return "The barrier h is 1 at the equilibrium and 0 on the edge of the safe set.";
+  return plane.view === "slice"
+    ? `Slice: the barrier h with ${others} at the equilibrium. Trajectories leave this plane, so they may pass outside the slice and still be safe.`
+    : `Projection: the points that are safe for some values of ${others}, with the largest h over those. A point inside it need not be safe.`;
+}
+
+function drawPlane() {
+  plane.scene = planeScene();
+  const view = { x: planeRange(plane.scene, 0), y: planeRange(plane.scene, 1) };
+  const [across, up] = plane.pair.map((index) => data.states[index].name);
+  plane.chart.options.scales = {
+    x: { ...linearAxis(across), ...view.x },
+    y: { ...linearAxis(up), ...view.y },
+  };
+  plane.chart.data.datasets = shownRuns().map((run) => trajectory(run, view));
+  plane.chart.update();
+  byId("plane-caption").textContent = planeCaption();
+  fillKey("plane-key", [
+    [SAFE, "safe set"],
+    data.shrink < 1 && [BAND, "recovery band"],
+    [LIMITS, "state limits"],
+    [LEVEL, "level lines of h"],
+    plane.scene.compared && [COMPARED, `h = 0 of ${data.comparisonName}`],
+    [{ color: MUTED, fill: "#ffffff", dot: 4 }, "start"],
+    [{ color: MUTED, dot: 3.5 }, "first intervention"],
+  ].filter(Boolean));
+}
+
+/** Keeps the pair distinct and among those that the page holds. */
+function chooseState(axis, index) {
+  const before = plane.pair[axis];
+  plane.pair[axis] = index;
+  if (plane.pair[1 - axis] === index) plane.pair[1 - axis] = before;
+  if (!findPlane(...plane.pair)) {
+    plane.pair[1 - axis] = data.states.findIndex((_, other) => findPlane(index, other));
+  }
+  byId("across").value = plane.pair[0];
+  byId("up").value = plane.pair[1];
+  drawPlane();
+}
+
+function setUpPlane() {
+  ["across", "up"].forEach((id, axis) => {
+    data.states.forEach(({ name }, index) => {
+      if (data.planes.some(({ pair }) => pair.includes(index))) byId(id).append(new Option(name, index));
+    });
+    byId(id).value = plane.pair[axis];
+    byId(id).onchange = () => chooseState(axis, Number(byId(id).value));
+  });
+  const projected = Boolean(data.planes[0].projection);
+  byId("views").hidden = !projected;
+  // Trajectories are projections, so that view suits them; only a slice can show a second barrier.
+  if (projected && !data.planes[0].slice.compared && !data.planes[0].slice.levels) plane.view = "projection";
+  document.querySelector(`#views [value=${plane.view}]`).checked = true;
+  byId("views").onchange = (event) => {
+    plane.view = event.target.value;
+    drawPlane();
+  };
+  const label = ({ dataset: { run }, dataIndex: k }) => {
+    const values = plane.pair.map((i) => `${data.states[i].name} = ${formatNumber(run.x[i][k])}`);
+    return `${run.label}, step ${run.step[k]}: ${values.join(", ")}, h = ${formatNumber(run.h[k], 4)}`;
+  };
+  plane.scene = planeScene();
+  plane.chart = new Chart(byId("plane"), {
+    type: "scatter",
+    plugins: [sceneLayers],
+    options: {
+      parsing: false,
+      interaction: { mode: "nearest" },
+      plugins: { tooltip: { callbacks: { label }, filter: (_, index) => index === 0 } },
+    },
+  });
+}
+
+/** With one state there is no plane, and the barrier itself can be drawn. */
+function drawProfile() {
+  const [state] = data.states;
+  const span = new Span(data.profile.map(({ x }) => x));
+  span.holdNear([state.lower, state.upper], 1.5);
+  const bounds = {
+    id: "bounds",
+    beforeDatasetsDraw: (chart) => withinPlot(chart, (pen, area) => {
+      const { x, y } = chart.scales;
+      for (const limit of [state.lower, state.upper].filter((value) => value !== null)) {
+        const at = x.getPixelForValue(limit);
+        strokeSegment(pen, [at, area.top], [at, area.bottom], INK, 1.5);
+      }
+      const zero = y.getPixelForValue(0);
+      strokeSegment(pen, [area.left, zero], [area.right, zero], MUTED);
+    }),
+  };
+  const fill = { target: "origin", above: SAFE.fill, below: "transparent" };
+  plane.chart = new Chart(byId("plane"), {
+    type: "scatter",
+    plugins: [bounds],
+    data: { datasets: [lineDataset(SAFE, "h", data.profile, { fill, pointHitRadius: 8 })] },
+    options: { scales: { x: { ...linearAxis(state.name), ...span.padded(0.04) }, y: linearAxis("h") } },
+  });
+  byId("plane-controls").hidden = true;
+  byId("plane-plot").style.height = "300px";
+  byId("plane-caption").textContent = "The barrier h along the state. The safe set is where h ≥ 0.";
+  fillKey("plane-key", [[SAFE, "safe set"], [{ color: INK, width: 1.5 }, "state limits"]]);
+}

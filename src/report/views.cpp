@@ -1,0 +1,116 @@
+#include "report/views.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/random.hpp"
+#include "filter/record.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+PlanePoint furthest_in_program(LinearProgram& program, const StatePair& pair,
+                               const PlanePoint& direction) {
+  for (const int k : {0, 1}) program.set_cost(pair[k], -direction[k]);
+  if (program.solve() != LinearProgram::Outcome::optimal) {
+    throw Error("the linear program that draws the set found no corner");
+  }
+  const PlanePoint point{program.value(pair[0]), program.value(pair[1])};
+  for (const int k : {0, 1}) program.set_cost(pair[k], 0);
+  return point;
+}
+
+void add_lifted_rows(LinearProgram& program, const std::vector<Lifted::Row>& rows, bool equations) {
+  for (const Lifted::Row& row : rows) {
+    LinearProgram::Terms terms;
+    for (std::size_t k = 0; k < row.terms.indices.size(); ++k) {
+      terms.push_back({row.terms.indices[k], row.terms.values[k]});
+    }
+    program.add_row(terms, equations ? row.bound : -kInfinity, row.bound);
+  }
+}
+
+}  // namespace
+
+BarrierSlicer::BarrierSlicer(const Design& design) : model_(model_of(design)), filter_(design) {
+  Random random(1);
+  for (int trial = 0; trial < 8; ++trial) {
+    const Vector y = random.direction(model_.sampled.A.rows());
+    const double gauge = 1 - barrier_at(y);
+    const double near = 1 - barrier_at(y / 8);
+    homogeneous_ = homogeneous_ && std::abs(8 * near - gauge) <= 1e-5 * gauge;
+  }
+}
+
+double BarrierSlicer::barrier_at(const Vector& y) {
+  return filter_.barrier(model_.frame.x_eq + y.cwiseProduct(model_.frame.x_scale));
+}
+
+double BarrierSlicer::crossing(const Vector& direction, double level) {
+  if (homogeneous_) return (1 - level) / std::max(1 - barrier_at(direction), 1 / kFarLimit);
+  double inside = 0;
+  double outside = 0.5;
+  while (outside < kFarLimit && barrier_at(outside * direction) > level) {
+    inside = outside;
+    outside *= 2;
+  }
+  for (int halving = 0; halving < 16; ++halving) {
+    const double middle = (inside + outside) / 2;
+    (barrier_at(middle * direction) > level ? inside : outside) = middle;
+  }
+  return (inside + outside) / 2;
+}
+
+Outline BarrierSlicer::level_line(const StatePair& pair, double level) {
+  Vector y = Vector::Zero(model_.sampled.A.rows());
+  if (!(barrier_at(y) > level)) return {};
+  return trace_by_rays([&](const PlanePoint& direction) {
+    for (const int k : {0, 1}) y(pair[k]) = direction[k];
+    return crossing(y, level);
+  });
+}
+
+SetProjector::SetProjector(const SafeSet& set, const Plant& plant) : set_(set) {
+  if (std::holds_alternative<Zonotope>(set) || std::holds_alternative<Hull>(set)) return;
+  const Lifted lifted = lift(set, plant);
+  program_.add_variables(lifted.states + lifted.hidden);
+  add_lifted_rows(program_, lifted.inequalities, false);
+  add_lifted_rows(program_, lifted.equations, true);
+}
+
+PlanePoint SetProjector::furthest(const StatePair& pair, const PlanePoint& direction) {
+  const auto [i, j] = pair;
+  if (const auto* zonotope = std::get_if<Zonotope>(&set_)) {
+    const Matrix& generators = zonotope->generators;
+    const Vector center = zonotope->center();
+    PlanePoint point{center(i), center(j)};
+    for (Index g = 0; g < generators.cols(); ++g) {
+      const double along = direction[0] * generators(i, g) + direction[1] * generators(j, g);
+      for (const int k : {0, 1}) point[k] += (along < 0 ? -1 : 1) * generators(pair[k], g);
+    }
+    return point;
+  }
+  if (const auto* hull = std::get_if<Hull>(&set_)) {
+    Index best = 0;
+    (direction[0] * hull->vertices.col(i) + direction[1] * hull->vertices.col(j)).maxCoeff(&best);
+    return {hull->vertices(best, i), hull->vertices(best, j)};
+  }
+  return furthest_in_program(program_, pair, direction);
+}
+
+Outline SetProjector::project(const StatePair& pair) {
+  return trace_by_support([&](const PlanePoint& along) { return furthest(pair, along); }, 2e-3);
+}
+
+Outline limits_outline(const Model& model, const StatePair& pair, bool slice) {
+  const Frame& frame = model.frame;
+  const Matrix rows = normalise(halfspaces(model.sampled.state_limits), frame.x_eq, frame.x_scale);
+  LinearProgram program;
+  program.add_variables(frame.x_eq.size(), slice ? 0 : -kInfinity, slice ? 0 : kInfinity);
+  program.add_rows(rows, 0, Vector::Ones(rows.rows()));
+  for (const int state : pair) program.set_bounds(state, -kFarLimit, kFarLimit);
+  return trace_by_support(
+      [&](const PlanePoint& along) { return furthest_in_program(program, pair, along); }, 1e-4);
+}
+
+}  // namespace setcbf::internal
