@@ -1,0 +1,26 @@
+"""Fixtures for all of the Python tests."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+
+import pytest
+from command_line import EXAMPLES, setcbf
+
+
+@pytest.fixture(scope="session")
+def example_filter(tmp_path_factory: pytest.TempPathFactory) -> Callable[[str], Path]:
+    """Gives the filter file of examples/NAME.yaml, which is designed once for all tests."""
+
+    @functools.cache
+    def designed(name: str) -> Path:
+        file = tmp_path_factory.mktemp(name) / f"{name}.json"
+        setcbf("design", EXAMPLES / f"{name}.yaml", "-o", file)
+        return file
+
+    return designed
+
+
+@pytest.fixture(scope="session")
+def motor(example_filter: Callable[[str], Path]) -> Path:
+    return example_filter("pmsm")
