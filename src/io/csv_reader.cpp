@@ -89,10 +89,12 @@ void CsvReader::find_header() {
   }
   if (best_line == 0) {
     throw MissingColumns(fmt::format("{}: there is no header row; it must name the columns {}",
-                                     text_.source().name(), printable(join(names_), 300)));
+                                     text_.source().name(), printable(join(names_), 300)),
+                         false);
   }
   line_number_ = best_line;
-  throw MissingColumns(fmt::format("{}: {}", place(), describe_missing(header_, names_)));
+  throw MissingColumns(fmt::format("{}: {}", place(), describe_missing(header_, names_)),
+                       !header_.columns.empty());
 }
 
 bool CsvReader::next_cells() {

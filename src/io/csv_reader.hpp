@@ -17,7 +17,13 @@ namespace setcbf::internal {
 /// No line of the file names all of the wanted columns.
 class MissingColumns : public InputError {
  public:
-  using InputError::InputError;
+  MissingColumns(const std::string& message, bool found_some)
+      : InputError(message), found_some_(found_some) {}
+
+  bool found_some() const { return found_some_; }
+
+ private:
+  bool found_some_;
 };
 
 /// Reads the named columns row by row, in constant memory. On a pipe it never waits for more than

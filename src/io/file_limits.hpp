@@ -12,6 +12,7 @@ constexpr std::size_t kProblemValues = 1'000'000;  // with every alias spelt out
 constexpr std::size_t kAliases = 10'000;
 constexpr std::size_t kNesting = 32;
 constexpr std::size_t kMatrixEntries = 20'000'000;  // from files, over one problem
+constexpr std::size_t kMatBytes = 512 * kMebibyte;  // unpacked, up to version 7
 constexpr std::size_t kFilterBytes = 256 * kMebibyte;
 constexpr std::size_t kFilterNumbers = 30'000'000;
 constexpr std::size_t kFilterStructures = 5'000'000;  // lists, objects and strings

@@ -8,6 +8,7 @@
 #include "io/file_limits.hpp"
 #include "io/number.hpp"
 #include "io/text.hpp"
+#include "reader/mat_file.hpp"
 #include "reader/matrix_text.hpp"
 
 namespace setcbf::internal {
@@ -51,22 +52,29 @@ std::filesystem::path regular_file(const Entry& entry) {
   return path;
 }
 
+/// A header that names some of the columns must name all of them, or their order would be a guess.
+Matrix read_csv_by_name_or_place(const std::filesystem::path& path,
+                                 const std::vector<std::string>& names, bool allow_missing) {
+  try {
+    if (!names.empty()) return read_csv_columns(Input::file(path), names, allow_missing);
+  } catch (const MissingColumns& error) {
+    if (error.found_some()) throw;
+  }
+  return read_csv_matrix(Input::file(path));
+}
+
 Matrix read_named_file(const Entry& entry, const std::vector<std::string>& names,
                        bool allow_missing) {
   entry.allow({"file", "name"});
   const std::filesystem::path path = regular_file(entry.require("file"));
   const auto name = entry.find("name");
   const std::string variable = name ? name->text() : "";
-  return counted(entry, within(entry, [&] {
-                   if (name) return read_csv_columns(Input::file(path), {variable}, allow_missing);
-                   try {
-                     if (!names.empty())
-                       return read_csv_columns(Input::file(path), names, allow_missing);
-                   } catch (const MissingColumns&) {
-                     return read_csv_matrix(Input::file(path));
-                   }
-                   return read_csv_matrix(Input::file(path));
-                 }));
+  const auto read = [&] {
+    if (is_mat_file(path)) return read_mat_variable(path, variable);
+    if (name) return read_csv_columns(Input::file(path), {variable}, allow_missing);
+    return read_csv_by_name_or_place(path, names, allow_missing);
+  };
+  return counted(entry, within(entry, read));
 }
 
 Written read_flat_list(const Entry& entry) {
