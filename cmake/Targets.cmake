@@ -1,4 +1,5 @@
-# The compiler settings of every target of ours. None of them reaches a dependent project.
+# The compiler settings of every target of ours. Only those that Eigen must share reach a
+# dependent project.
 function(setcbf_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
@@ -6,7 +7,10 @@ function(setcbf_configure target)
                                                ${PROJECT_SOURCE_DIR}/src)
   target_compile_options(${target} PRIVATE -fno-math-errno -fno-semantic-interposition)
   if(SETCBF_NATIVE)
-    target_compile_options(${target} PRIVATE -march=native)
+    target_compile_options(${target} PUBLIC -march=native)
+  endif()
+  if(SETCBF_NATIVE OR NOT SETCBF_PIN_EIGEN)
+    target_compile_definitions(${target} PUBLIC SETCBF_UNPINNED_EIGEN)
   endif()
   if(SETCBF_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined

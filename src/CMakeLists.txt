@@ -4,6 +4,9 @@ add_library(setcbf::filter ALIAS setcbf_filter)
 setcbf_configure(setcbf_filter)
 target_include_directories(setcbf_filter PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(setcbf_filter PUBLIC Eigen3::Eigen PRIVATE fmt::fmt)
+set_target_properties(setcbf_filter PROPERTIES EXPORT_NAME filter)
+target_compile_options(setcbf_filter
+                       INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:SHELL:-include setcbf/eigen_abi.hpp>")
 
 setcbf_layer(setcbf_filter base)
 setcbf_layer(setcbf_filter model)
@@ -15,17 +18,21 @@ setcbf_layer(setcbf_filter io nlohmann_json::nlohmann_json)
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             SETCBF_VERSION="${PROJECT_VERSION}")
 
+if(SETCBF_FILTER_ONLY)
+  return()
+endif()
+
 # setcbf::setcbf is the whole product.
 add_library(setcbf STATIC)
 add_library(setcbf::setcbf ALIAS setcbf)
 setcbf_configure(setcbf)
 target_link_libraries(setcbf PUBLIC setcbf_filter
-                      PRIVATE fmt::fmt Threads::Threads yaml-cpp PkgConfig::SETCBF_CLP
-                              PkgConfig::SETCBF_QHULL PkgConfig::SETCBF_MATIO)
+                      PRIVATE fmt::fmt Threads::Threads PkgConfig::SETCBF_YAML PkgConfig::SETCBF_CLP
+                              PkgConfig::SETCBF_QHULL PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB)
 
 setcbf_layer(setcbf geometry PkgConfig::SETCBF_CLP PkgConfig::SETCBF_QHULL)
 setcbf_layer(setcbf synthesis)
-setcbf_layer(setcbf reader yaml-cpp PkgConfig::SETCBF_MATIO)
+setcbf_layer(setcbf reader PkgConfig::SETCBF_YAML PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB)
 setcbf_layer(setcbf explicit)
 setcbf_layer(setcbf learn nlohmann_json::nlohmann_json)
 setcbf_layer(setcbf simulate)
