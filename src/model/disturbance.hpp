@@ -26,6 +26,20 @@ struct Disturbance {
   Vector furthest(const Vector& direction) const;
 
   Disturbance scaled(double factor) const;
+
+  /// The image of W under a linear map.
+  Disturbance mapped(const Matrix& map) const;
 };
+
+struct Limits;
+
+/// The user's region as `shift + set`. The shift is its centre when it lacks 0, and else 0.
+struct SplitDisturbance {
+  Disturbance set;
+  Vector shift;
+};
+
+/// Throws InputError when the region is empty or unbounded.
+SplitDisturbance split_disturbance(const Limits& region);
 
 }  // namespace setcbf::internal

@@ -34,8 +34,19 @@ struct Sampled {
 /// Checks every key of a problem that can be checked without a solver. Throws InputError.
 void validate(const Problem& problem);
 
+/// Checks that `safe_set` has the keys that its method needs, and returns a note for each key that
+/// it ignores. A filter file's problem has lost its given or recorded set, so this is apart from
+/// `validate`.
+std::vector<std::string> validate_method(const Problem& problem);
+
+/// The word for a method in a problem file.
+const char* method_name(Method method);
+
 /// Precondition: the problem is valid.
 Sampled sample(const Problem& problem);
+
+/// The region of w, whose components are named w1, w2, ... Precondition: the problem has one.
+Limits disturbance_limits(const Problem& problem);
 
 /// The equilibrium and the units of the normalised plant: y = (x - x_eq) / x_scale, and likewise
 /// for inputs. The x parts cover the user's states only.
@@ -61,6 +72,11 @@ struct Model {
   Plant plant;
   Vector origin;  ///< The frame over the augmented state: the user's, then the remembered inputs.
   Vector scale;
+  Vector input_scale;  ///< The user's units per unit of the plant's input v.
+
+  /// Bounds the error in each normalised state over one step that comes from the rounding of the
+  /// equilibrium itself.
+  double residual = 0;
 
   /// From and to the augmented state in the user's units.
   Vector to_plant(const Vector& x) const { return (x - origin).cwiseQuotient(scale); }

@@ -35,8 +35,12 @@ struct Found {
 /// Validates the problem, then finds the equilibrium and the scaling.
 Model prepare_model(const Problem& problem);
 
-/// The task keeps references to both arguments.
-Task make_task(const Problem& problem, const Model& model, Progress progress = {});
+/// How much a task leaves for rounding: enough for float too, or only what double needs.
+enum class Room { ample, least };
+
+/// The task keeps references to the problem and the model.
+Task make_task(const Problem& problem, const Model& model, Progress progress = {},
+               Room room = Room::ample);
 
 Found find_automatic(const Task& task);
 Found find_maximal(const Task& task);

@@ -1,6 +1,6 @@
 #pragma once
 
-namespace setcbf::support {
+namespace setcbf::test {
 
 /// Sanitized code is about ten times slower, so the longest runs take fewer steps there.
 #ifdef SETCBF_SANITIZED
@@ -9,4 +9,4 @@ constexpr bool kSanitized = true;
 constexpr bool kSanitized = false;
 #endif
 
-}  // namespace setcbf::support
+}  // namespace setcbf::test

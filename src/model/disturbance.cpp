@@ -1,0 +1,132 @@
+#include "model/disturbance.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/linalg.hpp"
+#include "model/corners.hpp"
+#include "model/region.hpp"
+#include "setcbf/error.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// The components in groups such that no row of H holds two groups.
+std::vector<std::vector<Index>> coupled_groups(const Matrix& H) {
+  std::vector<Index> label(H.cols());
+  std::iota(label.begin(), label.end(), 0);
+  for (Index i = 0; i < H.rows(); ++i) {
+    Index joined = -1;
+    for (Index j = 0; j < H.cols(); ++j) {
+      if (H(i, j) == 0 || label[j] == joined) continue;
+      if (joined < 0) joined = label[j];
+      std::replace(label.begin(), label.end(), Index{label[j]}, joined);
+    }
+  }
+  std::vector<std::vector<Index>> groups(H.cols());
+  for (Index j = 0; j < H.cols(); ++j) groups[label[j]].push_back(j);
+  groups.erase(std::remove(groups.begin(), groups.end(), std::vector<Index>{}), groups.end());
+  return groups;
+}
+
+/// The corners of one group's region, with zeros in the other components.
+Matrix group_corners(const Limits& region, const Halfspaces& rows,
+                     const std::vector<Index>& group) {
+  Matrix select = Matrix::Zero(region.lower.size(), static_cast<Index>(group.size()));
+  for (Index k = 0; k < select.cols(); ++k) select(group[k], k) = 1;
+  const Matrix H = rows.H * select;
+  std::vector<Index> used;
+  for (Index i = 0; i < H.rows(); ++i) {
+    if (!H.row(i).isZero(0)) used.push_back(i);
+  }
+  if (group.size() > 1) {
+    return select * corners_by_trial(H(used, Eigen::all), rows.h(used), "disturbance");
+  }
+  Matrix ends(1, 2);
+  ends << -kInfinity, kInfinity;
+  for (const Index i : used) {
+    const double end = rows.h(i) / H(i, 0);
+    if (H(i, 0) < 0) ends(0) = std::max(ends(0), end);
+    if (H(i, 0) > 0) ends(1) = std::min(ends(1), end);
+  }
+  if (!ends.allFinite()) {
+    throw InputError("disturbance",
+                     fmt::format("{} runs from {} to {}, but needs a finite lower and upper bound",
+                                 region.names[group[0]], ends(0), ends(1)));
+  }
+  return select * ends;
+}
+
+}  // namespace
+
+Vector Disturbance::support(const Matrix& directions) const {
+  Vector total = Vector::Zero(directions.rows());
+  if (directions.rows() == 0) return total;
+  for (const Matrix& part : parts) total += (directions * part).rowwise().maxCoeff();
+  return total;
+}
+
+Vector Disturbance::furthest(const Vector& direction) const {
+  Vector point = Vector::Zero(direction.size());
+  for (const Matrix& part : parts) {
+    Index best = 0;
+    (part.transpose() * direction).maxCoeff(&best);
+    point += part.col(best);
+  }
+  return point;
+}
+
+Disturbance Disturbance::scaled(double factor) const {
+  Disturbance result = *this;
+  for (Matrix& part : result.parts) part *= factor;
+  result.center *= factor;
+  result.generators *= factor;
+  return result;
+}
+
+Disturbance Disturbance::mapped(const Matrix& map) const {
+  Disturbance result;
+  for (const Matrix& part : parts) {
+    Matrix image = map * part;
+    if (!image.isZero(0)) result.parts.push_back(std::move(image));
+  }
+  result.center = Vector::Zero(map.rows());
+  result.generators = Matrix::Zero(map.rows(), 0);
+  if (result.empty()) return result;
+  result.center = map * center;
+  std::vector<Vector> images;
+  for (Index j = 0; j < generators.cols(); ++j) {
+    Vector image = map * generators.col(j);
+    if (!image.isZero(0)) images.push_back(std::move(image));
+  }
+  result.generators = from_rows(images, map.rows()).transpose();
+  return result;
+}
+
+SplitDisturbance split_disturbance(const Limits& region) {
+  const Index size = region.lower.size();
+  const Halfspaces rows = halfspaces(region);
+  const bool has_zero = region.contains(Vector::Zero(size));
+  SplitDisturbance split{{}, Vector::Zero(size)};
+  Vector lowest = Vector::Zero(size);
+  Vector highest = Vector::Zero(size);
+  for (const std::vector<Index>& group : coupled_groups(region.H)) {
+    Matrix corners = group_corners(region, rows, group);
+    if (!has_zero) {
+      const Vector centre = corners.rowwise().mean();
+      corners.colwise() -= centre;
+      split.shift += centre;
+    }
+    lowest += corners.rowwise().minCoeff();
+    highest += corners.rowwise().maxCoeff();
+    split.set.parts.push_back(std::move(corners));
+  }
+  split.set.center = (highest + lowest) / 2;
+  split.set.generators = ((highest - lowest) / 2).asDiagonal();
+  return split;
+}
+
+}  // namespace setcbf::internal

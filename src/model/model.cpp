@@ -1,0 +1,166 @@
+#include "model/model.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "model/checks.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// Beyond this share of a state's range, a residual is a wrong point and not rounding.
+constexpr double kLargestResidual = 1e-7;
+
+void require_frame_part(const Vector& value, Index size, const char* key, bool positive) {
+  require_length(value, size, key, "component");
+  require_finite(value, key);
+  if (positive && value.minCoeff() <= 0) {
+    throw InputError(key, fmt::format("holds {}, but must be positive", value.minCoeff()));
+  }
+}
+
+Matrix rows_about(const Limits& limits, const Vector& origin, const Vector& scale) {
+  const Halfspaces region = halfspaces(limits);
+  const Vector slack = region.h - region.H * origin;
+  for (Index i = 0; i < slack.size(); ++i) {
+    if (slack(i) > 0) continue;
+    throw Refusal(fmt::format("The equilibrium ({}) is not strictly inside {}.",
+                              describe_values(limits.names, origin), region.labels[i]));
+  }
+  return normalise(region, origin, scale);
+}
+
+/// The largest |A x + B u + offset - x| over the scale, in extended precision.
+double equilibrium_residual(const Sampled& sampled, const Frame& frame) {
+  using Long = long double;
+  double largest = 0;
+  for (Index i = 0; i < sampled.A.rows(); ++i) {
+    Long sum = Long{sampled.offset(i)} - frame.x_eq(i);
+    for (Index j = 0; j < sampled.A.cols(); ++j) sum += Long{sampled.A(i, j)} * frame.x_eq(j);
+    for (Index j = 0; j < sampled.B.cols(); ++j) sum += Long{sampled.B(i, j)} * frame.u_eq(j);
+    const double share = std::abs(static_cast<double>(sum)) / frame.x_scale(i);
+    if (!(share <= kLargestResidual)) {
+      throw Refusal(fmt::format("The point ({}; {}) is no equilibrium: {} moves by {:.3g} a step.",
+                                describe_values(sampled.states, frame.x_eq),
+                                describe_values(sampled.inputs, frame.u_eq), sampled.states[i],
+                                static_cast<double>(sum)));
+    }
+    largest = std::max(largest, share);
+  }
+  return largest;
+}
+
+/// The plant with the remembered inputs as a shift register, driven by the input itself.
+Plant with_memory(const Sampled& sampled, const Frame& frame) {
+  const Index n = sampled.A.rows();
+  const Index m = sampled.B.cols();
+  const Index size = n + m * sampled.remembered();
+  Matrix to_plant = Matrix::Zero(size, n);
+  to_plant.diagonal() = frame.x_scale.cwiseInverse();
+  const Matrix push = to_plant * sampled.B * frame.u_scale.asDiagonal();
+
+  Plant plant;
+  plant.A = Matrix::Zero(size, size);
+  plant.B = Matrix::Zero(size, m);
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = 0; j < n; ++j) {
+      plant.A(i, j) = sampled.A(i, j) * (frame.x_scale(j) / frame.x_scale(i));
+    }
+  }
+  if (sampled.delay > 0) {
+    plant.A.middleCols(n, m) = push;
+  } else {
+    plant.B = push;
+  }
+  for (Index i = n; i < size - m; ++i) plant.A(i, i + m) = 1;
+  if (size > n) plant.B.bottomRows(m).setIdentity();
+
+  const Matrix states = rows_about(sampled.state_limits, frame.x_eq, frame.x_scale);
+  plant.input_rows = rows_about(sampled.input_limits, frame.u_eq, frame.u_scale);
+  const Index each = plant.input_rows.rows();
+  plant.state_rows = Matrix::Zero(states.rows() + each * sampled.remembered(), size);
+  plant.state_rows.topLeftCorner(states.rows(), n) = states;
+  for (Index k = 0; k < sampled.remembered(); ++k) {
+    plant.state_rows.block(states.rows() + k * each, n + k * m, each, m) = plant.input_rows;
+  }
+  plant.disturbance = sampled.disturbance.mapped(to_plant);
+  return plant;
+}
+
+/// Makes the change of the input the plant's input, scaled by its own limits.
+void drive_by_rate(const Limits& rate, Model& model) {
+  Plant& plant = model.plant;
+  const Index m = plant.inputs();
+  const Matrix rows = rows_about(rate, Vector::Zero(m), model.frame.u_scale);
+  Vector share = Vector::Ones(m);
+  for (Index j = 0; j < m && rows.rows() > 0; ++j) {
+    share(j) = 1 / std::max(1.0, rows.col(j).cwiseAbs().maxCoeff());
+  }
+  plant.A.rightCols(m) += plant.B;
+  plant.B = plant.B * share.asDiagonal();
+  plant.input_rows = rows * share.asDiagonal();
+  model.input_scale = model.frame.u_scale.cwiseProduct(share);
+}
+
+Vector followed_by(const Vector& states, const Vector& input, Index times) {
+  Vector joined(states.size() + times * input.size());
+  joined.head(states.size()) = states;
+  joined.tail(times * input.size()) = input.replicate(times, 1);
+  return joined;
+}
+
+}  // namespace
+
+std::string Model::describe(const Vector& y) const {
+  return describe_values(sampled.augmented_names(), to_user(y));
+}
+
+Model make_model(const Problem& problem, const Frame& frame) {
+  Model model;
+  model.sampled = sample(problem);
+  const Sampled& sampled = model.sampled;
+  require_frame_part(frame.x_eq, sampled.A.rows(), "frame.x_eq", false);
+  require_frame_part(frame.u_eq, sampled.B.cols(), "frame.u_eq", false);
+  require_frame_part(frame.x_scale, sampled.A.rows(), "frame.x_scale", true);
+  require_frame_part(frame.u_scale, sampled.B.cols(), "frame.u_scale", true);
+  model.frame = frame;
+  model.residual = equilibrium_residual(sampled, frame);
+  model.origin = followed_by(frame.x_eq, frame.u_eq, sampled.remembered());
+  model.scale = followed_by(frame.x_scale, frame.u_scale, sampled.remembered());
+  model.input_scale = frame.u_scale;
+  model.plant = with_memory(sampled, frame);
+  if (sampled.rate_limits) drive_by_rate(*sampled.rate_limits, model);
+
+  const Plant& plant = model.plant;
+  bool finite = plant.A.allFinite() && plant.B.allFinite() && plant.state_rows.allFinite() &&
+                plant.input_rows.allFinite();
+  for (const Matrix& part : plant.disturbance.parts) finite = finite && part.allFinite();
+  if (!finite)
+    throw InputError("system", "overflows when it is scaled by the ranges of its limits");
+  return model;
+}
+
+Matrix square_or_diagonal(const Matrix& given, Index size) {
+  if (given.size() == 0) return Matrix::Identity(size, size);
+  if (given.size() == 1) return given(0) * Matrix::Identity(size, size);
+  if (given.rows() == given.cols()) return given;
+  return Eigen::Map<const Vector>(given.data(), given.size()).asDiagonal();
+}
+
+void throw_located(const InputError& error, const Source& source) {
+  if (error.key().empty() || (source.file.empty() && source.lines.empty())) throw error;
+  const std::string file = source.file.empty() ? "problem" : source.file;
+  for (std::string key = error.key(); !key.empty();) {
+    const auto line = source.lines.find(key);
+    if (line != source.lines.end()) {
+      throw InputError(fmt::format("{}:{}: {}", file, line->second, error.what()));
+    }
+    const std::size_t dot = key.rfind('.');
+    key.resize(dot == std::string::npos ? 0 : dot);
+  }
+  throw InputError(fmt::format("{}: {}", file, error.what()));
+}
+
+}  // namespace setcbf::internal
