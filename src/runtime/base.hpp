@@ -1,0 +1,172 @@
+// The runtime is header-only and freestanding: no heap, exceptions, RTTI, I/O or mutable globals.
+// The host filter and generated code both run this source.
+#pragma once
+
+#include <math.h>
+
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "A safety filter must see NaN and infinity: compile it without -ffast-math."
+#endif
+
+// Code that is compiled once per instruction set lives in a namespace of this name, so that the
+// linker keeps the copies apart. Data structs stay outside it.
+#ifndef SETCBF_ISA
+#define SETCBF_ISA portable
+#endif
+
+#ifdef __GNUC__
+#define SETCBF_INLINE inline __attribute__((always_inline))
+#define SETCBF_APART __attribute__((noinline))
+#else
+#define SETCBF_INLINE inline
+#define SETCBF_APART
+#endif
+
+namespace setcbf::runtime {
+
+enum Code { kPassed, kModified, kBestEffort, kBadRequest, kBadState, kSolverLimit };
+
+/// Constant numbers that someone else owns.
+template <class T>
+struct Array {
+  const T* data;
+  int size;
+
+  SETCBF_INLINE const T& operator[](int i) const { return data[i]; }
+};
+
+template <class Real>
+struct Scalar;
+
+template <>
+struct Scalar<double> {
+  using Bits = long long;
+  static constexpr double kEpsilon = 2.220446049250313e-16;
+  /// A normal that is this close to the span of others counts as inside it.
+  static constexpr double kDependent = 1e-13;
+  /// Further than this, in scaled units, only the direction of a request or a state counts.
+  static constexpr double kFarRequest = 1e13;
+  static constexpr double kFarState = 1e100;
+};
+
+template <>
+struct Scalar<float> {
+  using Bits = int;
+  static constexpr float kEpsilon = 1.1920929e-7F;
+  static constexpr float kDependent = 1e-6F;
+  static constexpr float kFarRequest = 1e4F;
+  static constexpr float kFarState = 1e12F;
+};
+
+inline namespace SETCBF_ISA {
+
+/// Hands out pieces of the caller's workspace. Without arrays it only counts, which is how the
+/// workspace's size is found: so a constructor takes its pieces and touches none of them.
+template <class Real>
+struct Arena {
+  Real* real_base = nullptr;
+  int* int_base = nullptr;
+  int reals_used = 0;
+  int ints_used = 0;
+
+  SETCBF_INLINE Real* reals(int count) {
+    Real* piece = real_base != nullptr ? real_base + reals_used : nullptr;
+    reals_used += (count + 3) / 4 * 4;
+    return piece;
+  }
+
+  SETCBF_INLINE int* ints(int count) {
+    int* piece = int_base != nullptr ? int_base + ints_used : nullptr;
+    ints_used += count;
+    return piece;
+  }
+};
+
+/// A size that is known at compile time, or else (Fixed == 0) at run time.
+template <int Fixed>
+SETCBF_INLINE constexpr int extent(int dynamic) {
+  return Fixed > 0 ? Fixed : dynamic;
+}
+
+/// Scratch numbers: in place when their count is fixed, and else in the workspace.
+template <class Real, int Fixed>
+struct Scratch {
+  SETCBF_INLINE Scratch(Arena<Real>& /*arena*/, int /*count*/) {}
+  SETCBF_INLINE operator Real*() { return data; }
+  SETCBF_INLINE operator const Real*() const { return data; }
+  Real data[Fixed];
+};
+
+template <class Real>
+struct Scratch<Real, 0> {
+  SETCBF_INLINE Scratch(Arena<Real>& arena, int count) : data(arena.reals(count)) {}
+  SETCBF_INLINE operator Real*() const { return data; }
+  Real* data;
+};
+
+SETCBF_INLINE double magnitude(double value) {
+  return fabs(value);
+}
+SETCBF_INLINE float magnitude(float value) {
+  return fabsf(value);
+}
+
+template <class T>
+SETCBF_INLINE constexpr T larger(T a, T b) {
+  return a > b ? a : b;
+}
+
+template <class T>
+SETCBF_INLINE constexpr T smaller(T a, T b) {
+  return a < b ? a : b;
+}
+
+template <class Real>
+SETCBF_INLINE constexpr Real infinity() {
+  return static_cast<Real>(INFINITY);
+}
+
+template <class Real>
+SETCBF_INLINE constexpr Real not_a_number() {
+  return static_cast<Real>(NAN);
+}
+
+template <class Real>
+SETCBF_INLINE bool is_finite(Real value) {
+  return magnitude(value) < infinity<Real>();
+}
+
+template <class Real>
+SETCBF_INLINE bool all_finite(const Real* values, int size) {
+  bool finite = true;
+  for (int i = 0; i < size; ++i) finite &= is_finite(values[i]);
+  return finite;
+}
+
+/// Precondition: size >= 1.
+template <class Real>
+SETCBF_INLINE Real dot(const Real* a, const Real* b, int size) {
+  Real sum = a[0] * b[0];
+  for (int i = 1; i < size; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+template <class Real>
+SETCBF_INLINE Real largest_magnitude(const Real* values, int size) {
+  Real largest = 0;
+  for (int i = 0; i < size; ++i) largest = larger(magnitude(values[i]), largest);
+  return largest;
+}
+
+template <class T>
+SETCBF_INLINE void copy(const T* from, int size, T* to) {
+  for (int i = 0; i < size; ++i) to[i] = from[i];
+}
+
+template <class T>
+SETCBF_INLINE void fill(T* values, int size, T value) {
+  for (int i = 0; i < size; ++i) values[i] = value;
+}
+
+}  // namespace SETCBF_ISA
+}  // namespace setcbf::runtime

@@ -1,0 +1,125 @@
+// The constant data of a filter, in scaled units about the equilibrium:
+//
+//     y = (x - x_eq) / x_scale, followed by the remembered inputs as v,   v = (u - u_eq) / u_scale.
+//
+// Data structs are aggregates. `fields` lists every member in order, for code generation; a member
+// is an int, a bool, a Real, an Array of int or Real, or another such struct.
+#pragma once
+
+#include "runtime/base.hpp"
+
+namespace setcbf::runtime {
+
+/// A matrix by columns, each padded with zeros to `stride` numbers.
+template <class Real>
+struct Table {
+  int rows;
+  int stride;
+  Array<Real> columns;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("rows", self.rows);
+    visit("stride", self.stride);
+    visit("columns", self.columns);
+  }
+};
+
+/// A region of inputs, or of their changes: bounds in the user's units, and rows * v <= 1.
+template <class Real>
+struct RegionData {
+  Array<Real> lower;
+  Array<Real> upper;
+  Table<Real> rows;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("lower", self.lower);
+    visit("upper", self.upper);
+    visit("rows", self.rows);
+  }
+};
+
+/// y+ = A y + B v, with the limits on the input.
+template <class Real>
+struct PlantData {
+  int measured;  ///< The user's states.
+  int states;    ///< Those and the remembered inputs.
+  int inputs;
+  Array<Real> x_eq;    ///< With the remembered inputs.
+  Array<Real> x_gain;  ///< 1 / x_scale, likewise.
+  Array<Real> u_eq;
+  Array<Real> u_gain;
+  Array<Real> u_scale;
+  Array<Real> A;  ///< By rows.
+  Array<Real> B;  ///< By columns.
+  RegionData<Real> input;
+  bool rate_limited;
+  RegionData<Real> rate;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("measured", self.measured);
+    visit("states", self.states);
+    visit("inputs", self.inputs);
+    visit("x_eq", self.x_eq);
+    visit("x_gain", self.x_gain);
+    visit("u_eq", self.u_eq);
+    visit("u_gain", self.u_gain);
+    visit("u_scale", self.u_scale);
+    visit("A", self.A);
+    visit("B", self.B);
+    visit("input", self.input);
+    visit("rate_limited", self.rate_limited);
+    visit("rate", self.rate);
+  }
+};
+
+template <class Real>
+struct TuningData {
+  Real s;
+  Real power;
+  Real shrink;  ///< The paper's nu.
+  Real inverse_shrink;
+  bool robust;
+  bool reuse_gauge;
+  int variables;       ///< The inputs, and with rho the next gauge after them.
+  Array<Real> metric;  ///< The inverse of the cost's matrix over the variables.
+
+  Real margin;     ///< The next gauge stays this far from the boundary.
+  Real tolerance;  ///< A row holds when it is exceeded by no more than this.
+  Real guard;      ///< Rows of the input limits are met with this much to spare.
+  Real zone;       ///< A conflict between rows up to this size is put down to the margin.
+  int iteration_bound;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("s", self.s);
+    visit("power", self.power);
+    visit("shrink", self.shrink);
+    visit("inverse_shrink", self.inverse_shrink);
+    visit("robust", self.robust);
+    visit("reuse_gauge", self.reuse_gauge);
+    visit("variables", self.variables);
+    visit("metric", self.metric);
+    visit("margin", self.margin);
+    visit("tolerance", self.tolerance);
+    visit("guard", self.guard);
+    visit("zone", self.zone);
+    visit("iteration_bound", self.iteration_bound);
+  }
+};
+
+template <class Real>
+struct FilterData {
+  PlantData<Real> plant;
+  TuningData<Real> tuning;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("plant", self.plant);
+    visit("tuning", self.tuning);
+  }
+};
+
+}  // namespace setcbf::runtime

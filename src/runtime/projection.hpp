@@ -1,0 +1,206 @@
+#pragma once
+
+#include "runtime/row.hpp"
+
+namespace setcbf::runtime {
+inline namespace SETCBF_ISA {
+
+/// The point nearest to a request that meets the rows added so far, by a dual active-set method
+/// (Goldfarb and Idnani, 1983). The active normals are kept orthogonalised in the cost's metric,
+/// without square roots. After a row leaves, the point is worked out again from the request, so no
+/// error builds up. `V` is the number of variables, or 0.
+template <class Real, int V>
+class Projection {
+ public:
+  SETCBF_INLINE Projection(const TuningData<Real>& tuning, Arena<Real>& arena)
+      : metric_(tuning.metric.data),
+        size_(tuning.variables),
+        request_(arena, size_),
+        point_(arena, size_),
+        normals_(arena, (size_ + 1) * size_),
+        bases_(arena, (size_ + 1) * size_),
+        moves_(arena, size_ * size_),
+        couplings_(arena, (size_ + 1) * size_),
+        notes_(arena, (size_ + 1) * kNotes) {}
+
+  Real* request() { return request_; }
+  const Real* point() const { return point_; }
+  int active() const { return count_; }
+
+  /// Forgets all rows, and returns to the request.
+  SETCBF_INLINE void restart() {
+    count_ = 0;
+    copy<Real>(request_, size(), point_);
+  }
+
+  /// Where the caller writes the normal of the row that it adds next.
+  SETCBF_INLINE Real* next_normal() { return normal(count_); }
+
+  /// Moves to the nearest point that also meets a violated row, whose normal is `next_normal()`.
+  /// Each row that leaves on the way counts as an iteration. False when no point meets the active
+  /// rows and this one: then the rows 0 to `active()` with their weights show why.
+  SETCBF_INLINE bool add(const Row<Real>& row, int& iterations) {
+    Real* entering = note(count_);
+    entering[kConstant] = row.constant;
+    entering[kAim] = row.aim;
+    entering[kTier] = static_cast<Real>(row.tier);
+    entering[kMultiplier] = 0;
+    for (bool moved = false;; moved = true, ++iterations) {
+      const int last = count_;
+      int leaving = -1;
+      if (orthogonalise(last)) {
+        if (moved) copy<Real>(request_, size(), point_);
+        settle(moved ? 0 : last, last);
+        leaving = step_towards_settled(last);
+        if (leaving < 0) {
+          ++count_;
+          return true;
+        }
+      } else {
+        leaving = step_along_dependence(last);
+        if (leaving < 0) return false;
+      }
+      remove(leaving);
+    }
+  }
+
+  Row<Real> row(int k) {
+    return {normal(k), note(k)[kConstant], note(k)[kAim], static_cast<int>(note(k)[kTier])};
+  }
+
+  /// After a failed `add`, the normals times these weights, which are at least 0, add up to 0.
+  Real weight(int k) { return k == count_ ? 1 : larger(-note(k)[kTrial], Real{0}); }
+
+ private:
+  enum Note { kConstant, kAim, kTier, kMultiplier, kTrial, kStride, kInverse, kNotes };
+
+  SETCBF_INLINE int size() const { return extent<V>(size_); }
+  SETCBF_INLINE Real* normal(int k) { return normals_ + k * size(); }
+  SETCBF_INLINE Real* basis(int k) { return bases_ + k * size(); }
+  SETCBF_INLINE Real* move(int k) { return moves_ + k * size(); }
+  SETCBF_INLINE Real* coupling(int k) { return couplings_ + k * size(); }
+  SETCBF_INLINE Real* note(int k) { return notes_ + k * kNotes; }
+
+  /// Splits normal k into the earlier bases and a rest. False when there is no rest.
+  SETCBF_INLINE bool orthogonalise(int k) {
+    Real* rest = basis(k);
+    copy<Real>(normal(k), size(), rest);
+    // The second pass removes what rounding left of the first, as inputs of unlike weight need.
+    for (int pass = 0; pass < 2 && k > 0; ++pass) {
+      for (int j = 0; j < k; ++j) {
+        const Real share = dot<Real>(rest, move(j), size()) * note(j)[kInverse];
+        coupling(k)[j] = pass == 0 ? share : coupling(k)[j] + share;
+        for (int i = 0; i < size(); ++i) rest[i] -= share * basis(j)[i];
+      }
+    }
+    const Real least = Scalar<Real>::kDependent * (1 + largest_magnitude<Real>(normal(k), size()));
+    if (k >= size() || !(largest_magnitude<Real>(rest, size()) > least)) return false;
+    for (int i = 0; i < size(); ++i) move(k)[i] = dot<Real>(metric_ + i * size(), rest, size());
+    note(k)[kInverse] = 1 / dot<Real>(rest, move(k), size());
+    return true;
+  }
+
+  /// Puts the point on row k without leaving the earlier rows, and returns the stride.
+  SETCBF_INLINE Real land_on(int k, Real& longest) {
+    const Real excess = note(k)[kConstant] - note(k)[kAim] + dot<Real>(normal(k), point_, size());
+    const Real stride = excess * note(k)[kInverse];
+    for (int i = 0; i < size(); ++i) {
+      const Real change = stride * move(k)[i];
+      point_[i] -= change;
+      longest = larger(magnitude(change), longest);
+    }
+    return stride;
+  }
+
+  /// Puts the point on rows `first` to `last`. A long way there leaves an error of its own
+  /// rounding, which further sweeps remove.
+  SETCBF_INLINE void settle(int first, int last) {
+    Real longest = 0;
+    for (int k = first; k <= last; ++k) note(k)[kStride] = land_on(k, longest);
+    for (int sweep = 0; sweep < 4 && longest > 3; ++sweep) {
+      longest = 0;
+      for (int k = 0; k <= last; ++k) land_on(k, longest);
+    }
+  }
+
+  /// Turns the coefficients of the bases 0 to `last`, in kTrial, into those of the normals.
+  SETCBF_INLINE void to_normals(int last) {
+    for (int k = last; k > 0; --k) {
+      for (int j = 0; j < k; ++j) note(j)[kTrial] -= coupling(k)[j] * note(k)[kTrial];
+    }
+  }
+
+  /// Moves the multipliers towards those of the settled point, until one of them is 0. Returns
+  /// that row, or -1 when they all arrive.
+  SETCBF_INLINE int step_towards_settled(int last) {
+    for (int k = 0; k <= last; ++k) note(k)[kTrial] = note(k)[kStride];
+    to_normals(last);
+    int leaving = -1;
+    Real share = 1;
+    for (int k = 0; k < last; ++k) {
+      const Real now = note(k)[kMultiplier];
+      if (note(k)[kTrial] >= 0) continue;
+      const Real until = now / (now - note(k)[kTrial]);
+      if (leaving >= 0 && until >= share) continue;
+      leaving = k;
+      share = until;
+    }
+    for (int k = 0; k <= last; ++k) {
+      Real& multiplier = note(k)[kMultiplier];
+      multiplier = larger((1 - share) * multiplier + share * note(k)[kTrial], Real{0});
+    }
+    return leaving;
+  }
+
+  /// Shifts weight onto the last row from those that it depends on, until one of them has none.
+  /// Returns that row, or -1 when there is no end to it.
+  int step_along_dependence(int last) {
+    for (int k = 0; k < last; ++k) note(k)[kTrial] = coupling(last)[k];
+    to_normals(last - 1);
+    const Real noise =
+        Scalar<Real>::kDependent * (1 + largest_magnitude<Real>(normal(last), size()));
+    int leaving = -1;
+    Real length = 0;
+    for (int k = 0; k < last; ++k) {
+      Real& part = note(k)[kTrial];
+      if (magnitude(part) * largest_magnitude<Real>(normal(k), size()) <= noise) part = 0;
+      if (!(part > 0) || (leaving >= 0 && note(k)[kMultiplier] >= length * part)) continue;
+      leaving = k;
+      length = note(k)[kMultiplier] / part;
+    }
+    for (int k = 0; k < last; ++k) {
+      note(k)[kMultiplier] = larger(note(k)[kMultiplier] - length * note(k)[kTrial], Real{0});
+    }
+    note(last)[kMultiplier] += length;
+    return leaving;
+  }
+
+  /// Takes an active row out. The entering row stays last.
+  void remove(int leaving) {
+    for (int k = leaving; k < count_; ++k) {
+      copy<Real>(normal(k + 1), size(), normal(k));
+      copy<Real>(note(k + 1), kNotes, note(k));
+    }
+    --count_;
+    // Rows that were independent stay so; only the threshold can say otherwise.
+    for (int k = leaving; k < count_; ++k) {
+      if (orthogonalise(k)) continue;
+      fill<Real>(move(k), size(), 0);
+      note(k)[kInverse] = 0;
+    }
+  }
+
+  const Real* metric_;
+  int size_;
+  int count_ = 0;
+  Scratch<Real, V> request_;
+  Scratch<Real, V> point_;
+  Scratch<Real, (V + 1) * V> normals_;
+  Scratch<Real, (V + 1) * V> bases_;
+  Scratch<Real, V * V> moves_;  ///< The metric times each basis.
+  Scratch<Real, (V + 1) * V> couplings_;
+  Scratch<Real, V == 0 ? 0 : (V + 1) * kNotes> notes_;
+};
+
+}  // namespace SETCBF_ISA
+}  // namespace setcbf::runtime

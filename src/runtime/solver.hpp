@@ -1,0 +1,117 @@
+#pragma once
+
+#include "runtime/concessions.hpp"
+#include "runtime/input_limits.hpp"
+
+namespace setcbf::runtime {
+inline namespace SETCBF_ISA {
+
+/// The filter's quadratic program (the paper's safety filter with the next gauge fixed at its
+/// bound), solved by adding violated rows one at a time. The rows come from the input limits and
+/// from `set.find(v, levels, row)`, which answers like an oracle's `separate`.
+///
+/// `M` is the number of inputs and `V` that of the variables, or both are 0.
+template <class Real, int M, int V>
+class Solver {
+ public:
+  SETCBF_INLINE Solver(const FilterData<Real>& data, Arena<Real>& arena)
+      : tuning_(data.tuning),
+        inputs_(data.plant.inputs),
+        projection_(data.tuning, arena),
+        concessions_(data.tuning, arena),
+        best_(arena, data.tuning.variables) {}
+
+  /// The least level that the next gauge could be held to, or the wanted one.
+  Real level_reached() const { return concessions_.ceilings().barrier; }
+  int iterations() const { return iterations_; }
+
+  /// Writes the variables nearest to `request`. False when the solve ended early: they are then
+  /// the best that were seen within the limits.
+  template <class Set>
+  SETCBF_APART bool solve(const InputLimits<Real, M>& limits, Set& set, const Real* request,
+                          const Levels<Real>& wanted, Real tolerance, Real* solution) {
+    fill<Real>(projection_.request(), variables(), 0);
+    copy(request, inputs(), projection_.request());
+    projection_.restart();
+    concessions_.start(wanted);
+    fill<Real>(best_, variables(), 0);
+    copy(limits.resting(), inputs(), static_cast<Real*>(best_));
+    best_value_ = infinity<Real>();
+    for (iterations_ = 0; iterations_ < tuning_.iteration_bound; ++iterations_) {
+      const Real* point = projection_.point();
+      if (!all_finite(point, variables())) break;
+      Row<Real> row{projection_.next_normal(), 0, 0, kHard};
+      if (variables() > inputs()) row.normal[inputs()] = 0;
+      const Side side = limits.find(point, row) ? Side::outside : find_soft(set, tolerance, row);
+      if (side == Side::inside) {
+        copy(point, variables(), solution);
+        return true;
+      }
+      if (side == Side::unknown) break;
+      if (projection_.add(row, iterations_)) continue;
+      if (!concessions_.resolve(projection_)) break;
+      projection_.restart();
+    }
+    copy<Real>(best_, variables(), solution);
+    return false;
+  }
+
+ private:
+  SETCBF_INLINE int inputs() const { return extent<M>(inputs_); }
+  SETCBF_INLINE int variables() const { return extent<V>(tuning_.variables); }
+
+  template <class Set>
+  SETCBF_INLINE Side find_soft(Set& set, Real tolerance, Row<Real>& row) {
+    const Real* point = projection_.point();
+    const bool holding = concessions_.holding();
+    if (holding && concessions_.find(point, tolerance, row)) return Side::outside;
+    Side side = find_above(set, concessions_.ceilings(), tolerance, row);
+    if (side == Side::outside) {
+      remember_if_best(row);
+    } else if (side == Side::inside && holding) {
+      side = find_above(set, concessions_.aims(), tolerance, row);
+      if (side == Side::unknown || (side == Side::outside && concessions_.holds(row)))
+        side = Side::inside;
+    }
+    if (side == Side::inside && variables() > inputs())
+      return find_above_gauge(set, tolerance, row);
+    row.aim = row.tier == kRobust ? concessions_.aims().robust : concessions_.aims().barrier;
+    return side;
+  }
+
+  template <class Set>
+  SETCBF_INLINE Side find_above(Set& set, const Levels<Real>& levels, Real tolerance,
+                                Row<Real>& row) {
+    return set.find(projection_.point(), {levels.barrier + tolerance, levels.robust + tolerance},
+                    row);
+  }
+
+  /// With rho, the last variable must be at least the next gauge.
+  template <class Set>
+  Side find_above_gauge(Set& set, Real tolerance, Row<Real>& row) {
+    const Real gauge = larger(projection_.point()[inputs()], Real{0});
+    const Side side = find_above(set, {gauge, infinity<Real>()}, tolerance, row);
+    row.normal[inputs()] = -1;
+    row.aim = 0;
+    row.tier = kHard;
+    return side;
+  }
+
+  SETCBF_INLINE void remember_if_best(const Row<Real>& row) {
+    const Real value = row.constant + dot<Real>(row.normal, projection_.point(), inputs());
+    if (!(value < best_value_)) return;
+    best_value_ = value;
+    copy<Real>(projection_.point(), variables(), best_);
+  }
+
+  const TuningData<Real>& tuning_;
+  int inputs_;
+  int iterations_ = 0;
+  Projection<Real, V> projection_;
+  Concessions<Real, V> concessions_;
+  Scratch<Real, V> best_;
+  Real best_value_ = 0;
+};
+
+}  // namespace SETCBF_ISA
+}  // namespace setcbf::runtime
