@@ -1,10 +1,7 @@
 // The N-step problem behind a predictive set, condensed about a stabilising gain.
 #pragma once
 
-#include <cmath>
-#include <limits>
-
-#include "runtime/updated_qr.hpp"
+#include "runtime/base.hpp"
 
 namespace setcbf::runtime {
 
@@ -24,18 +21,18 @@ struct Horizon {
   int iteration_bound;  ///< Per gauge, on changes to the active constraints.
 
   /// Takes [y; c] to [y+; v]. Square, by rows.
-  const Real* step;
+  Array<Real> step;
 
   /// The limits on [y; v], as compressed rows.
-  const int* limit_starts;
-  const int* limit_columns;
-  const Real* limit_values;
+  Array<int> limit_starts;
+  Array<int> limit_columns;
+  Array<Real> limit_values;
 
-  const Real* weights;  ///< Of limit i at stage k: weights[k * weight_stride + i].
+  Array<Real> weights;  ///< Of limit i at stage k: weights[k * weight_stride + i].
   int weight_stride;    ///< 0 when no limit is tightened along the horizon.
 
-  const Real* terminal_rows;     ///< By rows.
-  const Real* terminal_weights;  ///< At the last stage.
+  Array<Real> terminal_rows;     ///< By rows.
+  Array<Real> terminal_weights;  ///< At the last stage.
   Real exit_weight;              ///< A plan may end early where exit_weight * rows * y <= gauge.
 
   constexpr int width() const { return states + inputs; }
@@ -44,7 +41,29 @@ struct Horizon {
   constexpr int reach(int constraint) const {
     return constraint < stages * limits ? constraint / limits + 1 : stages;
   }
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("states", self.states);
+    visit("inputs", self.inputs);
+    visit("stages", self.stages);
+    visit("limits", self.limits);
+    visit("terminal_count", self.terminal_count);
+    visit("capacity", self.capacity);
+    visit("iteration_bound", self.iteration_bound);
+    visit("step", self.step);
+    visit("limit_starts", self.limit_starts);
+    visit("limit_columns", self.limit_columns);
+    visit("limit_values", self.limit_values);
+    visit("weights", self.weights);
+    visit("weight_stride", self.weight_stride);
+    visit("terminal_rows", self.terminal_rows);
+    visit("terminal_weights", self.terminal_weights);
+    visit("exit_weight", self.exit_weight);
+  }
 };
+
+inline namespace SETCBF_ISA {
 
 /// A constraint and its weighted value.
 template <class Real>
@@ -57,7 +76,7 @@ namespace horizon {
 
 /// A limit, before weighting, at one stage's [y; v].
 template <class Real>
-Real limit_value(const Horizon<Real>& problem, int limit, const Real* point) {
+SETCBF_INLINE Real limit_value(const Horizon<Real>& problem, int limit, const Real* point) {
   Real sum = 0;
   for (int k = problem.limit_starts[limit]; k < problem.limit_starts[limit + 1]; ++k) {
     sum += problem.limit_values[k] * point[problem.limit_columns[k]];
@@ -66,9 +85,8 @@ Real limit_value(const Horizon<Real>& problem, int limit, const Real* point) {
 }
 
 template <class Real>
-Real terminal_value(const Horizon<Real>& problem, int row, const Real* state) {
-  return UpdatedQr<Real>::inner(problem.terminal_rows + row * problem.states, state,
-                                problem.states);
+SETCBF_INLINE Real terminal_value(const Horizon<Real>& problem, int row, const Real* state) {
+  return dot(problem.terminal_rows.data + row * problem.states, state, problem.states);
 }
 
 /// The weighted value of a constraint on a path, which holds [y; v] for each stage.
@@ -129,7 +147,7 @@ void advance(const Horizon<Real>& problem, const Real* correction, Real* point) 
   const int n = problem.states;
   const int width = problem.width();
   for (int i = 0; i < width; ++i) {
-    const Real* row = problem.step + i * width;
+    const Real* row = problem.step.data + i * width;
     Real sum = 0;
     for (int j = 0; j < n; ++j) sum += row[j] * point[j];
     if (correction != nullptr) {
@@ -166,7 +184,7 @@ Tightest<Real> run(const Horizon<Real>& problem, const Real* corrections, int pl
     if (hasty && worst.constraint >= 0) return worst;
     if (stage >= planned && has_arrived(problem, point, worst.value, suspect)) return worst;
     advance(problem, stage < planned ? corrections + stage * problem.inputs : nullptr, point);
-    const Real* weights = problem.weights + stage * problem.weight_stride;
+    const Real* weights = problem.weights.data + stage * problem.weight_stride;
     for (int limit = 0; limit < problem.limits; ++limit) {
       const Real value = weights[limit] * limit_value(problem, limit, point);
       if (value > worst.value) worst = {stage * problem.limits + limit, value};
@@ -178,11 +196,12 @@ Tightest<Real> run(const Horizon<Real>& problem, const Real* corrections, int pl
     if (value > worst.value) worst = {problem.stages * problem.limits + row, value};
   }
   // An overflow anywhere reaches the last state, and must not read as a plan that works.
-  if (!std::isfinite(terminal_value(problem, 0, point))) {
-    return {0, std::numeric_limits<Real>::infinity()};
+  if (!is_finite(terminal_value(problem, 0, point))) {
+    return {0, infinity<Real>()};
   }
   return worst;
 }
 
 }  // namespace horizon
+}  // namespace SETCBF_ISA
 }  // namespace setcbf::runtime

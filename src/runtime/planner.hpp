@@ -1,20 +1,11 @@
 // The gauge of a predictive set: the least scale of the limits at which a plan exists.
 #pragma once
 
-#include <cmath>
-#include <limits>
-
 #include "runtime/horizon.hpp"
 #include "runtime/updated_qr.hpp"
 
 namespace setcbf::runtime {
-
-/// What a planner keeps between calls, beside its arrays. All zeros is a cold start.
-struct PlannerMemory {
-  int active;   ///< The number of active constraints.
-  int length;   ///< The number of unknowns that they reach.
-  int updates;  ///< Since their factors were last computed afresh.
-};
+inline namespace SETCBF_ISA {
 
 /// Most corrections do not matter to the gauge, which leaves its linear program so degenerate that
 /// a simplex method wanders to the end of the horizon. The planner takes the smallest corrections
@@ -27,37 +18,33 @@ struct PlannerMemory {
 template <class Real>
 class Planner {
  public:
-  static constexpr bool kSingle = std::numeric_limits<Real>::digits < 53;
+  static constexpr bool kSingle = sizeof(Real) == sizeof(float);
   /// Its square is the relative bias, which must stand clear of rounding.
   static constexpr Real kTieBreak = static_cast<Real>(kSingle ? 2e-3 : 1e-6);
   static constexpr Real kTolerance = static_cast<Real>(kSingle ? 2e-6 : 2e-13);
   static constexpr Real kLoosest = static_cast<Real>(kSingle ? 1e-4 : 2e-10);
   static constexpr int kRefactorAfter = kSingle ? 128 : 1024;
 
-  static constexpr long reals_needed(const Horizon<Real>& problem) {
-    const long slots = problem.capacity + 1;
-    return (slots + 1) * unknowns(problem) + slots * (slots + 1) / 2 +
-           slots * (problem.states + 3) + (problem.stages + 3L) * problem.width();
-  }
-  static constexpr long ints_needed(const Horizon<Real>& problem) { return problem.capacity + 1; }
+  /// A view of the arena, which keeps the active constraints from call to call.
+  Planner(const Horizon<Real>& problem, Arena<Real>& arena)
+      : problem_(problem),
+        memory_(arena.ints(kMemorySize)),
+        active_(arena.ints(slots())),
+        qr_{arena.reals(slots() * unknowns()), arena.reals(Qr::triangle(slots())), unknowns(), 0,
+            0},
+        by_state_(arena.reals(slots() * problem.states)),
+        coordinates_(arena.reals(slots())),
+        multipliers_(arena.reals(slots())),
+        direction_(arena.reals(slots())),
+        plan_(arena.reals(unknowns())),
+        scratch_(arena.reals(2 * problem.width())),
+        path_(arena.reals((problem.stages + 1) * problem.width())) {}
 
-  Planner(const Horizon<Real>& problem, PlannerMemory& memory, Real* reals, int* ints)
-      : problem_(problem), memory_(memory), active_(ints) {
-    const int slots = problem.capacity + 1;
-    const auto take = [&reals](long count) { return (reals += count) - count; };
-    qr_.stride = unknowns(problem);
-    qr_.count = memory.active;
-    qr_.length = memory.length;
-    qr_.q = take(static_cast<long>(slots) * qr_.stride);
-    qr_.r = take(UpdatedQr<Real>::triangle(slots));
-    by_state_ = take(static_cast<long>(slots) * problem.states);
-    coordinates_ = take(slots);
-    multipliers_ = take(slots);
-    direction_ = take(slots);
-    plan_ = take(qr_.stride);
-    scratch_ = take(2 * problem.width());
-    path_ = reals;
-  }
+  /// Comes before the first call.
+  void reset() { fill(memory_, kMemorySize, 0); }
+
+  /// The number of constraints that the last call left active.
+  int active() const { return memory_[kActive]; }
 
   struct Answer {
     Real gauge;  ///< Never too low. Exact if `converged`.
@@ -68,32 +55,32 @@ class Planner {
   /// Also writes a facet with facet . z <= 1 on the set and facet . y = gauge; 0 unless converged.
   /// Precondition: y is finite.
   Answer gauge(const Real* y, Real* facet) {
-    Real size = 0;
-    for (int i = 0; i < problem_.states; ++i) {
-      facet[i] = 0;
-      if (std::fabs(y[i]) > size) size = std::fabs(y[i]);
-    }
+    fill<Real>(facet, problem_.states, 0);
+    const Real size = largest_magnitude(y, problem_.states);
     if (size == 0) return {0, true, 0};
     for (int i = 0; i < problem_.states; ++i) path_[i] = y[i] / size;
 
     iterations_ = 0;
+    qr_.count = memory_[kActive];
+    qr_.length = memory_[kLength];
     resume();
     Answer answer = improve();
     if (answer.converged) write_facet(facet);
     answer.gauge *= size;
-    if (!answer.converged) qr_.count = qr_.length = memory_.updates = 0;
-    memory_.active = qr_.count;
-    memory_.length = qr_.length;
+    if (!answer.converged) qr_.count = qr_.length = memory_[kUpdates] = 0;
+    memory_[kActive] = qr_.count;
+    memory_[kLength] = qr_.length;
     return answer;
   }
 
  private:
   using Qr = UpdatedQr<Real>;
 
-  static constexpr int unknowns(const Horizon<Real>& problem) {
-    return 1 + problem.stages * problem.inputs;
-  }
+  /// kUpdates counts the removals since the factors were last computed afresh.
+  enum Memory { kActive, kLength, kUpdates, kMemorySize };
 
+  int unknowns() const { return 1 + problem_.stages * problem_.inputs; }
+  int slots() const { return problem_.capacity + 1; }
   Real* by_state(int position) const { return by_state_ + position * problem_.states; }
   int planned() const { return qr_.count == 0 ? 0 : (qr_.length - 1) / problem_.inputs; }
 
@@ -120,7 +107,7 @@ class Planner {
     }
     qr_.length = qr_.count == 0 ? 0 : 1 + problem_.reach(last) * problem_.inputs;
     ++iterations_;
-    ++memory_.updates;
+    ++memory_[kUpdates];
   }
 
   /// The multipliers of the first `size` active constraints on their own.
@@ -131,7 +118,7 @@ class Planner {
 
   void refactor() {
     const int count = qr_.count;
-    qr_.count = qr_.length = memory_.updates = 0;
+    qr_.count = qr_.length = memory_[kUpdates] = 0;
     for (int j = 0; j < count; ++j) {
       append(active_[j]);
       if (qr_.r_column(qr_.count - 1)[qr_.count - 1] == 0) --qr_.count;
@@ -140,9 +127,9 @@ class Planner {
 
   /// Keeps those of the last call's constraints that still push.
   void resume() {
-    if (memory_.updates > kRefactorAfter) refactor();
+    if (memory_[kUpdates] > kRefactorAfter) refactor();
     for (int j = 0; j < qr_.count; ++j) {
-      coordinates_[j] = Qr::inner(by_state(j), path_, problem_.states);
+      coordinates_[j] = dot<Real>(by_state(j), path_, problem_.states);
     }
     qr_.solve_transposed(coordinates_);
     while (qr_.count > 0) {
@@ -154,7 +141,7 @@ class Planner {
       if (multipliers_[lowest] >= 0) break;
       remove(lowest);
     }
-    if (qr_.count == 0) memory_.updates = 0;
+    if (qr_.count == 0) memory_[kUpdates] = 0;
   }
 
   /// Makes a broken constraint active, and drops those whose multipliers reach 0 on the way.
@@ -171,7 +158,7 @@ class Planner {
 
       // The new multiplier grows to `full`, unless another one blocks it.
       const Real shortfall = excess + pivot * coordinates_[last];
-      Real full = pivot != 0 ? shortfall / (pivot * pivot) : std::numeric_limits<Real>::max();
+      Real full = pivot != 0 ? shortfall / (pivot * pivot) : infinity<Real>();
       int blocking = -1;
       for (int j = 0; j < last; ++j) {
         if (direction_[j] > 0 && multipliers_[j] < full * direction_[j]) {
@@ -227,14 +214,14 @@ class Planner {
 
   Answer improve() {
     // Rounding in the plan can reach this size; a smaller excess may be no more than that.
-    constexpr Real kNoise = 64 * std::numeric_limits<Real>::epsilon() / kTieBreak;
+    constexpr Real kNoise = 64 * Scalar<Real>::kEpsilon / kTieBreak;
     Real tolerance = kTolerance;
     bool refined = false;
     compose_plan();
     for (; iterations_ < problem_.iteration_bound; ++iterations_) {
       const Real level = kTieBreak * plan_[0];
       const Tightest<Real> worst = run_plan(level * (1 + tolerance), true);
-      if (!std::isfinite(worst.value)) break;
+      if (!is_finite(worst.value)) break;
       if (worst.constraint < 0) return {worst.value, true, iterations_};
       const Real excess = worst.value - level;
       const bool known = is_active(worst.constraint);
@@ -268,10 +255,10 @@ class Planner {
     }
   }
 
-  const Horizon<Real>& problem_;
-  PlannerMemory& memory_;
+  Horizon<Real> problem_;
+  int* memory_;
   int* active_;
-  Qr qr_{};
+  Qr qr_;
   Real* by_state_;
   Real* coordinates_;  ///< Of the plan, in the basis Q.
   Real* multipliers_;
@@ -282,4 +269,5 @@ class Planner {
   int iterations_ = 0;
 };
 
+}  // namespace SETCBF_ISA
 }  // namespace setcbf::runtime

@@ -1,9 +1,10 @@
 // A thin QR factorisation that follows a changing list of columns.
 #pragma once
 
-#include <cmath>
+#include "runtime/pack.hpp"
 
 namespace setcbf::runtime {
+inline namespace SETCBF_ISA {
 
 /// Q and R on the caller's memory. Entries of a column beyond `length` are zero and never read,
 /// so the work follows the longest column in use and not the room set aside.
@@ -17,27 +18,26 @@ struct UpdatedQr {
 
   static constexpr int triangle(int columns) { return columns * (columns + 1) / 2; }
 
-  Real* q_column(int j) const { return q + static_cast<long>(j) * stride; }
+  Real* q_column(int j) const { return q + j * stride; }
   Real* r_column(int j) const { return r + triangle(j); }
 
-  static Real inner(const Real* a, const Real* b, int size) {
-    Real sums[4] = {0, 0, 0, 0};
+  static SETCBF_INLINE Real inner(const Real* a, const Real* b, int size) {
+    auto sums = S::all(0);
     int i = 0;
-    for (; i + 4 <= size; i += 4) {
-      for (int lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
-    }
-    for (; i < size; ++i) sums[0] += a[i] * b[i];
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    for (; i + S::kLanes <= size; i += S::kLanes) sums += S::load(a + i) * S::load(b + i);
+    Real lanes[S::kLanes];
+    S::store(lanes, sums);
+    Real sum = 0;
+    for (; i < size; ++i) sum += a[i] * b[i];
+    for (const Real lane : lanes) sum += lane;
+    return sum;
   }
 
   /// target += factor * source, for arrays that do not overlap.
-  static void add_multiple(Real* target, Real factor, const Real* source, int size) {
+  static SETCBF_INLINE void add_multiple(Real* target, Real factor, const Real* source, int size) {
     int i = 0;
-    for (; i + 4 <= size; i += 4) {
-      Real sums[4];
-      for (int lane = 0; lane < 4; ++lane)
-        sums[lane] = target[i + lane] + factor * source[i + lane];
-      for (int lane = 0; lane < 4; ++lane) target[i + lane] = sums[lane];
+    for (; i + S::kLanes <= size; i += S::kLanes) {
+      S::store(target + i, S::load(target + i) + factor * S::load(source + i));
     }
     for (; i < size; ++i) target[i] += factor * source[i];
   }
@@ -67,7 +67,7 @@ struct UpdatedQr {
       square = inner(column, column, length);
       independent = square > before / 4;
     }
-    coordinates[count] = independent ? std::sqrt(square) : 0;
+    coordinates[count] = independent ? root(square) : 0;
     const Real scale = independent ? 1 / coordinates[count] : 0;
     for (int i = 0; i < length; ++i) column[i] *= scale;
     ++count;
@@ -77,7 +77,7 @@ struct UpdatedQr {
   void remove(int position, Real* coordinates) {
     for (int j = position; j + 1 < count; ++j) {
       Real* next = r_column(j + 1);
-      const Real norm = std::sqrt(next[j] * next[j] + next[j + 1] * next[j + 1]);
+      const Real norm = root(next[j] * next[j] + next[j + 1] * next[j + 1]);
       if (norm > 0) {
         const Real cosine = next[j] / norm;
         const Real sine = next[j + 1] / norm;
@@ -113,23 +113,35 @@ struct UpdatedQr {
   }
 
  private:
-  static void rotate(Real& first, Real& second, Real cosine, Real sine) {
-    const Real turned = cosine * first + sine * second;
+  using S = Simd<Real>;
+
+  static Real root(Real value) {
+    if constexpr (sizeof(Real) == sizeof(float)) {
+      return sqrtf(value);
+    } else {
+      return sqrt(value);
+    }
+  }
+
+  template <class Value>
+  static SETCBF_INLINE void rotate(Value& first, Value& second, Real cosine, Real sine) {
+    const Value turned = cosine * first + sine * second;
     second = cosine * second - sine * first;
     first = turned;
   }
 
   void rotate_columns(Real* first, Real* second, Real cosine, Real sine) const {
     int i = 0;
-    for (; i + 2 <= length; i += 2) {
-      Real a[2] = {first[i], first[i + 1]};
-      Real b[2] = {second[i], second[i + 1]};
-      for (int lane = 0; lane < 2; ++lane) rotate(a[lane], b[lane], cosine, sine);
-      for (int lane = 0; lane < 2; ++lane) first[i + lane] = a[lane];
-      for (int lane = 0; lane < 2; ++lane) second[i + lane] = b[lane];
+    for (; i + S::kLanes <= length; i += S::kLanes) {
+      auto a = S::load(first + i);
+      auto b = S::load(second + i);
+      rotate(a, b, cosine, sine);
+      S::store(first + i, a);
+      S::store(second + i, b);
     }
     for (; i < length; ++i) rotate(first[i], second[i], cosine, sine);
   }
 };
 
+}  // namespace SETCBF_ISA
 }  // namespace setcbf::runtime

@@ -12,6 +12,11 @@ std::vector<double> plan_entries(const Matrix& by_columns) {
   return {by_columns.data(), by_columns.data() + by_columns.size()};
 }
 
+template <class T>
+runtime::Array<T> plan_array(const std::vector<T>& values) {
+  return {values.data(), static_cast<int>(values.size())};
+}
+
 void compress_limits(PlanTable& table, const Matrix& rows, int first_column) {
   for (Index i = 0; i < rows.rows(); ++i) {
     for (int j = 0; j < rows.cols(); ++j) {
@@ -60,28 +65,31 @@ PlanTable::PlanTable(const Predictive& set, const Plant& plant, Part part) : lim
 
 runtime::Horizon<double> PlanTable::view() const {
   runtime::Horizon<double> problem = sizes;
-  problem.step = step.data();
-  problem.limit_starts = limit_starts.data();
-  problem.limit_columns = limit_columns.data();
-  problem.limit_values = limit_values.data();
-  problem.weights = weights.data();
-  problem.terminal_rows = terminal_rows.data();
-  problem.terminal_weights = terminal_weights.data();
+  problem.step = plan_array(step);
+  problem.limit_starts = plan_array(limit_starts);
+  problem.limit_columns = plan_array(limit_columns);
+  problem.limit_values = plan_array(limit_values);
+  problem.weights = plan_array(weights);
+  problem.terminal_rows = plan_array(terminal_rows);
+  problem.terminal_weights = plan_array(terminal_weights);
   return problem;
 }
 
 PlanGauge::PlanGauge(const Predictive& set, const Plant& plant, PlanTable::Part part)
-    : table_(set, plant, part),
-      reals_(runtime::Planner<double>::reals_needed(table_.sizes)),
-      ints_(runtime::Planner<double>::ints_needed(table_.sizes)),
-      facet_(plant.states()) {}
+    : table_(set, plant, part), facet_(plant.states()) {
+  runtime::Arena<double> counter;
+  const runtime::Planner<double> counted(table_.sizes, counter);
+  reals_.resize(counter.reals_used);
+  ints_.resize(counter.ints_used);  // Zeros are a cold start.
+}
 
 PlanGauge::Answer PlanGauge::operator()(const Vector& y) {
   const runtime::Horizon<double> problem = table_.view();
-  const int before = memory_.active;
-  const Answer answer = runtime::Planner<double>(problem, memory_, reals_.data(), ints_.data())
-                            .gauge(y.data(), facet_.data());
-  const int active = answer.converged ? memory_.active : problem.capacity;
+  runtime::Arena<double> arena{reals_.data(), ints_.data()};
+  runtime::Planner<double> planner(problem, arena);
+  const int before = planner.active();
+  const Answer answer = planner.gauge(y.data(), facet_.data());
+  const int active = answer.converged ? planner.active() : problem.capacity;
   most_active_ = std::max(most_active_, active);
   const double size = 4 + (before + active) / 2.0;
   const double stage = problem.width() * problem.width() + 2 * problem.limits;

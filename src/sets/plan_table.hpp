@@ -47,7 +47,6 @@ class PlanGauge {
 
  private:
   PlanTable table_;
-  runtime::PlannerMemory memory_{};
   std::vector<double> reals_;
   std::vector<int> ints_;
   Vector facet_;

@@ -108,36 +108,38 @@ TEST(PredictiveGauge, WorksInFloat) {
   const PlanTable table(planned.set, planned.model.plant, PlanTable::Part::set);
   std::vector<std::vector<float>> arrays;
   const auto narrow = [&](const std::vector<double>& wide) {
-    return arrays.emplace_back(wide.begin(), wide.end()).data();
+    return runtime::Array<float>{arrays.emplace_back(wide.begin(), wide.end()).data(), 0};
   };
-  const runtime::Horizon<double>& sizes = table.sizes;
-  const runtime::Horizon<float> problem{sizes.states,
-                                        sizes.inputs,
-                                        sizes.stages,
-                                        sizes.limits,
-                                        sizes.terminal_count,
-                                        sizes.capacity,
-                                        sizes.iteration_bound,
+  const runtime::Horizon<double> wide = table.view();
+  const runtime::Horizon<float> problem{wide.states,
+                                        wide.inputs,
+                                        wide.stages,
+                                        wide.limits,
+                                        wide.terminal_count,
+                                        wide.capacity,
+                                        wide.iteration_bound,
                                         narrow(table.step),
-                                        table.limit_starts.data(),
-                                        table.limit_columns.data(),
+                                        wide.limit_starts,
+                                        wide.limit_columns,
                                         narrow(table.limit_values),
                                         narrow(table.weights),
-                                        sizes.weight_stride,
+                                        wide.weight_stride,
                                         narrow(table.terminal_rows),
                                         narrow(table.terminal_weights),
                                         1};
-  std::vector<float> reals(runtime::Planner<float>::reals_needed(problem));
-  std::vector<int> ints(runtime::Planner<float>::ints_needed(problem));
-  runtime::PlannerMemory memory{};
+  std::vector<float> reals(20'000);
+  std::vector<int> ints(100);
+  runtime::Arena<float> arena{reals.data(), ints.data()};
+  runtime::Planner<float> planner(problem, arena);
+  ASSERT_LE(arena.reals_used, 20'000);
+  ASSERT_LE(arena.ints_used, 100);
   PlanGauge exact(planned.set, planned.model.plant);
   Random random(5);
   for (int i = 0; i < 500; ++i) {
     const Vector y = random.direction(6);
     const std::vector<float> narrow_y(y.begin(), y.end());
     std::vector<float> facet(6);
-    const auto answer = runtime::Planner<float>(problem, memory, reals.data(), ints.data())
-                            .gauge(narrow_y.data(), facet.data());
+    const auto answer = planner.gauge(narrow_y.data(), facet.data());
     ASSERT_TRUE(answer.converged);
     EXPECT_NEAR(answer.gauge / exact(y).gauge, 1, 2e-5);
   }
