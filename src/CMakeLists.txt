@@ -13,6 +13,7 @@ setcbf_layer(setcbf_filter model)
 setcbf_layer(setcbf_filter sets)
 setcbf_layer(setcbf_filter verify)
 setcbf_layer(setcbf_filter filter)
+include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
 setcbf_layer(setcbf_filter io nlohmann_json::nlohmann_json)
 
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS

@@ -6,6 +6,7 @@
 
 #include "base/linalg.hpp"
 #include "model/checks.hpp"
+#include "model/direct_plant.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -52,8 +53,31 @@ double equilibrium_residual(const Sampled& sampled, const Frame& frame) {
   return largest;
 }
 
-/// The plant with the remembered inputs as a shift register, driven by the input itself.
-Plant with_memory(const Sampled& sampled, const Frame& frame) {
+/// Makes the change of the input the plant's input, scaled by its own limits.
+void drive_by_rate(const Limits& rate, Model& model) {
+  Plant& plant = model.plant;
+  const Index m = plant.inputs();
+  const Matrix rows = rows_about(rate, Vector::Zero(m), model.frame.u_scale);
+  Vector share = Vector::Ones(m);
+  for (Index j = 0; j < m && rows.rows() > 0; ++j) {
+    share(j) = 1 / std::max(1.0, rows.col(j).cwiseAbs().maxCoeff());
+  }
+  plant.A.rightCols(m) += plant.B;
+  plant.B = plant.B * share.asDiagonal();
+  plant.input_rows = rows * share.asDiagonal();
+  model.input_scale = model.frame.u_scale.cwiseProduct(share);
+}
+
+Vector followed_by(const Vector& states, const Vector& input, Index times) {
+  Vector joined(states.size() + times * input.size());
+  joined.head(states.size()) = states;
+  joined.tail(times * input.size()) = input.replicate(times, 1);
+  return joined;
+}
+
+}  // namespace
+
+Plant direct_plant(const Sampled& sampled, const Frame& frame) {
   const Index n = sampled.A.rows();
   const Index m = sampled.B.cols();
   const Index size = n + m * sampled.remembered();
@@ -89,30 +113,6 @@ Plant with_memory(const Sampled& sampled, const Frame& frame) {
   return plant;
 }
 
-/// Makes the change of the input the plant's input, scaled by its own limits.
-void drive_by_rate(const Limits& rate, Model& model) {
-  Plant& plant = model.plant;
-  const Index m = plant.inputs();
-  const Matrix rows = rows_about(rate, Vector::Zero(m), model.frame.u_scale);
-  Vector share = Vector::Ones(m);
-  for (Index j = 0; j < m && rows.rows() > 0; ++j) {
-    share(j) = 1 / std::max(1.0, rows.col(j).cwiseAbs().maxCoeff());
-  }
-  plant.A.rightCols(m) += plant.B;
-  plant.B = plant.B * share.asDiagonal();
-  plant.input_rows = rows * share.asDiagonal();
-  model.input_scale = model.frame.u_scale.cwiseProduct(share);
-}
-
-Vector followed_by(const Vector& states, const Vector& input, Index times) {
-  Vector joined(states.size() + times * input.size());
-  joined.head(states.size()) = states;
-  joined.tail(times * input.size()) = input.replicate(times, 1);
-  return joined;
-}
-
-}  // namespace
-
 std::string Model::describe(const Vector& y) const {
   return describe_values(sampled.augmented_names(), to_user(y));
 }
@@ -130,7 +130,7 @@ Model make_model(const Problem& problem, const Frame& frame) {
   model.origin = followed_by(frame.x_eq, frame.u_eq, sampled.remembered());
   model.scale = followed_by(frame.x_scale, frame.u_scale, sampled.remembered());
   model.input_scale = frame.u_scale;
-  model.plant = with_memory(sampled, frame);
+  model.plant = direct_plant(sampled, frame);
   if (sampled.rate_limits) drive_by_rate(*sampled.rate_limits, model);
 
   const Plant& plant = model.plant;

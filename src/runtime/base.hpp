@@ -58,8 +58,6 @@ struct Scalar<float> {
   static constexpr float kFarState = 1e12F;
 };
 
-inline namespace SETCBF_ISA {
-
 /// Hands out pieces of the caller's workspace. Without arrays it only counts, which is how the
 /// workspace's size is found: so a constructor takes its pieces and touches none of them.
 template <class Real>
@@ -81,6 +79,8 @@ struct Arena {
     return piece;
   }
 };
+
+inline namespace SETCBF_ISA {
 
 /// A size that is known at compile time, or else (Fixed == 0) at run time.
 template <int Fixed>

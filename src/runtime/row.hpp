@@ -31,10 +31,11 @@ struct Levels {
 template <int Size, class Real>
 SETCBF_INLINE typename Simd<Real>::Pack accumulate(typename Simd<Real>::Pack sum, const Real* at,
                                                    int stride, const Real* vector, int size) {
+  const int count = extent<Size>(size);
 #if defined(__GNUC__)
 #pragma GCC unroll 8
 #endif
-  for (int j = 0; j < extent<Size>(size); ++j) sum += Simd<Real>::load(at + j * stride) * vector[j];
+  for (int j = 0; j < count; ++j) sum += Simd<Real>::load(at + j * stride) * vector[j];
   return sum;
 }
 

@@ -42,6 +42,15 @@ class Step {
   /// Of the last step's solve.
   int iterations() const { return solver_.iterations(); }
 
+  /// The scaled, undisturbed state after the last step of this view.
+  void next_state(Real* y) const {
+    for (int i = 0; i < states(); ++i) {
+      y[i] = drift_[i];
+      for (int j = 0; j < inputs(); ++j) y[i] += plant_.B[j * states() + i] * solution_[j];
+      y[i] *= stretch_;
+    }
+  }
+
   /// The gauge of a scaled state of any size.
   Real gauge(const Real* y) {
     const Real stretch = larger(largest_magnitude(y, states()) / Scalar<Real>::kFarState, Real{1});
@@ -55,8 +64,7 @@ class Step {
   SETCBF_INLINE int operator()(const Real* x, const Real* u_des, Real s, const Alpha& alpha,
                                Real* u, Real* h) {
     if (plant_.rate_limited) limits_.follow(memory_ + remembered() - inputs());
-    Real stretch = 1;
-    if (!take_state(x, stretch)) return without_state(u, h);
+    if (!take_state(x)) return without_state(u, h);
     const bool good_s = s > 0 && s <= 1;
     const bool good_request = take_request(u_des);
 
@@ -64,7 +72,7 @@ class Step {
     Real gauge = set_.template begin<N>(y_, drift_, !reuse);
     if (reuse) gauge = *prediction_;
     const Real barrier = barrier_at(tuning_, gauge);
-    *h = barrier_at(tuning_, gauge * stretch);
+    *h = barrier_at(tuning_, gauge * stretch_);
     const bool known = gauge >= 0;
     const Real allowed =
         known ? allowed_gauge(tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier))
@@ -91,7 +99,8 @@ class Step {
   SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
   SETCBF_INLINE int remembered() const { return plant_.states - plant_.measured; }
 
-  SETCBF_INLINE bool take_state(const Real* x, Real& stretch) {
+  SETCBF_INLINE bool take_state(const Real* x) {
+    stretch_ = 1;
     bool near = true;
     for (int i = 0; i < states(); ++i) {
       const Real value = i < plant_.measured ? x[i] : memory_[i - plant_.measured];
@@ -100,7 +109,7 @@ class Step {
     }
     if (!near) {
       if (!all_finite(x, plant_.measured)) return false;
-      stretch = bring_state_near(x);
+      stretch_ = bring_state_near(x);
     }
     for (int i = 0; i < states(); ++i)
       drift_[i] = dot<Real>(plant_.A.data + i * states(), y_, states());
@@ -197,6 +206,7 @@ class Step {
   const TuningData<Real>& tuning_;
   Real* memory_;
   Real* prediction_;  ///< The last step's next gauge, or -1.
+  Real stretch_ = 1;  ///< The true state over `y_`.
   bool shortened_ = false;
   Scratch<Real, N> y_;
   Scratch<Real, N> drift_;    ///< A y.

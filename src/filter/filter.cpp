@@ -1,0 +1,161 @@
+#include "setcbf/filter.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "filter/engine.hpp"
+#include "model/checks.hpp"
+#include "runtime/barrier.hpp"
+
+namespace setcbf {
+namespace {
+
+using internal::Engine;
+using internal::Index;
+
+[[noreturn]] void throw_wrong_length(const char* name, Index size, Index wanted, const char* per) {
+  throw InputError(
+      fmt::format("{} has {} numbers, but needs {}: one for each {}", name, size, wanted, per));
+}
+
+void point_at(const std::function<double(double)>& function, Engine& engine) {
+  const auto call = [](const void* context, double h) {
+    return (*static_cast<const std::function<double(double)>*>(context))(h);
+  };
+  engine.alpha.context = &function;
+  engine.alpha.custom = function ? +call : nullptr;
+}
+
+Index memory_size(const Design& design) {
+  return design.summary().remembered_inputs * design.summary().u_eq.size();
+}
+
+}  // namespace
+
+const char* to_string(Status status) {
+  constexpr std::array<const char*, 6> kWords{"passed",      "modified",  "best_effort",
+                                              "bad_request", "bad_state", "solver_limit"};
+  return kWords.at(static_cast<std::size_t>(status));
+}
+
+Filter::Filter(const Design& design)
+    : design_(design),
+      engine_(std::make_unique<Engine>(internal::data_of(design))),
+      s_(design.problem().filter.s) {
+  engine_->alpha.power = design.problem().filter.power;
+  result_.u = design.summary().u_eq;
+}
+
+Filter::Filter(const Filter& other) : Filter(other.design_) {
+  const Engine& source = *other.engine_;
+  engine_->stepper.copy_state(source.stepper);
+  if (source.next_is == Engine::Next::copied) engine_->next = source.next;
+  if (source.next_is == Engine::Next::in_kernel)
+    source.stepper.kernel().next_state(engine_->next.data());
+  if (source.next_is != Engine::Next::none) engine_->next_is = Engine::Next::copied;
+  set_alpha(other.alpha_);
+  s_ = other.s_;
+  result_ = other.result_;
+}
+
+Filter::Filter(Filter&& other) noexcept
+    : design_(std::move(other.design_)),
+      engine_(std::move(other.engine_)),
+      alpha_(std::move(other.alpha_)),
+      s_(other.s_),
+      result_(std::move(other.result_)) {
+  if (engine_) point_at(alpha_, *engine_);
+}
+
+Filter& Filter::operator=(Filter other) noexcept {
+  std::swap(design_, other.design_);
+  std::swap(engine_, other.engine_);
+  std::swap(alpha_, other.alpha_);
+  std::swap(result_, other.result_);
+  s_ = other.s_;
+  if (engine_) point_at(alpha_, *engine_);
+  return *this;
+}
+
+Filter::~Filter() = default;
+
+const Result& Filter::operator()(const VectorView& x, const VectorView& u_des) {
+  return (*this)(x, u_des, s_);
+}
+
+const Result& Filter::operator()(const VectorView& x, const VectorView& u_des, double s) {
+  const runtime::PlantData<double>& plant = internal::data_of(design_).filter.plant;
+  if (x.size() != plant.measured) throw_wrong_length("x", x.size(), plant.measured, "state");
+  if (u_des.size() != plant.inputs)
+    throw_wrong_length("u_des", u_des.size(), plant.inputs, "input");
+  result_.status = step(x.data(), u_des.data(), s, result_.u.data(), &result_.h);
+  return result_;
+}
+
+Status Filter::step(const double* x, const double* u_des, double s, double* u, double* h) {
+  Engine& engine = *engine_;
+  const int code = engine.stepper.kernel().step(x, u_des, s, engine.alpha, u, h);
+  engine.next_is = code == runtime::kBadState ? Engine::Next::none : Engine::Next::in_kernel;
+  return static_cast<Status>(code);
+}
+
+double Filter::h_next() {
+  Engine& engine = *engine_;
+  if (engine.next_is == Engine::Next::none) return runtime::not_a_number<double>();
+  if (engine.next_is == Engine::Next::in_kernel)
+    engine.stepper.kernel().next_state(engine.next.data());
+  return runtime::barrier_at(internal::data_of(design_).filter.tuning,
+                             engine.probe.kernel().gauge(engine.next.data()));
+}
+
+double Filter::barrier(const VectorView& x) {
+  const internal::DesignData& data = internal::data_of(design_);
+  const runtime::PlantData<double>& plant = data.filter.plant;
+  if (x.size() != plant.measured) throw_wrong_length("x", x.size(), plant.measured, "state");
+  if (!x.allFinite()) return runtime::not_a_number<double>();
+  const double* memory = engine_->stepper.kernel().memory();
+  for (int i = 0; i < plant.states; ++i) {
+    const double value = i < plant.measured ? x(i) : memory[i - plant.measured];
+    engine_->point(i) = (value - plant.x_eq[i]) * plant.x_gain[i];
+  }
+  return runtime::barrier_at(data.filter.tuning,
+                             engine_->probe.kernel().gauge(engine_->point.data()));
+}
+
+void Filter::set_s(double s) {
+  internal::require_fraction(s, "s");
+  s_ = s;
+}
+
+void Filter::set_alpha(std::function<double(double)> alpha) {
+  alpha_ = std::move(alpha);
+  point_at(alpha_, *engine_);
+}
+
+Vector Filter::memory() const {
+  return Eigen::Map<const Vector>(engine_->stepper.kernel().memory(), memory_size(design_));
+}
+
+void Filter::set_memory(const VectorView& inputs) {
+  const Index size = memory_size(design_);
+  if (inputs.size() != size) throw_wrong_length("memory", inputs.size(), size, "remembered input");
+  const internal::Limits& limits = internal::model_of(design_).sampled.input_limits;
+  const Index each = limits.lower.size();
+  for (Index first = 0; first < size; first += each) {
+    const auto input = inputs.segment(first, each);
+    if (input.allFinite() && limits.contains(input)) continue;
+    throw InputError("memory", fmt::format("holds {}, but must be within the input limits",
+                                           internal::describe_values(limits.names, input)));
+  }
+  std::copy_n(inputs.data(), size, engine_->stepper.kernel().memory());
+  engine_->stepper.kernel().forget_prediction();
+}
+
+void Filter::reset() {
+  engine_->stepper.kernel().reset();
+  engine_->probe.kernel().reset();
+  engine_->next_is = Engine::Next::none;
+}
+
+}  // namespace setcbf

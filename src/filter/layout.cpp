@@ -1,0 +1,125 @@
+#include "filter/layout.hpp"
+
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "model/direct_plant.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// In float, each bound moves inward to the next number that float holds.
+Vector representable_bounds(Vector bounds, float inward, bool single) {
+  for (Index j = 0; single && j < bounds.size(); ++j) {
+    if (std::isinf(bounds(j))) continue;
+    constexpr double kLargest = std::numeric_limits<float>::max();
+    const auto rounded = static_cast<float>(std::clamp(bounds(j), -kLargest, kLargest));
+    const bool outside = inward > 0 ? rounded < bounds(j) : rounded > bounds(j);
+    bounds(j) = outside ? std::nextafter(rounded, inward) : rounded;
+  }
+  return bounds;
+}
+
+runtime::RegionData<double> lay_out_region(const Limits& limits, const Vector& origin,
+                                           const Layout& layout) {
+  constexpr float kUp = std::numeric_limits<float>::infinity();
+  const bool single = layout.numerics.single;
+  return {layout.storage.keep(representable_bounds(limits.lower, kUp, single)),
+          layout.storage.keep(representable_bounds(limits.upper, -kUp, single)),
+          layout.storage.table(
+              normalise({limits.H, limits.h, {}}, origin, layout.model.frame.u_scale))};
+}
+
+runtime::PlantData<double> lay_out_plant(const Layout& layout) {
+  const Model& model = layout.model;
+  const Sampled& sampled = model.sampled;
+  const Plant plant = direct_plant(sampled, model.frame);
+  Storage& storage = layout.storage;
+  runtime::PlantData<double> data{};
+  data.measured = static_cast<int>(sampled.A.rows());
+  data.states = static_cast<int>(plant.states());
+  data.inputs = static_cast<int>(plant.inputs());
+  data.x_eq = storage.keep(model.origin);
+  data.x_gain = storage.keep(model.scale.cwiseInverse());
+  data.u_eq = storage.keep(model.frame.u_eq);
+  data.u_gain = storage.keep(model.frame.u_scale.cwiseInverse());
+  data.u_scale = storage.keep(model.frame.u_scale);
+  data.A = storage.keep(plant.A.transpose());
+  data.B = storage.keep(plant.B);
+  data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, layout);
+  data.rate_limited = sampled.rate_limits.has_value();
+  if (sampled.rate_limits) {
+    data.rate = lay_out_region(*sampled.rate_limits, Vector::Zero(data.inputs), layout);
+  }
+  return data;
+}
+
+/// The inverse of the cost's matrix over the scaled variables, up to a factor.
+Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_scale) {
+  const Index m = u_scale.size();
+  const Matrix weights = square_or_diagonal(options.weights, m);
+  // Inverting with a unit diagonal keeps inputs of very unlike units apart.
+  const Vector unit = weights.diagonal().cwiseSqrt().cwiseInverse();
+  const Matrix inverse =
+      least_squares(unit.asDiagonal() * weights * unit.asDiagonal(), Matrix::Identity(m, m));
+  const Index size = options.rho > 0 ? m + 1 : m;
+  Vector spread = Vector::Constant(size, options.rho > 0 ? shrink / std::sqrt(options.rho) : 0);
+  spread.head(m) = unit.cwiseQuotient(u_scale);
+  spread /= std::sqrt(spread.maxCoeff()) * std::sqrt(spread.minCoeff());
+  Matrix metric = Matrix::Identity(size, size);
+  metric.topLeftCorner(m, m) = (inverse + inverse.transpose()) / 2;
+  metric = spread.asDiagonal() * metric * spread.asDiagonal();
+  if (!(spread.maxCoeff() <= 1e50)) {
+    throw InputError("filter", "the weights, rho and the inputs' ranges differ by more than 1e100");
+  }
+  return metric;
+}
+
+/// Stands in for a representation whose kernel is not built.
+template <class Set>
+runtime::HalfspaceData<double> lay_out(const Set& /*set*/, const Layout& /*layout*/) {
+  throw Refusal(std::string("This build has no filter for the representation ") + Set::kKind + ".");
+}
+
+}  // namespace
+
+runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink, bool listed,
+                                           const Layout& layout) {
+  const Matrix metric = cost_metric(options, shrink, layout.model.frame.u_scale);
+  const auto size = static_cast<int>(metric.rows());
+  runtime::TuningData<double> tuning{};
+  tuning.s = options.s;
+  tuning.power = options.power;
+  tuning.shrink = shrink;
+  tuning.inverse_shrink = 1 / shrink;
+  tuning.robust = layout.robust;
+  tuning.reuse_gauge = options.reuse_gauge;
+  tuning.variables = size;
+  tuning.metric = layout.storage.keep(metric);
+  tuning.margin = layout.numerics.margin;
+  tuning.tolerance = layout.numerics.tolerance;
+  tuning.guard = layout.numerics.guard;
+  tuning.zone = layout.numerics.zone;
+  // Conflicts restart the solve, so the count grows with the square of the variables.
+  tuning.iteration_bound = (listed ? 1 : 2) * (40 + 40 * size + 20 * size * size);
+  return {lay_out_plant(layout), tuning};
+}
+
+runtime::HalfspaceData<double> lay_out(const Polytope& set, const Layout& layout) {
+  const Plant plant = direct_plant(layout.model.sampled, layout.model.frame);
+  // What is left of a cancellation is rounding: no input reaches such a row.
+  const Matrix noise = 1e-14 * set.rows.cwiseAbs() * plant.B.cwiseAbs();
+  Matrix normals = set.rows * plant.B;
+  normals = (normals.cwiseAbs().array() <= noise.array()).select(0.0, normals);
+  runtime::HalfspaceData<double> data{};
+  data.facets = layout.storage.table(set.rows);
+  data.normals = layout.storage.table(normals).columns;
+  if (layout.robust) data.push = layout.storage.table(plant.disturbance.support(set.rows)).columns;
+  return data;
+}
+
+SetData lay_out_set(const SafeSet& set, const Layout& layout) {
+  return std::visit([&](const auto& shape) { return SetData(lay_out(shape, layout)); }, set);
+}
+
+}  // namespace setcbf::internal

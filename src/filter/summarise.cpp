@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "filter/design_data.hpp"
+#include "model/corners.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+double polygon_area(const Matrix& corners) {
+  const Matrix spokes = corners.colwise() - corners.rowwise().mean();
+  std::vector<std::pair<double, Index>> order;
+  for (Index k = 0; k < spokes.cols(); ++k)
+    order.emplace_back(std::atan2(spokes(1, k), spokes(0, k)), k);
+  std::sort(order.begin(), order.end());
+  double area = 0;
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const Index a = order[k].second;
+    const Index b = order[(k + 1) % order.size()].second;
+    area += (spokes(0, a) * spokes(1, b) - spokes(1, a) * spokes(0, b)) / 2;
+  }
+  return area;
+}
+
+/// In scaled units, for a box or a polygon. Infinite for any other region.
+double scaled_volume(const Limits& limits, const Vector& origin, const Vector& scale) {
+  if (limits.H.rows() == 0) return (limits.upper - limits.lower).cwiseQuotient(scale).prod();
+  if (scale.size() != 2 || limits.H.rows() > 200) return kInfinity;
+  const Matrix rows = normalise(halfspaces(limits), origin, scale);
+  try {
+    return polygon_area(corners_by_trial(rows, Vector::Ones(rows.rows()), "limits"));
+  } catch (const InputError&) {  // The polygon has an open side.
+    return kInfinity;
+  }
+}
+
+void add_size(const DesignData& data, Summary& summary) {
+  std::visit(
+      [&](const auto& set) {
+        summary.representation = set.kKind;
+        summary.size = static_cast<int>(set.size());
+      },
+      data.record.set);
+  summary.share_of_maximal = data.record.share_of_maximal;
+  if (!data.proof.volume) return;
+  const Model& model = data.model;
+  const double volume = *data.proof.volume * model.scale.prod();
+  if (std::isnormal(volume)) summary.volume = volume;
+  double room = scaled_volume(model.sampled.state_limits, model.frame.x_eq, model.frame.x_scale);
+  for (int k = 0; k < summary.remembered_inputs; ++k) {
+    room *= scaled_volume(model.sampled.input_limits, model.frame.u_eq, model.frame.u_scale);
+  }
+  if (std::isnormal(room)) summary.share_of_limits = *data.proof.volume / room;
+}
+
+Guarantee guarantee_of(const DesignData& data) {
+  if (data.record.unproved) return Guarantee::unproved;
+  const bool slack = data.proof.reach <= 1 - data.numerics.margin ||
+                     data.proof.disturbance_slack >= data.numerics.margin;
+  return data.filter.tuning.robust && !slack ? Guarantee::proved_up_to_rounding : Guarantee::proved;
+}
+
+Recovery recovery_of(const DesignData& data, const Summary& summary) {
+  Recovery recovery;
+  recovery.largest_s = std::min(1.0, (1 - summary.contraction) / (1 - summary.shrink));
+  if (data.record.unproved) return recovery;
+  const double shrink = summary.shrink + kProofTolerance;
+  if (data.model.plant.disturbance.empty() || data.proof.eroded_at_least > shrink) {
+    recovery.theorem_1 = Verdict::fails;
+  } else if (data.proof.eroded_at_most <= shrink) {
+    recovery.theorem_1 = Verdict::holds;
+  }
+  return recovery;
+}
+
+void add_claims(const DesignData& data, Summary& summary) {
+  summary.claims.emplace_back("The set lies within the state limits.");
+  if (data.record.unproved) {
+    summary.notes.emplace_back(
+        "The set is NOT proved invariant, so the filter may fail to keep the limits.");
+    return;
+  }
+  summary.claims.push_back(
+      fmt::format("From every state in the set, an input within its limits keeps the plant in the "
+                  "set{}. So the "
+                  "filtered plant meets its limits for ever, whatever is requested.",
+                  summary.robust ? " under every disturbance" : ""));
+  if (summary.contraction < 1 - 1e-6) {
+    summary.claims.push_back(fmt::format(
+        "Without disturbance, such an input shrinks the gauge by a factor of {:.6g} or less.",
+        summary.contraction));
+  }
+  if (summary.recovery && summary.recovery->largest_s > 1e-6) {
+    summary.claims.push_back(fmt::format(
+        "Without disturbance, a state in the band outside the safe set returns to it: at the rate "
+        "that a linear alpha asks for when s <= {:.4g}, and as best_effort for any larger s.",
+        summary.recovery->largest_s));
+  }
+  if (summary.guarantee == Guarantee::proved_up_to_rounding) {
+    summary.notes.emplace_back(
+        "The set has no slack against its disturbance, so the worst disturbance, kept up, can "
+        "carry a rounding error out of it. Design it for a slightly larger disturbance.");
+  }
+}
+
+void add_assumptions(const DesignData& data, Summary& summary) {
+  const Problem& problem = data.record.problem;
+  std::vector<std::string>& list = summary.assumptions;
+  list.emplace_back(summary.remembered_inputs > 0
+                        ? "The plant starts in the set, with the inputs that the filter remembers."
+                        : "The plant starts in the set.");
+  list.emplace_back("The state is measured exactly, and the returned input is applied.");
+  if (summary.robust) {
+    list.emplace_back(
+        "The model's errors stay within the disturbance, which is held over each sample.");
+  } else if (!data.model.plant.disturbance.empty()) {
+    list.emplace_back(
+        "The model is exact and no disturbance acts: robust is false, so the filter does not allow "
+        "for it.");
+  } else {
+    list.emplace_back("The model is exact and no disturbance acts.");
+  }
+  list.emplace_back("Limits hold at the sampling instants; between them the state may overshoot.");
+  if (problem.filter.reuse_gauge) {
+    list.emplace_back("h is the last step's prediction (reuse_gauge), which ignores disturbances.");
+  }
+  if (problem.filter.rho > 0)
+    summary.notes.emplace_back("With rho, safe requests are changed too.");
+}
+
+}  // namespace
+
+Summary summarise(const DesignData& data) {
+  const Model& model = data.model;
+  Summary summary;
+  summary.name = data.record.problem.name;
+  summary.states = model.sampled.states;
+  summary.inputs = model.sampled.inputs;
+  summary.remembered_inputs = model.sampled.remembered();
+  summary.x_eq = model.frame.x_eq;
+  summary.u_eq = model.frame.u_eq;
+  summary.method = data.record.method;
+  summary.notes = data.record.notes;
+  add_size(data, summary);
+
+  summary.guarantee = guarantee_of(data);
+  summary.robust = data.filter.tuning.robust && !data.record.unproved;
+  summary.contraction = data.record.unproved ? 1 : std::clamp(data.proof.contraction, 0.0, 1.0);
+  summary.shrink = data.filter.tuning.shrink;
+  summary.tolerance = kProofTolerance;
+  summary.margin = data.numerics.margin;
+  summary.iteration_bound = data.filter.tuning.iteration_bound;
+  if (summary.shrink < 1) summary.recovery = recovery_of(data, summary);
+  if (data.record.problem.filter.auto_shrink && summary.shrink == 1) {
+    summary.notes.emplace_back(
+        "shrink: auto found no certified contraction, so there is no "
+        "recovery band. Ask for one with safe_set.contraction.");
+  }
+  add_claims(data, summary);
+  add_assumptions(data, summary);
+  return summary;
+}
+
+}  // namespace setcbf::internal

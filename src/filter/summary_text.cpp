@@ -1,0 +1,113 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <sstream>
+
+#include "model/checks.hpp"
+#include "setcbf/summary.hpp"
+
+namespace setcbf {
+namespace {
+
+constexpr std::size_t kLabelWidth = 14;
+constexpr std::size_t kLineWidth = 100;
+
+/// Adds a labelled paragraph. Control characters in users' names become spaces, so that no name
+/// can forge a line or steer the terminal.
+void add_paragraph(std::string& text, const char* label, std::string body) {
+  std::replace_if(
+      body.begin(), body.end(), [](unsigned char c) { return c < 32 || c == 127; }, ' ');
+  std::string line = fmt::format("{:<{}}", label, kLabelWidth - 1);
+  std::istringstream words(body);
+  for (std::string word; words >> word;) {
+    if (line.size() + 1 + word.size() > kLineWidth && line.size() > kLabelWidth + 2) {
+      text += line + '\n';
+      line.assign(kLabelWidth + 1, ' ');
+    }
+    line += ' ' + word;
+  }
+  text += line + '\n';
+}
+
+void add_list(std::string& text, const char* label, const std::vector<std::string>& items) {
+  for (std::size_t i = 0; i < items.size(); ++i)
+    add_paragraph(text, i == 0 ? label : "", "- " + items[i]);
+}
+
+/// Rounded down, since it stands for a lower bound.
+std::string percent_at_least(double share) {
+  return share >= 0.01 ? fmt::format("{:.1f}%", std::floor(share * 1000 + 1e-4) / 10)
+                       : fmt::format("{:.2g}%", share * 100);
+}
+
+std::string describe_set(const Summary& summary) {
+  const std::string& kind = summary.representation;
+  const char* shape = kind == "zonotope"     ? "a zonotope of {} generators"
+                      : kind == "predictive" ? "the feasible set of a {}-step problem"
+                      : kind == "vertices"   ? "the hull of {} vertices"
+                                             : "a polytope of {} facets";
+  std::string text = fmt::format(fmt::runtime(shape), summary.size);
+  text += fmt::format(", by the method '{}'", summary.method);
+  const bool plane = summary.states.size() + summary.remembered_inputs * summary.inputs.size() == 2;
+  if (summary.volume)
+    text += fmt::format("; {} {:.6g}", plane ? "area" : "volume", *summary.volume);
+  if (summary.share_of_limits)
+    text += fmt::format("; {} of the limits", percent_at_least(*summary.share_of_limits));
+  if (summary.share_of_maximal) {
+    text += fmt::format("; at least {} of the maximal set",
+                        percent_at_least(*summary.share_of_maximal));
+  }
+  return text;
+}
+
+std::string describe_guarantee(const Summary& summary) {
+  constexpr std::array<const char*, 4> kWords{"proved", "proved up to rounding",
+                                              "SAMPLED ONLY, not proved", "NOT PROVED"};
+  return fmt::format("{}{} (tolerance {:.2g}, margin {:.2g}; at most {} iterations a step)",
+                     kWords.at(static_cast<std::size_t>(summary.guarantee)),
+                     summary.robust ? ", with the disturbance" : "", summary.tolerance,
+                     summary.margin, summary.iteration_bound);
+}
+
+std::string describe_recovery(const Summary& summary, const Recovery& recovery) {
+  return fmt::format(
+      "the safe set is {:.6g} of the set, which contracts by {:.6g}; s up to {:.4g} "
+      "is guaranteed in the band; Theorem 1's condition {}",
+      summary.shrink, summary.contraction, recovery.largest_s,
+      recovery.theorem_1 == Verdict::unknown ? "is undecided" : to_string(recovery.theorem_1));
+}
+
+}  // namespace
+
+const char* to_string(Guarantee guarantee) {
+  constexpr std::array<const char*, 4> kWords{"proved", "proved_up_to_rounding", "sampled",
+                                              "unproved"};
+  return kWords.at(static_cast<std::size_t>(guarantee));
+}
+
+const char* to_string(Verdict verdict) {
+  constexpr std::array<const char*, 3> kWords{"holds", "fails", "unknown"};
+  return kWords.at(static_cast<std::size_t>(verdict));
+}
+
+std::string to_text(const Summary& summary) {
+  std::string text;
+  if (!summary.name.empty()) add_paragraph(text, "Plant", summary.name);
+  add_paragraph(text, "Set", describe_set(summary));
+  const bool origin = summary.x_eq.isZero(0) && summary.u_eq.isZero(0);
+  add_paragraph(text, "Equilibrium",
+                origin ? "the origin"
+                       : internal::describe_values(summary.states, summary.x_eq) + "; " +
+                             internal::describe_values(summary.inputs, summary.u_eq));
+  add_paragraph(text, "Guarantee", describe_guarantee(summary));
+  if (summary.recovery)
+    add_paragraph(text, "Recovery", describe_recovery(summary, *summary.recovery));
+  add_list(text, "Proved", summary.claims);
+  add_list(text, "Assuming", summary.assumptions);
+  add_list(text, "Notes", summary.notes);
+  return text;
+}
+
+}  // namespace setcbf

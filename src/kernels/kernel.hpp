@@ -1,0 +1,65 @@
+#pragma once
+
+#include "runtime/data.hpp"
+
+namespace setcbf::internal {
+
+/// The class-K function before `s` scales it: `custom` where there is one, else a power.
+struct Alpha {
+  double power = 1;
+  double (*custom)(const void* context, double h) = nullptr;
+  const void* context = nullptr;
+
+  SETCBF_INLINE double operator()(double h) const {
+    return power == 1 && custom == nullptr ? h : curved(h);
+  }
+
+  double curved(double h) const;
+};
+
+/// One way to run a step on the host. All that lasts between steps lives in the arena that it was
+/// built on, which is how a filter is copied. No member allocates or throws.
+class Kernel {
+ public:
+  Kernel();
+  Kernel(const Kernel&) = delete;
+  Kernel& operator=(const Kernel&) = delete;
+  virtual ~Kernel();
+
+  /// Comes before the first step.
+  virtual void reset() = 0;
+
+  /// In the user's units; returns a status code. `u` may be `u_des`.
+  virtual int step(const double* x, const double* u_des, double s, const Alpha& alpha, double* u,
+                   double* h) = 0;
+
+  /// The normalised, undisturbed state after the last step, which was not `bad_state`.
+  virtual void next_state(double* y) const = 0;
+
+  /// Of a normalised state. It may spoil the warm start and `next_state`.
+  virtual double gauge(const double* y) = 0;
+
+  /// The remembered inputs, oldest first, in the user's units, for the caller to read or change.
+  virtual double* memory() = 0;
+
+  /// Called after the memory was changed.
+  virtual void forget_prediction() {}
+
+  /// Of the last step.
+  virtual int iterations() const { return 0; }
+};
+
+// Each file in this folder defines both of these for one kind of set data. The caller owns the
+// result, and keeps the data and the arena's arrays alive.
+namespace portable {
+template <class Data>
+Kernel* new_kernel(const runtime::FilterData<double>& filter, const Data& set,
+                   runtime::Arena<double>& arena);
+}
+namespace avx2 {
+template <class Data>
+Kernel* new_kernel(const runtime::FilterData<double>& filter, const Data& set,
+                   runtime::Arena<double>& arena);
+}
+
+}  // namespace setcbf::internal
