@@ -6,6 +6,7 @@
 #include "filter/numerics.hpp"
 #include "filter/storage.hpp"
 #include "runtime/halfspaces.hpp"
+#include "runtime/predictive_data.hpp"
 #include "sets/safe_set.hpp"
 
 namespace setcbf::internal {
@@ -22,8 +23,9 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
 
 /// Precondition of each: `check` has accepted the set's sizes.
 runtime::HalfspaceData<double> lay_out(const Polytope& set, const Layout& layout);
+runtime::PredictiveData<double> lay_out(const Predictive& set, const Layout& layout);
 
-using SetData = std::variant<runtime::HalfspaceData<double>>;
+using SetData = std::variant<runtime::HalfspaceData<double>, runtime::PredictiveData<double>>;
 
 SetData lay_out_set(const SafeSet& set, const Layout& layout);
 

@@ -35,10 +35,10 @@ struct Horizon {
   Array<Real> terminal_weights;  ///< At the last stage.
   Real exit_weight;              ///< A plan may end early where exit_weight * rows * y <= gauge.
 
-  constexpr int width() const { return states + inputs; }
+  SETCBF_INLINE constexpr int width() const { return states + inputs; }
 
   /// The number of stages whose corrections reach a constraint.
-  constexpr int reach(int constraint) const {
+  SETCBF_INLINE constexpr int reach(int constraint) const {
     return constraint < stages * limits ? constraint / limits + 1 : stages;
   }
 

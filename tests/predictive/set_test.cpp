@@ -189,7 +189,7 @@ TEST(PredictiveFacets, AreTheSameSet) {
 
 TEST(PredictiveSynthesis, LengthensAChosenHorizonToIncludeAState) {
   Problem problem = cart_problem(3);
-  problem.safe_set.include = Matrix{{2.5, -2}};
+  problem.safe_set.include = Matrix{{0.05, -2}};
   EXPECT_TRUE(mentions(refusal_of(problem), "does not include"));
   problem.safe_set.horizon.reset();
   const Planned planned(problem);
