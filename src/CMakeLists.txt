@@ -40,6 +40,7 @@ setcbf_layer(setcbf simulate)
 setcbf_layer(setcbf codegen)
 setcbf_layer(setcbf report)
 include(${PROJECT_SOURCE_DIR}/cmake/Report.cmake)
+include(${PROJECT_SOURCE_DIR}/cmake/Codegen.cmake)
 
 # The command line is a library too, so that the Python package can offer the same command.
 add_library(setcbf_commands STATIC)

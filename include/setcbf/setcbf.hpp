@@ -1,6 +1,7 @@
 // The whole public API.
 #pragma once
 
+#include "setcbf/codegen.hpp"
 #include "setcbf/design.hpp"
 #include "setcbf/error.hpp"
 #include "setcbf/explicit.hpp"

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/linalg.hpp"
 #include "model/direct_plant.hpp"
 
 namespace setcbf::internal {
@@ -12,26 +13,50 @@ namespace {
 
 constexpr double kLeastMargin = 10 * kProofTolerance;
 constexpr double kMostMargin = 1e-3;
+constexpr double kMostBuildUp = 1e-6;
 
 double finite_or_one(double value) {
   return std::isfinite(value) ? value : 1;
 }
 
-double row_sensitivity(const Limits& limits, const Vector& origin, const Frame& frame) {
-  if (limits.H.rows() == 0) return 0;
-  const Matrix rows = normalise({limits.H, limits.h, {}}, origin, frame.u_scale);
-  const Vector size = frame.u_eq.cwiseAbs().cwiseQuotient(frame.u_scale).array() + 1;
-  return (rows.cwiseAbs() * size).maxCoeff();
+double row_sensitivity(const Limits& limits, const Vector& origin, const Model& model) {
+  const Frame& frame = model.frame;
+  const Matrix rows = normalise(halfspaces(limits), origin, frame.u_scale);
+  const Vector size = frame.u_eq.cwiseAbs().cwiseQuotient(frame.u_scale) + input_extent(model);
+  return rows.rows() == 0 ? 0 : (rows.cwiseAbs() * size).maxCoeff();
 }
 
 }  // namespace
 
+Vector input_extent(const Model& model) {
+  const Limits& limits = model.sampled.input_limits;
+  const Vector& rest = model.frame.u_eq;
+  // A scale is half the range, so no input is further than 2 from the equilibrium. Only an open or
+  // very generous limit has a smaller scale, and then the set keeps the input near that.
+  return (limits.upper - rest)
+      .cwiseMax(rest - limits.lower)
+      .cwiseQuotient(model.frame.u_scale)
+      .cwiseMin(2);
+}
+
 double input_row_sensitivity(const Model& model) {
   const Sampled& plant = model.sampled;
-  const double input = row_sensitivity(plant.input_limits, model.frame.u_eq, model.frame);
+  const double input = row_sensitivity(plant.input_limits, model.frame.u_eq, model);
   if (!plant.rate_limits) return input;
-  const Vector zero = Vector::Zero(plant.B.cols());
-  return std::max(input, row_sensitivity(*plant.rate_limits, zero, model.frame));
+  return std::max(input, row_sensitivity(*plant.rate_limits, Vector::Zero(plant.B.cols()), model));
+}
+
+double settling_steps(const Plant& plant) {
+  // Discounting bounds the answer for a mode that no input reaches, where nothing is given away.
+  for (const double discount : {1.0, 0.99}) {
+    const Matrix A = discount * plant.A;
+    const auto regulator = lqr(A, plant.B, Matrix::Identity(plant.states(), plant.states()),
+                               Matrix::Identity(plant.inputs(), plant.inputs()));
+    if (!regulator) continue;
+    const double radius = real_eigen(A + plant.B * regulator->gain).spectral_radius;
+    if (radius < 1 - 1e-9) return 1 / (1 - radius);
+  }
+  return 100;
 }
 
 Numerics double_numerics(const Model& model, const Proof& proof, bool listed) {
@@ -54,6 +79,10 @@ Numerics double_numerics(const Model& model, const Proof& proof, bool listed) {
   numerics.tolerance = std::max(least_tolerance, 2 * kEpsilon * steepness * near.maxCoeff());
   numerics.guard = 4 * numerics.tolerance + 8 * kEpsilon * input_row_sensitivity(model);
   numerics.margin = std::max({kLeastMargin, 8 * numerics.error, 16 * numerics.guard});
+  if (!(proof.contraction <= 1 - numerics.margin)) {
+    const double build_up = 2 * numerics.tolerance * settling_steps(model.plant);
+    numerics.margin = std::max(numerics.margin, std::min(build_up, kMostBuildUp));
+  }
   numerics.zone = 32 * numerics.margin;
   if (!(numerics.margin <= kMostMargin)) {
     throw Refusal(fmt::format(

@@ -18,8 +18,15 @@ struct Numerics {
 /// `listed` is whether the set's facets are. Throws Refusal when double cannot hold the problem.
 Numerics double_numerics(const Model& model, const Proof& proof, bool listed);
 
-/// The largest |row| * |v|, over the rows of the input and rate limits, for a v of the size of the
-/// inputs themselves: what one unit of relative rounding in u can do to a row.
+/// The largest |v| of each scaled input where its own bounds give one, and else 2.
+Vector input_extent(const Model& model);
+
+/// The most that a relative change of 1 in the inputs, as the user counts them, can do to a
+/// normalised row of the input or rate limits.
 double input_row_sensitivity(const Model& model);
+
+/// The time constant of the plant under LQR, in steps. On the boundary of a set without slack,
+/// what each step gives away adds up for about this long before the spare input wins it back.
+double settling_steps(const Plant& plant);
 
 }  // namespace setcbf::internal

@@ -1,0 +1,8 @@
+# Generated code is the runtime's own source, so the library carries that text.
+file(GLOB runtime_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/runtime/*.hpp)
+set(embed_runtime ${PROJECT_SOURCE_DIR}/cmake/EmbedRuntime.cmake)
+set(runtime_text ${CMAKE_CURRENT_BINARY_DIR}/assets/runtime_source.cpp)
+add_custom_command(OUTPUT ${runtime_text} DEPENDS ${runtime_headers} ${embed_runtime} VERBATIM
+                   COMMAND ${CMAKE_COMMAND} -DOUTPUT=${runtime_text}
+                           -DFOLDER=${PROJECT_SOURCE_DIR}/src/runtime -P ${embed_runtime})
+target_sources(setcbf_assets PRIVATE ${runtime_text})

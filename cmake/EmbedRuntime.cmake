@@ -1,0 +1,10 @@
+# Writes OUTPUT, which defines runtime_source() over the headers in FOLDER. Run with cmake -P.
+file(GLOB headers RELATIVE ${FOLDER} ${FOLDER}/*.hpp)
+set(text "#include <string_view>\nnamespace setcbf::internal {\n")
+string(APPEND text "std::string_view runtime_source(std::string_view header) {\n")
+foreach(header IN LISTS headers)
+  file(READ ${FOLDER}/${header} source)
+  string(APPEND text "if (header == \"runtime/${header}\") return R\"source(${source})source\";\n")
+endforeach()
+string(APPEND text "return {};\n}\n}\n")
+file(WRITE ${OUTPUT} "${text}")

@@ -1,0 +1,53 @@
+// A backend writes the source that defines NAME_init and NAME_step. All else is the same for every
+// kind of filter: the header, NAME_set_memory, the self-test, the CMake file and the note.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "codegen/source_writer.hpp"
+#include "filter/design_data.hpp"
+
+namespace setcbf::internal {
+
+struct CodeRequest {
+  const Design& design;
+  const DesignData& data;
+  const Layout& layout;  ///< Its numerics are those of the precision.
+
+  /// The plant and the tuning for that precision. In float, the bounds are rounded inward.
+  const runtime::FilterData<double>& filter;
+  SourceWriter& writer;
+};
+
+struct SourceFile {
+  std::string path;
+  std::string text;  ///< Without the banner, which is added to every file.
+};
+
+struct Backend {
+  /// NAME.c or NAME.cpp, which includes "NAME.h", and any headers of its own.
+  std::vector<SourceFile> files;
+
+  /// NAME_workspace is { NAME_real reals[reals]; int ints[ints]; }. The remembered inputs are its
+  /// first reals, oldest first, in the user's units.
+  int reals = 0;
+  int ints = 0;
+
+  int iteration_bound = 0;
+  std::string cost;  ///< A sentence or two on the most that a step can do.
+};
+
+/// The runtime's own source with the design's data.
+Backend write_online(const CodeRequest& request);
+
+/// NAME.h.
+SourceFile write_header(const CodeRequest& request, const Backend& backend);
+
+/// NAME_memory.c, for a filter that remembers inputs.
+SourceFile write_memory(const CodeRequest& request);
+
+/// test/NAME_test.c, with answers recorded from the host's filter.
+SourceFile write_self_test(const CodeRequest& request);
+
+}  // namespace setcbf::internal

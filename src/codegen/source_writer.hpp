@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace setcbf::internal {
+
+/// Spells numbers and tables for C and C++ source, and counts the bytes of the tables.
+class SourceWriter {
+ public:
+  SourceWriter(std::string name, bool single) : name_(std::move(name)), single_(single) {}
+
+  const std::string& name() const { return name_; }
+  bool single() const { return single_; }
+  std::size_t real_bytes() const { return single_ ? sizeof(float) : sizeof(double); }
+  std::size_t table_bytes() const { return table_bytes_; }
+
+  /// A literal that reads back as the nearest number of the precision. An infinity or NaN needs
+  /// <math.h>. Throws Refusal for a number that overflows.
+  std::string real(double value) const;
+
+  /// `static const NAME_real table[] = {...};`, column after column. It has at least one entry.
+  std::string reals(std::string_view table, const Matrix& values);
+
+  /// Likewise, of a C type such as "short" whose entries take `entry_bytes` each.
+  std::string integers(std::string_view table, const std::vector<int>& values,
+                       std::string_view type = "int", std::size_t entry_bytes = 4);
+
+  /// Replaces each @NAME@ by the name, and each @f@ by the suffix of <math.h>'s functions.
+  std::string fill(std::string text) const;
+
+ private:
+  std::string name_;
+  bool single_;
+  std::size_t table_bytes_ = 0;
+};
+
+std::string replace_all(std::string text, std::string_view from, std::string_view to);
+
+/// Lines for a block comment, each starting with " * ". Whatever the text holds, it cannot end the
+/// comment, continue a line or form a trigraph, and the result is ASCII.
+std::string comment_lines(std::string_view text);
+
+}  // namespace setcbf::internal
