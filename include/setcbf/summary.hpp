@@ -23,6 +23,15 @@ struct Recovery {
   Verdict theorem_1 = Verdict::unknown;  ///< Whether (set minus W) lies inside the safe set.
 };
 
+/// The size and cost of an explicit law.
+struct LawSummary {
+  int regions = 0;
+  int depth = 0;       ///< The most planes on a path through its search trees.
+  int candidates = 0;  ///< The most regions that one step then tests.
+  int operations = 0;  ///< The most multiply-adds and comparisons in one step.
+  int bytes = 0;       ///< Of its tables in generated code, in float.
+};
+
 /// What a design is and what is known about it. All but `method`, `notes` and `share_of_maximal`
 /// is worked out again from the certificate whenever a filter file is loaded.
 struct Summary {
@@ -47,7 +56,8 @@ struct Summary {
   double tolerance = 0;              ///< Of the proof, in units of the gauge.
   double margin = 0;                 ///< That the filter keeps from the boundary, likewise.
   std::optional<Recovery> recovery;  ///< When shrink < 1.
-  int iteration_bound = 0;           ///< Per step.
+  std::optional<LawSummary> explicit_law;
+  int iteration_bound = 0;  ///< Per step.
 
   std::vector<std::string> claims;       ///< What is proved, in plain words.
   std::vector<std::string> assumptions;  ///< What the claims rest on.

@@ -51,7 +51,7 @@ class TreeBuilder {
       root.pieces.push_back(whole_region(region));
     }
     add_cell(std::move(root));
-    while (!dearest_.empty() && leaves() < budget_.max_leaves && entries_ < budget_.max_entries) {
+    while (!dearest_.empty() && leaves() < budget_.max_leaves && has_room()) {
       report(progress, "building the search tree",
              static_cast<double>(leaves()) / static_cast<double>(budget_.max_leaves));
       const std::size_t cell = dearest_.top().second;
@@ -63,6 +63,13 @@ class TreeBuilder {
 
  private:
   Index leaves() const { return static_cast<Index>(nodes_.size()) + 1; }
+
+  /// For the dearest cell's split, if that doubled its list.
+  bool has_room() const {
+    const auto added = static_cast<Index>(cells_[dearest_.top().second].pieces.size());
+    const auto planes = static_cast<Index>(planes_.size()) + 1;
+    return 4 * planes * size_ + 2 * (4 * leaves() + 1 + entries_ + added) <= budget_.max_bytes;
+  }
 
   DenseProgram program_of(const Matrix& planes) const {
     Vector bounds = Vector::Zero(planes.rows() + frame_.rows());
@@ -242,6 +249,12 @@ class TreeBuilder {
 };
 
 }  // namespace
+
+std::int64_t tree_bytes(const SearchTree& tree) {
+  Index indices = tree.nodes.size();
+  for (const std::vector<int>& leaf : tree.leaves) indices += 1 + static_cast<Index>(leaf.size());
+  return 4 * tree.planes.size() + 2 * indices;
+}
 
 SearchTree build_search_tree(const std::vector<SearchRegion>& regions, const Matrix& domain,
                              const SearchBudget& budget, const Progress& progress) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "filter/law.hpp"
@@ -15,8 +16,11 @@ struct SearchRegion {
 struct SearchBudget {
   double node_cost = 1;  ///< Of one step down the tree.
   Index max_leaves = 1;
-  Index max_entries = 0;  ///< Over all leaves' lists.
+  std::int64_t max_bytes = 0;  ///< As `tree_bytes` counts them.
 };
+
+/// In float, with indices of 16 bits.
+std::int64_t tree_bytes(const SearchTree& tree);
 
 /// Splits the leaf that is dearest to reach and search, for as long as the budget allows. Every
 /// region that has an interior point in a leaf's cell and in the cone `domain` is in its list.

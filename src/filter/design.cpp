@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "filter/engine.hpp"
+#include "filter/law_kernel.hpp"
 #include "model/checks.hpp"
 #include "verify/check.hpp"
 
@@ -98,6 +99,7 @@ Design make_design(Record record) {
   };
   require_included(data);
   data.summary = summarise(data);
+  if (data.record.explicit_law) attach_law(data);
   return Access::wrap(owner);
 }
 

@@ -47,25 +47,12 @@ struct PiecewiseLaw {
   }
 };
 
-/// The filter under one list of rows.
-struct LawStage {
-  PiecewiseLaw floor;    ///< In the state: the least next gauge, and an input that attains it.
-  PiecewiseLaw nearest;  ///< In the state, the request and the bound: the nearest input.
-
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit&& visit) {
-    visit("floor", self.floor);
-    visit("nearest", self.nearest);
-  }
-};
-
 struct ExplicitLaw {
-  /// A robust filter has two: with the robust rows, and without them for where they cannot hold.
-  std::vector<LawStage> stages;
+  std::vector<PiecewiseLaw> parts;  ///< One for each of the filter's `law_programs`.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
-    visit("stages", self.stages);
+    visit("parts", self.parts);
   }
 };
 

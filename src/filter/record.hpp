@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "filter/law.hpp"
 #include "model/model.hpp"
 #include "setcbf/design.hpp"
 #include "sets/safe_set.hpp"
@@ -19,6 +20,7 @@ struct Record {
   std::string method;
   std::vector<std::string> notes;
   std::optional<double> share_of_maximal;
+  std::optional<ExplicitLaw> explicit_law;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -29,6 +31,7 @@ struct Record {
     visit("method", self.method);
     visit("notes", self.notes);
     visit("share_of_maximal", self.share_of_maximal);
+    visit("explicit_law", self.explicit_law);
   }
 };
 

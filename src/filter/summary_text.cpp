@@ -79,6 +79,13 @@ std::string describe_recovery(const Summary& summary, const Recovery& recovery) 
       recovery.theorem_1 == Verdict::unknown ? "is undecided" : to_string(recovery.theorem_1));
 }
 
+std::string describe_law(const LawSummary& law) {
+  return fmt::format(
+      "explicit, with {} regions in {} bytes (float); a step tests at most {} planes and {} "
+      "regions, in at most {} operations",
+      law.regions, law.bytes, law.depth, law.candidates, law.operations);
+}
+
 }  // namespace
 
 const char* to_string(Guarantee guarantee) {
@@ -104,6 +111,7 @@ std::string to_text(const Summary& summary) {
   add_paragraph(text, "Guarantee", describe_guarantee(summary));
   if (summary.recovery)
     add_paragraph(text, "Recovery", describe_recovery(summary, *summary.recovery));
+  if (summary.explicit_law) add_paragraph(text, "Law", describe_law(*summary.explicit_law));
   add_list(text, "Proved", summary.claims);
   add_list(text, "Assuming", summary.assumptions);
   add_list(text, "Notes", summary.notes);

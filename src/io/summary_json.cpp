@@ -31,6 +31,16 @@ class SummaryWriter {
     json_.close();
   }
 
+  void write(const LawSummary& law) {
+    json_.open('{');
+    (*this)("regions", law.regions);
+    (*this)("depth", law.depth);
+    (*this)("candidates", law.candidates);
+    (*this)("operations", law.operations);
+    (*this)("bytes", law.bytes);
+    json_.close();
+  }
+
   template <class T>
   void write(const std::optional<T>& value) {
     value ? write(*value) : json_.literal("null");
@@ -76,6 +86,7 @@ std::string to_json(const Summary& summary) {
   put("tolerance", summary.tolerance);
   put("margin", summary.margin);
   put("recovery", summary.recovery);
+  put("explicit_law", summary.explicit_law);
   put("iteration_bound", summary.iteration_bound);
   put("claims", summary.claims);
   put("assumptions", summary.assumptions);

@@ -1,0 +1,23 @@
+#include <fmt/core.h>
+
+#include "explicit/solve_law.hpp"
+#include "filter/law_kernel.hpp"
+#include "setcbf/explicit.hpp"
+
+namespace setcbf {
+
+Design make_explicit(const Design& design, const ExplicitOptions& options,
+                     const Progress& progress) {
+  constexpr std::int64_t kMostBytes = 1 << 26;
+  if (options.max_bytes < 1 || options.max_bytes > kMostBytes) {
+    throw InputError("max_bytes",
+                     fmt::format("is {}, but must be from 1 to {}", options.max_bytes, kMostBytes));
+  }
+  const internal::DesignData& data = internal::data_of(design);
+  internal::Record record = data.record;
+  record.explicit_law = internal::solve_law(
+      internal::programs_of(data), data.model.sampled.remembered(), options.max_bytes, progress);
+  return internal::make_design(std::move(record));
+}
+
+}  // namespace setcbf

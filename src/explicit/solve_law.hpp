@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+
+#include "explicit/parametric.hpp"
+#include "filter/law.hpp"
+#include "filter/law_programs.hpp"
+
+namespace setcbf::internal {
+
+/// One of a filter's programs in the solver's form. The parameters of a least level are the state,
+/// and those of a nearest input the request, the level and the state.
+ParametricProgram parametric_form(const LawProgram& program, const LawPrograms& all,
+                                  Index remembered);
+
+/// The regions of every program, and trees that fill no more than what they leave of `max_bytes`.
+/// `remembered` counts past input vectors. Throws Refusal, with advice, when the regions do not
+/// fit.
+ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max_bytes,
+                      const Progress& progress = {});
+
+/// The same law with its least levels solved anew. Those give the input that generated code falls
+/// back on, so its safety then rests on nothing that a file held.
+ExplicitLaw with_fresh_floors(ExplicitLaw law, const LawPrograms& all, Index remembered);
+
+}  // namespace setcbf::internal

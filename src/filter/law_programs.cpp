@@ -1,0 +1,115 @@
+#include "filter/law_programs.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/linalg.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// The robust rows matter only near 1.
+constexpr double kLeastReach = 0.25;
+
+Matrix unpadded(const runtime::Array<double>& numbers, int rows, int stride, int columns) {
+  Matrix result(rows, columns);
+  for (int i = 0; i < rows; ++i) {
+    for (int j = 0; j < columns; ++j) result(i, j) = numbers[j * stride + i];
+  }
+  return result;
+}
+
+/// Appends the rows of a region of inputs, or of their changes.
+void append_law_limits(std::vector<Vector>& limits, const runtime::FilterData<double>& filter,
+                       bool on_change) {
+  const runtime::PlantData<double>& plant = filter.plant;
+  const runtime::RegionData<double>& region = on_change ? plant.rate : plant.input;
+  const int m = plant.inputs;
+  const auto add = [&](const Vector& normal, double bound) {
+    Vector& row = limits.emplace_back(Vector::Zero(plant.rate_limited ? 2 * m + 1 : m + 1));
+    row.head(m) = normal;
+    if (on_change) row.segment(m, m) = -normal;
+    row(row.size() - 1) = bound;
+  };
+  for (int j = 0; j < m; ++j) {
+    const double origin = on_change ? 0 : plant.u_eq[j];
+    if (std::isfinite(region.upper[j]))
+      add(Vector::Unit(m, j), (region.upper[j] - origin) * plant.u_gain[j]);
+    if (std::isfinite(region.lower[j]))
+      add(-Vector::Unit(m, j), (origin - region.lower[j]) * plant.u_gain[j]);
+  }
+  const Matrix rows = unpadded(region.rows.columns, region.rows.rows, region.rows.stride, m);
+  for (Index i = 0; i < rows.rows(); ++i) add(rows.row(i), 1 - filter.tuning.guard);
+}
+
+Matrix limits_on_points(const Matrix& limits, Index n, Index m) {
+  Matrix rows = Matrix::Zero(limits.rows(), m + n + 2);
+  rows.leftCols(m) = limits.leftCols(m);
+  if (limits.cols() > m + 1) rows.middleCols(n + 1, m) = limits.middleCols(m, m);
+  rows.rightCols(1) = -limits.rightCols(1);
+  return rows;
+}
+
+/// level >= least.
+Matrix least_level_row(double least, Index n, Index m) {
+  Matrix row = Matrix::Zero(1, m + n + 2);
+  row(m) = -1;
+  row(m + n + 1) = least;
+  return row;
+}
+
+}  // namespace
+
+LawPrograms law_programs(const runtime::FilterData<double>& filter,
+                         const runtime::HalfspaceData<double>& set) {
+  const int n = filter.plant.states;
+  const int m = filter.plant.inputs;
+  const int count = set.facets.rows;
+  const Matrix facets = unpadded(set.facets.columns, count, set.facets.stride, n);
+  const Matrix normals = unpadded(set.normals, count, set.facets.stride, m);
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  const auto steerable = [&](int i) { return normals.row(i).norm() > 1e-13; };
+
+  LawPrograms law;
+  law.steered = std::stable_partition(order.begin(), order.end(), steerable) - order.begin();
+  law.facets.resize(count, n);
+  law.push = Vector::Zero(filter.tuning.robust ? count : 0);
+  Matrix barrier = Matrix::Zero(law.steered, m + n + 2);
+  for (int k = 0; k < count; ++k) {
+    law.facets.row(k) = facets.row(order[k]);
+    if (filter.tuning.robust) law.push(k) = set.push[order[k]];
+    if (k < law.steered) barrier.row(k).head(m) = normals.row(order[k]);
+  }
+  barrier.col(m).setConstant(-1);
+  barrier.middleCols(m + 1, n) =
+      law.facets.topRows(law.steered) * unpadded(filter.plant.A, n, n, n).transpose();
+  law.weights = least_squares(unpadded(filter.tuning.metric, m, m, m), Matrix::Identity(m, m));
+
+  std::vector<Vector> limits;
+  append_law_limits(limits, filter, false);
+  if (filter.plant.rate_limited) append_law_limits(limits, filter, true);
+  law.limits = from_rows(limits, filter.plant.rate_limited ? 2 * m + 1 : m + 1);
+  const Matrix hard = limits_on_points(law.limits, n, m);
+
+  const auto add = [&](LawProgram::Slot slot, const Matrix& soft, const Matrix& others) {
+    law.programs.push_back({slot, stack(soft, others), soft.rows()});
+  };
+  const Matrix floor_rows = stack(hard, least_level_row(kLeastFloor, n, m));
+  add(LawProgram::kFloor, barrier, floor_rows);
+  add(LawProgram::kNearest, barrier, hard);
+  if (filter.tuning.robust) {
+    Matrix disturbed = barrier;
+    disturbed.rightCols(1) = law.push.head(law.steered);
+    add(LawProgram::kReach, disturbed, stack(hard, least_level_row(kLeastReach, n, m)));
+    disturbed.col(m).setZero();
+    disturbed.rightCols(1).array() -= 1 - filter.tuning.margin;
+    add(LawProgram::kRobustFloor, stack(barrier, disturbed), floor_rows);
+    add(LawProgram::kRobustNearest, stack(barrier, disturbed), hard);
+  }
+  if (filter.plant.rate_limited) add(LawProgram::kRest, Matrix(0, hard.cols()), hard);
+  return law;
+}
+
+}  // namespace setcbf::internal

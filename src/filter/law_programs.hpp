@@ -1,0 +1,46 @@
+// The parametric programs behind a filter on half-spaces. A point is [v, level, y, 1], as in
+// runtime/law_data.h.
+#pragma once
+
+#include <vector>
+
+#include "base/types.hpp"
+#include "runtime/halfspaces.hpp"
+
+namespace setcbf::internal {
+
+constexpr int kMostLawStates = 12;
+constexpr int kMostLawInputs = 4;
+
+/// Below this, all facets of the set would meet in one point, with a region for each subset.
+constexpr double kLeastFloor = 1e-5;
+
+struct LawProgram {
+  /// The parts of `law_data`, in their order there.
+  enum Slot { kFloor, kRobustFloor, kNearest, kRobustNearest, kReach, kRest, kSlots };
+
+  Slot slot = kFloor;
+  Matrix rows;  ///< rows * point <= 0.
+  Index soft_rows = 0;
+
+  /// Whether it minimises the level, rather than the distance from a request.
+  bool is_floor() const { return slot == kFloor || slot == kRobustFloor || slot == kReach; }
+};
+
+struct LawPrograms {
+  Matrix facets;  ///< Those that the input can move come first.
+  Index steered = 0;
+  Vector push;
+  Matrix limits;   ///< On v, then under a rate limit on the last v, then the bound.
+  Matrix weights;  ///< Of the distance between inputs.
+  std::vector<LawProgram> programs;
+
+  Index states() const { return facets.cols(); }
+  Index inputs() const { return weights.rows(); }
+};
+
+/// Precondition: the filter's variables are its inputs.
+LawPrograms law_programs(const runtime::FilterData<double>& filter,
+                         const runtime::HalfspaceData<double>& set);
+
+}  // namespace setcbf::internal

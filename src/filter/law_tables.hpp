@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "filter/law.hpp"
+#include "filter/law_programs.hpp"
+#include "setcbf/summary.hpp"
+
+namespace setcbf::internal {
+
+/// The arrays of a `law_part` (runtime/law_data.h).
+struct PartTables {
+  std::vector<double> rows;
+  int soft_rows = 0;
+  std::vector<int> starts;
+  std::vector<int> members;
+  std::vector<double> matrices;
+  std::vector<double> planes;
+  std::vector<int> nodes;
+  std::vector<int> lists;
+};
+
+/// The arrays of a `law_data` that `FilterData` does not have in that form.
+struct LawTables {
+  std::vector<double> B;
+  int facet_count = 0;
+  int steered = 0;
+  std::vector<double> facets;
+  std::vector<double> push;
+  int limit_count = 0;
+  std::vector<double> limits;
+  std::array<PartTables, LawProgram::kSlots> parts;
+
+  bool wide_indices = false;  ///< Some index needs more than 16 bits.
+  LawSummary summary;
+};
+
+/// Works out each region's matrices from its active rows. Throws InputError when sizes or indices
+/// do not fit, and Refusal when a region's rows cannot be those of a minimum.
+LawTables lay_out_law(const ExplicitLaw& law, const LawPrograms& programs,
+                      const runtime::FilterData<double>& filter);
+
+}  // namespace setcbf::internal

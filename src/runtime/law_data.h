@@ -1,0 +1,69 @@
+/* The constant data of an explicit law, in scaled units about the equilibrium. This is C99; the
+   host filter and generated code both run it. The includer defines law_real and law_index.
+
+   A point is [v, level, y, 1]: an input, a bound on the next gauge, the state and a constant. */
+
+/* The solution of one parametric program, whose conditions are rows * point <= 0. */
+typedef struct {
+  const law_real* rows;
+  int soft_rows; /* The first rows, which grow with the state. */
+
+  /* For each region, where its members start. They are the counts of its active rows and of its
+     borders, whether its minimiser is the only one, and then those rows. */
+  const law_index* starts;
+  const law_index* members;
+
+  /* For each region of a least level: the matrix from the active rows' bounds to [v, level].
+     For each region of a nearest input: the matrix from those bounds and the request's free
+     coordinates to v; then rows that give the multipliers and those coordinates. */
+  const law_real* matrices;
+
+  /* A node is a plane and two children. A child from node_count on is a place in the lists, where
+     a count of regions is followed by those regions. */
+  const law_real* planes;
+  const law_index* nodes;
+  int node_count;
+  const law_index* lists;
+} law_part;
+
+typedef struct {
+  int measured; /* The user's states. */
+  int states;   /* Those and the remembered inputs. */
+  int inputs;
+  int robust;
+  int rate_limited;
+  const law_real* x_eq;
+  const law_real* x_gain;
+  const law_real* u_eq;
+  const law_real* u_gain;
+  const law_real* u_scale;
+  const law_real* A; /* By rows, as is every matrix. */
+  const law_real* B;
+  const law_real* lower; /* In the user's units, as are the next three. */
+  const law_real* upper;
+  const law_real* rate_lower;
+  const law_real* rate_upper;
+
+  int facet_count;
+  int steered; /* The first facets, which the input can move. */
+  const law_real* facets;
+  const law_real* push; /* How far the disturbance can move each facet. */
+  int limit_count;
+  const law_real* limits; /* On v, then under a rate limit on the last v, then the bound. */
+
+  law_real s;
+  law_real shrink;
+  law_real inverse_shrink;
+  law_real margin;      /* The next gauge stays this far from the boundary. */
+  law_real tolerance;   /* A row holds when it is exceeded by no more than this. */
+  law_real zone;        /* A conflict between rows up to this size is put down to the margin. */
+  law_real least_floor; /* A least level is not followed below this. */
+  law_real far_state;   /* Further than these, only the direction counts. */
+  law_real far_request;
+  law_real epsilon;
+
+  law_part floor[2];   /* The least next gauge; [1] is under the robust rows. */
+  law_part nearest[2]; /* The nearest input, likewise. */
+  law_part reach;      /* The least gauge of the worst disturbed next state. */
+  law_part rest;       /* The nearest input within the input and rate limits. */
+} law_data;
