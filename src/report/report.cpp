@@ -105,15 +105,16 @@ std::string design_facts(const Summary& summary) {
   const auto add = [&](std::string_view term, const std::string& value) {
     html += fmt::format("<dt>{}</dt><dd>{}</dd>", term, html_text(value));
   };
+  const auto tenths = [](double share) { return std::floor(1000 * share) / 10; };
   add("Method", summary.method);
   add("Form", set_size_text(summary));
   if (summary.volume) add("Volume", fmt::format("{:.6g}", *summary.volume));
   if (summary.share_of_limits) {
-    add("Of the limits", fmt::format("{:.1f}%", 100 * *summary.share_of_limits));
+    add("Of the limits", fmt::format("{:.1f}%", tenths(*summary.share_of_limits)));
   }
   if (summary.share_of_maximal) {
     add("Of the maximal set",
-        fmt::format("at least {:.1f}%", std::floor(1000 * *summary.share_of_maximal) / 10));
+        fmt::format("at least {:.1f}%", tenths(std::min(*summary.share_of_maximal, 0.999))));
   }
   add("Contraction λ", fmt::format("{:.6g}", summary.contraction));
   add("Shrink ν", fmt::format("{:.6g}", summary.shrink));

@@ -19,6 +19,7 @@ std::string counted(std::int64_t count, std::string_view noun) {
 std::string figure(double value) {
   if (!std::isfinite(value)) return "-";
   const bool whole = std::abs(value) >= 999.5 && std::abs(value) < 1e6;
+  if (value == 0) return "0";
   return whole ? fmt::format("{:.0f}", value) : fmt::format("{:.3g}", value);
 }
 
@@ -31,9 +32,10 @@ const char* requests_phrase(Requests requests) {
 std::string breach_text(const Outcome& outcome, const Violation& first, int runs) {
   const std::int64_t count =
       std::max(outcome.state_violations, outcome.s ? outcome.input_violations : 0);
-  std::string text = fmt::format("in {} of {}, first {} at step {}", count,
-                                 counted(outcome.steps, "step"), first.limit, first.step);
+  std::string text = fmt::format("in {} of {}, first at step {}", count,
+                                 counted(outcome.steps, "step"), first.step);
   if (runs > 1) text += fmt::format(" of run {}", first.run);
+  text += fmt::format(" ({})", first.limit);
   if (outcome.diverged_runs > 0) {
     text += runs > 1 ? fmt::format("; {} diverged", counted(outcome.diverged_runs, "run"))
                      : "; the run diverged and was stopped";

@@ -7,7 +7,7 @@ const LEVEL = { color: "#7fa3c4", width: 1 };
 const NEGATIVE_LEVEL = { color: "#a9afb8", width: 1, dash: [2, 3] };
 const COMPARED = { color: "#6a2c91", dash: DASHES[1] };
 
-const plane = { chart: null, scene: null, pair: [...data.firstPair], view: "slice" };
+const plane = { chart: null, scene: null, labels: [], pair: [...data.firstPair], view: "slice" };
 
 const findPlane = (i, j) =>
   data.planes.find(({ pair }) => pair[0] === Math.min(i, j) && pair[1] === Math.max(i, j));
@@ -41,7 +41,7 @@ function planeRange(scene, axis) {
   const size = span.size || data.states[index].scale;
   span.holdNear(along(scene.limits), 1.5, size);
   for (const run of shownRuns()) if (run.filtered) span.lean(run.x[index], 2, size);
-  for (const run of shownRuns()) if (!run.filtered) span.lean(run.x[index], 0.12);
+  for (const run of shownRuns()) if (!run.filtered) span.lean(run.x[index], 0.2);
   return span.padded(0.06);
 }
 
@@ -56,21 +56,42 @@ function drawOutline(chart, outline, { color, fill, dash = [], width = 2 }) {
   if (color) pen.stroke();
 }
 
-/** Writes each level where its line is highest, unless another label is there already. */
-function labelLevels(chart, levels) {
-  const { ctx: pen, scales: { x, y }, chartArea: area } = chart;
-  Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
-  Object.assign(pen, { lineWidth: 3, strokeStyle: "rgba(255, 255, 255, 0.9)", fillStyle: MUTED });
-  pen.setLineDash([]);
-  const taken = [];
+/** Points along the lines through these corners, a few pixels apart and inside the plot. */
+function spotsAlong(chart, corners, inset) {
+  const { scales: { x, y }, chartArea: area } = chart;
+  const pixels = corners.map(([a, b]) => [x.getPixelForValue(a), y.getPixelForValue(b)]);
+  const spots = pixels.slice(1).flatMap(([c, d], k) => {
+    const [a, b] = pixels[k];
+    const count = Math.min(Math.ceil(Math.hypot(c - a, d - b) / 10) || 0, 200);
+    return Array.from({ length: count }, (_, i) => [a + ((c - a) * i) / count, b + ((d - b) * i) / count]);
+  });
+  return spots.filter(([a, b]) =>
+    a > area.left + 2 * inset && a < area.right - 2 * inset && b > area.top + inset && b < area.bottom - inset);
+}
+
+/** Finds each level a place on its line, clear of the other labels and, if it can, of the runs. */
+function placeLabels(chart, levels) {
+  const cell = (a, b) => `${Math.round(a / 8)},${Math.round(b / 8)}`;
+  const busy = new Set(chart.data.datasets.flatMap(({ data: points }) =>
+    spotsAlong(chart, points.slice(0, 1000).map(({ x, y }) => [x, y]), 0).map((spot) => cell(...spot))));
+  const crossed = ([a, b]) => [-16, -8, 0, 8, 16].some((i) => [-8, 0, 8].some((j) => busy.has(cell(a + i, b + j))));
+  const [left, top] = ["x", "y"].map((axis, k) => chart.scales[axis].getPixelForValue(data.states[plane.pair[k]].origin));
+  const cost = ([a, b]) => Math.abs(Math.atan2(b - top, a - left) - 0.9) + (crossed([a, b]) ? 10 : 0);
+  const labels = [];
   for (const { h, outline } of levels) {
-    const corners = outline.map(([a, b]) => [x.getPixelForValue(a), y.getPixelForValue(b)]);
-    const [a, b] = corners.reduce((best, p) => (p[1] - p[0] / 2 < best[1] - best[0] / 2 ? p : best));
-    const inside = a > area.left + 18 && a < area.right - 18 && b > area.top + 8 && b < area.bottom - 8;
-    if (!inside || taken.some(([c, d]) => Math.abs(a - c) < 36 && Math.abs(b - d) < 14)) continue;
-    taken.push([a, b]);
-    pen.strokeText(formatNumber(h), a, b);
-    pen.fillText(formatNumber(h), a, b);
+    const free = spotsAlong(chart, [...outline, ...outline.slice(0, 1)], 9).filter(([a, b]) =>
+      labels.every(({ spot: [c, d] }) => Math.abs(a - c) > 36 || Math.abs(b - d) > 14));
+    if (free.length > 0) labels.push({ h, spot: free.reduce((best, spot) => (cost(spot) < cost(best) ? spot : best)) });
+  }
+  return labels;
+}
+
+function drawLabels(pen, labels) {
+  Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, { lineWidth: 4, lineJoin: "round", strokeStyle: "#ffffff", fillStyle: INK });
+  for (const { h, spot } of labels) {
+    pen.strokeText(formatNumber(h), ...spot);
+    pen.fillText(formatNumber(h), ...spot);
   }
 }
 
@@ -89,8 +110,11 @@ const sceneLayers = {
     drawOutline(chart, limits, { color: LIMITS.color, width: LIMITS.width });
     drawOutline(chart, safe, { color: SAFE.color });
     if (compared) drawOutline(chart, compared, COMPARED);
-    labelLevels(chart, [{ h: 0, outline: safe }, ...levels].filter(({ outline }) => outline.length));
   }),
+  afterUpdate: (chart) => {
+    plane.labels = placeLabels(chart, [{ h: 0, outline: plane.scene.safe }, ...plane.scene.levels]);
+  },
+  afterDatasetsDraw: (chart) => withinPlot(chart, (pen) => drawLabels(pen, plane.labels)),
 };
 
 function trajectory(run, view) {
@@ -100,7 +124,7 @@ function trajectory(run, view) {
   const dotted = run.filtered && points.length <= 100;
   return lineDataset(run, run.label, points, {
     run,
-    borderWidth: points.length > 1000 ? 0.7 : 1.8,
+    borderWidth: points.length > 1000 ? 0.7 : run.filtered ? 1.8 : 1.2,
     pointRadius: points.map((_, k) => (k === 0 || k === first ? 4 : dotted ? 1.8 : 0)),
     pointBackgroundColor: points.map((_, k) => (k === 0 ? "#ffffff" : run.color)),
     pointHitRadius: 6,
@@ -179,6 +203,7 @@ function setUpPlane() {
     plugins: [sceneLayers],
     options: {
       parsing: false,
+      scales: { x: linearAxis(""), y: linearAxis("") },
       interaction: { mode: "nearest" },
       plugins: { tooltip: { callbacks: { label }, filter: (_, index) => index === 0 } },
     },

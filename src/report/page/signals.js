@@ -58,7 +58,7 @@ function signalRange(signal, series) {
   span.lean(others, 0.35);
   const { min, max } = span.padded(0.07);
   const marks = shownRuns().filter((run) => run.filtered).length;
-  return { min: min - (max - min) * Math.min(0.03 * marks, 0.3), max };
+  return { min: min - (max - min) * Math.min(0.026 * marks, 0.24), max };
 }
 
 function drawLimits(chart, signal) {
@@ -78,6 +78,8 @@ function drawInterventions(chart, pen, area) {
   const pixel = (step) => chart.scales.x.getPixelForValue(step * timeUnit.perStep);
   const marked = shownRuns().filter((run) => run.filtered);
   const pitch = Math.min(4, 32 / marked.length);
+  pen.fillStyle = "#ffffff";
+  pen.fillRect(area.left + 1, area.bottom - pitch * marked.length - 1, area.width, pitch * marked.length);
   marked.forEach((run, row) => {
     pen.fillStyle = run.color;
     const top = area.bottom - pitch * (marked.length - row);
@@ -156,6 +158,15 @@ function zoomBy(factor) {
   zoomTo(timeline.from - grow, timeline.to + grow);
 }
 
+/** Shows the first stretch of interventions, where the values of s differ most. */
+function zoomToFirstIntervention() {
+  const span = new Span(shownRuns().filter((run) => run.filtered).flatMap((run) => {
+    const stretch = /[^0]+/.exec(run.status);
+    return stretch ? [run.step[stretch.index], run.step[stretch.index + Math.min(stretch[0].length, 60) - 1]] : [];
+  }));
+  if (span.size >= 0) zoomTo(span.min - span.size / 4 - 3, span.max + span.size / 4 + 3);
+}
+
 function followPointer(chart) {
   const stepAt = ({ offsetX }) => {
     const step = chart.scales.x.getValueForPixel(offsetX) / timeUnit.perStep;
@@ -231,6 +242,7 @@ function setUpSignals() {
   }
   byId("zoom-in").onclick = () => zoomBy(0.5);
   byId("zoom-out").onclick = () => zoomBy(2);
+  byId("zoom-first").onclick = zoomToFirstIntervention;
   byId("zoom-reset").onclick = () => zoomTo(0, lastStep);
   fillKey("time-key", [
     [{ color: INK, width: 1 }, "limit"],

@@ -8,13 +8,13 @@ function formatDuration(seconds) {
   return `${formatNumber(seconds / size, 3)} ${unit}`;
 }
 
-/** The outline of a run's histogram, with four of its narrow bins to a bar. */
+/** The outline of a run's histogram, in bars of a quarter of an octave that all runs share. */
 function histogramOf({ edges, counts }) {
-  const bars = [];
-  for (let bin = 0; bin < counts.length; bin += 4) {
-    const count = counts.slice(bin, bin + 4).reduce((sum, one) => sum + one, 0);
-    bars.push({ x: edges[bin], y: count || 0.1, count, until: edges[bin] * 2 ** 0.25 });
-  }
+  const barOf = (bin) => Math.floor(4 * Math.log2(Math.sqrt(edges[bin] * edges[bin + 1]) / 1e-9));
+  const edge = (bar) => 1e-9 * 2 ** (bar / 4);
+  const sums = new Map();
+  counts.forEach((count, bin) => sums.set(barOf(bin), (sums.get(barOf(bin)) ?? 0) + count));
+  const bars = [...sums].map(([bar, count]) => ({ x: edge(bar), y: count || 0.1, count, until: edge(bar + 1) }));
   if (bars.length === 0) return bars;
   const last = bars[bars.length - 1];
   return [{ ...bars[0], y: 0.1 }, ...bars, { ...last, x: last.until, y: 0.1 }];
@@ -22,7 +22,8 @@ function histogramOf({ edges, counts }) {
 
 const periodLine = {
   id: "period",
-  beforeDatasetsDraw: (chart) => data.dt > 0 && withinPlot(chart, (pen, area) => {
+  beforeDatasetsDraw: (chart) => withinPlot(chart, (pen, area) => {
+    if (!data.dt) return;
     const at = chart.scales.x.getPixelForValue(data.dt);
     pen.fillStyle = OUTSIDE;
     pen.fillRect(at, area.top, area.right - at, area.height);
