@@ -6,6 +6,8 @@
 #include <Eigen/QR>
 #include <cmath>
 
+#include "base/schur.hpp"
+
 namespace setcbf::internal {
 namespace {
 
@@ -78,6 +80,11 @@ RealEigen real_eigen(const Matrix& A) {
   if (solver.info() != Eigen::Success) return {A, Matrix::Zero(A.rows(), A.rows()), kInfinity};
   return {solver.pseudoEigenvalueMatrix(), solver.pseudoEigenvectors(),
           solver.eigenvalues().cwiseAbs().maxCoeff()};
+}
+
+RealEigen real_schur(const Matrix& A) {
+  const Eigen::RealSchur<Matrix> schur(A);
+  return {schur.matrixT(), schur.matrixU()};
 }
 
 // Scaling and squaring around a Taylor series. Eigen's own version would do, but it takes several

@@ -15,15 +15,6 @@ namespace {
 /// Listing this many facets is slow, but decides what the test on vertices alone left open.
 constexpr Index kFacetsToDecide = 50'000;
 
-Refusal equilibrium_not_inside(const Task& task) {
-  const Vector origin = Vector::Zero(task.model.plant.states());
-  return refusal_at(task,
-                    fmt::format("The equilibrium {} is not strictly inside the given set. The "
-                                "barrier is measured from there, so the set must surround it.",
-                                task.model.describe(origin)),
-                    origin);
-}
-
 Matrix given_rows(const Task& task) {
   const Matrix& H = task.options.H;
   const Vector slack = task.options.h - H * task.model.origin;

@@ -14,6 +14,15 @@ std::string side_name(const Model& model, int side) {
   return (side < n ? "high " : "low ") + model.sampled.augmented_names()[side % n];
 }
 
+Refusal equilibrium_not_inside(const Task& task) {
+  const Vector origin = Vector::Zero(task.model.plant.states());
+  return refusal_at(task,
+                    fmt::format("The equilibrium {} is not strictly inside the given set. The "
+                                "barrier is measured from there, so the set must surround it.",
+                                task.model.describe(origin)),
+                    origin);
+}
+
 Refusal broken_limit(const Task& task, const Vector& witness) {
   const Halfspaces limits = halfspaces(task.model.sampled.state_limits);
   const Vector x = task.model.to_user(witness).head(limits.H.cols());

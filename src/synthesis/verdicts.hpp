@@ -15,6 +15,7 @@ Refusal refusal_at(const Task& task, const std::string& cause, const Vector& sta
 /// `signed_axes`: "low position".
 std::string side_name(const Model& model, int side);
 
+Refusal equilibrium_not_inside(const Task& task);
 Refusal broken_limit(const Task& task, const Vector& witness);
 Refusal escape(const Task& task, const Vector& witness, double excess);
 

@@ -1,0 +1,242 @@
+// Tries partitions and openings within a budget of work, and keeps the largest proved zonotope.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/linalg.hpp"
+#include "geometry/polyhedron.hpp"
+#include "sets/zonotope_factors.hpp"
+#include "synthesis/open_sides.hpp"
+#include "synthesis/verdicts.hpp"
+#include "synthesis/zonotope_climb.hpp"
+#include "verify/check.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// In the units of KeyedProgram: about a second, for up to ten states. It grows with their square.
+constexpr double kZonotopeBudget = 2.5e8;
+constexpr double kLargestZonotopeBudget = 30 * kZonotopeBudget;
+
+/// While no set meets the goal, the search goes on for this many budgets.
+constexpr double kZonotopePatience = 6;
+
+/// A program with many more equations for its generators takes too long to improve.
+constexpr double kMostEquations = 2'500;
+
+/// A coarser partition costs more at every step of the filter. It is not tried once a set spans
+/// this share of the limits per state.
+constexpr double kAmpleSpan = 0.85;
+
+/// Limits that come close to the equilibrium on one side need an anchor as close to that side.
+double anchor_margin(const ZonotopeLayout& layout) {
+  double margin = 0.05;
+  for (const std::vector<Slab>* limits : {&layout.state_limits, &layout.input_limits}) {
+    for (const Slab& slab : *limits) {
+      const double far = std::min(std::max(slab.below, slab.above), kOpenSideLimit);
+      margin = std::min(margin, 0.5 * std::min(slab.below, slab.above) / far);
+    }
+  }
+  return std::max(margin, 1e-5);
+}
+
+struct ProvedZonotope {
+  Zonotope set;
+  double log_volume = 0;
+};
+
+class ZonotopeSearch {
+ public:
+  ZonotopeSearch(const Task& task, Plant plant) : task_(task), plant_(std::move(plant)) {
+    const double scale = std::max(static_cast<double>(plant_.states()) / 10, 1.0);
+    total_ = std::min(kZonotopeBudget * scale * scale, kLargestZonotopeBudget);
+    left_ = kZonotopePatience * total_;
+  }
+
+  std::optional<ProvedZonotope> run() {
+    const std::vector<Blocks> splits = partitions(plant_);
+    for (const Blocks& blocks : splits) {
+      if (ample()) break;
+      search(blocks, 1e-7, false);
+    }
+    // Neither is wanted: a mode that no input moves may need the first, a state to include the
+    // second.
+    if (!proved_) search(splits.back(), 0, false);
+    if (!proved_ && task_.include.rows() > 0) search(splits.back(), 1e-7, true);
+    return proved_;
+  }
+
+  /// The set that came closest, if any was found.
+  const std::optional<ZonotopeStage>& closest() const { return closest_; }
+
+ private:
+  double spent() const { return kZonotopePatience * total_ - left_; }
+  bool exhausted() const { return left_ <= 0 || (feasible_ && spent() >= total_); }
+
+  bool ample() const {
+    if (!proved_) return false;
+    const Index n = plant_.states();
+    const Vector extent = support(plant_.state_rows, signed_axes(n));
+    const double box = (extent.head(n) + extent.tail(n)).array().log().sum();
+    return proved_->log_volume - box >= static_cast<double>(n) * std::log(kAmpleSpan);
+  }
+
+  Index most_generators(const ZonotopeLayout& layout) const {
+    const Index n = plant_.states();
+    const auto affordable = static_cast<Index>(kMostEquations / layout.equations_per_generator());
+    const Index wanted = task_.options.size.value_or(std::max<Index>(5 * n, 16));
+    return std::min(wanted, std::max(affordable, n + n / 2));
+  }
+
+  /// Climbs a little from the first openings, and on from the best of them; then likewise with
+  /// the others.
+  void search(const Blocks& blocks, double slack, bool off_center) {
+    const ZonotopeLayout layout = lay_out(plant_, blocks, true);
+    const ZonotopeGoal goal{task_.contraction, task_.include, slack,
+                            layout.symmetric() && !off_center, anchor_margin(layout)};
+    const Index most = most_generators(layout);
+    const double before = spent();
+    for (int variant = 0; variant < kOpenings && !exhausted();) {
+      const double round_start = spent();
+      std::optional<ZonotopeClimb> leader;
+      for (int tried = 0; tried < 4 && variant < kOpenings && !exhausted(); ++tried) {
+        if (leader && spent() - round_start > 0.06 * total_) break;
+        const std::optional<Opening> start =
+            opening(plant_, blocks, task_.contraction, most, variant++);
+        ZonotopeClimb climb(layout, goal, most, [this] { report_progress(); });
+        if (!start || !climb.start(*start, left_)) continue;
+        advance(climb, 6, round_start + 0.1 * total_);
+        if (!leader || climb.best().merit() > leader->best().merit()) leader = std::move(climb);
+      }
+      if (!leader) continue;
+      advance(*leader, std::numeric_limits<int>::max(), kInfinity);
+      keep(*leader);
+      // Leave most of the budget to the coarser partitions.
+      if (blocks.size() > 1 && (!proved_ || spent() - before > 0.3 * total_)) break;
+    }
+  }
+
+  void advance(ZonotopeClimb& climb, int rounds, double until) {
+    for (int round = 0;; ++round) {
+      feasible_ = feasible_ || climb.best().complete();
+      if (round == rounds || climb.stalled() || exhausted() || spent() >= until) return;
+      report_progress();
+      climb.improve(left_);
+    }
+  }
+
+  void keep(const ZonotopeClimb& climb) {
+    if (!closest_ || climb.best().merit() > closest_->merit()) closest_ = climb.best();
+    for (auto stage = climb.stages().rbegin(); stage != climb.stages().rend(); ++stage) {
+      if (!stage->complete() || (proved_ && stage->volume.value <= proved_->log_volume)) break;
+      const Plant& actual = task_.model.plant;
+      Zonotope set = certificate_of(stage->solution, climb.layout(), actual, task_.contraction);
+      if (!proves(check(set, actual), task_.contraction)) continue;
+      proved_ = ProvedZonotope{std::move(set), stage->volume.value};
+    }
+    feasible_ = proved_.has_value();
+  }
+
+  void report_progress() const {
+    report(task_.progress, "improving the zonotope", std::min(spent() / total_, 1.0));
+  }
+
+  const Task& task_;
+  Plant plant_;
+  double total_ = 0;
+  double left_ = 0;
+  bool feasible_ = false;
+  std::optional<ProvedZonotope> proved_;
+  std::optional<ZonotopeStage> closest_;
+};
+
+Refusal no_zonotope(const Task& task, const std::optional<ZonotopeStage>& closest) {
+  const std::string none =
+      task.options.size
+          ? fmt::format("No invariant zonotope of {} generators was found", *task.options.size)
+          : "No invariant zonotope was found";
+  const std::string advice =
+      "Another invariant set may exist: try a larger size, or the method maximal or mpc.";
+  if (!closest) {
+    return Refusal(fmt::format(
+        "{} with the contraction {}. A mode that no input moves may decay too slowly. {}", none,
+        task.contraction, advice));
+  }
+  const ZonotopeSolution& best = closest->solution;
+  if (closest->complete()) {
+    return Refusal(fmt::format("{} that rounding errors leave provable. {}", none, advice));
+  }
+  const auto percent = [](double share) { return std::floor(1000 * share) / 10; };
+  std::string how;
+  if (best.disturbance_share < 1 && !task.plant.disturbance.empty()) {
+    how = fmt::format("withstands {}% of the disturbance", percent(best.disturbance_share));
+  }
+  if (best.include_share < 1) {
+    how += fmt::format("{}reaches {}% of the way from the equilibrium to the states to include",
+                       how.empty() ? "" : " and ", percent(best.include_share));
+  }
+  return Refusal(fmt::format("{}: the best one {}. {}", none,
+                             how.empty() ? "is too small for the couplings it ignores" : how,
+                             advice));
+}
+
+void pad_generators(Zonotope& set, Index size) {
+  const auto grow = [](auto& member, Index rows, Index columns) {
+    member.conservativeResizeLike(std::decay_t<decltype(member)>::Zero(rows, columns));
+  };
+  grow(set.generators, set.generators.rows(), size);
+  grow(set.anchor, size, 1);
+  grow(set.inputs, set.inputs.rows(), size);
+  grow(set.drift, size, 1);
+  grow(set.containment, size, size);
+  if (set.disturbance.size() > 0) grow(set.disturbance, size, set.disturbance.cols());
+}
+
+void note_closed_sides(const Task& task, const Closure& closure, const Zonotope& set,
+                       std::vector<std::string>& notes) {
+  const Vector extent = segments(set).support(signed_axes(task.plant.states()));
+  for (const int side : closure.chosen) {
+    if (extent(side) < 0.99 * closure.limit) continue;
+    notes.push_back(fmt::format(
+        "Nothing limits the set towards {}, so it was closed at {} times that state's scale.",
+        side_name(task.model, side), closure.limit));
+  }
+}
+
+}  // namespace
+
+Found find_zonotope(const Task& task) {
+  const Index n = task.plant.states();
+  if (task.options.size && *task.options.size < n) {
+    throw InputError("safe_set.size",
+                     fmt::format("is {}; a set in {} states needs at least as many generators",
+                                 *task.options.size, n));
+  }
+  const Closure closure = close_open_sides(task);
+  Plant closed = task.plant;
+  closed.state_rows = stack(closed.state_rows, closure.rows);
+  ZonotopeSearch search(task, std::move(closed));
+  std::optional<ProvedZonotope> proved = search.run();
+  if (!proved) throw no_zonotope(task, search.closest());
+
+  Found found;
+  Zonotope& set = proved->set;
+  note_closed_sides(task, closure, set, found.notes);
+  if (!exact_volume(segments(set))) {
+    const double log_volume = proved->log_volume + task.model.scale.array().log().sum();
+    found.notes.push_back(fmt::format("A sample of its bases puts the volume at about {:.2Lg}.",
+                                      std::exp(static_cast<long double>(log_volume))));
+  }
+  if (task.options.size && set.size() < *task.options.size) {
+    found.notes.push_back(
+        fmt::format("The largest set found uses {} of the {} generators; the others are zero.",
+                    set.size(), *task.options.size));
+    pad_generators(set, *task.options.size);
+  }
+  found.set = std::move(set);
+  return found;
+}
+
+}  // namespace setcbf::internal

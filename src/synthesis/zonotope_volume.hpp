@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "synthesis/zonotope_layout.hpp"
+
+namespace setcbf::internal {
+
+/// The generators `directions * diag(lengths)` of a zonotope in the making.
+struct Generators {
+  Matrix directions;
+  Vector lengths;
+  std::vector<int> blocks;  ///< The block of states that each lives in.
+  std::vector<int> names;   ///< Each keeps its name while it turns and grows.
+
+  Index size() const { return directions.cols(); }
+  Matrix matrix() const { return directions * lengths.asDiagonal(); }
+  std::vector<int> members(std::size_t block) const;
+  Generators subset(const std::vector<int>& kept) const;
+  void append(const Vector& direction, double length, int block, int name);
+};
+
+/// Coordinates z with y = from_round * z in which a set is about as wide as it is long.
+struct Rounding {
+  Matrix from_round;
+  Matrix to_round;
+};
+
+/// For the ellipsoid with y' inverse(spread) y <= 1. Nothing when it is flat.
+std::optional<Rounding> rounding_of(const Matrix& spread);
+
+/// By the ellipsoid of the l1 Lewis weights (Cohen and Peng, 2015), block by block. Nothing when
+/// the set is flat.
+std::optional<Rounding> rounding_of(const Generators& generators, const Blocks& blocks);
+
+struct LogVolume {
+  double value = 0;
+  Matrix gradient;  ///< With respect to each generator; one of length 0 grows along its direction.
+};
+
+/// Exact for a block with few generators, else estimated from a seeded sample of its bases.
+LogVolume log_volume(const Generators& generators, const Blocks& blocks, const Rounding& rounding);
+
+}  // namespace setcbf::internal
