@@ -75,12 +75,6 @@ Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_
   return metric;
 }
 
-/// Stands in for a representation whose kernel is not built.
-template <class Set>
-runtime::HalfspaceData<double> lay_out(const Set& /*set*/, const Layout& /*layout*/) {
-  throw Refusal(std::string("This build has no filter for the representation ") + Set::kKind + ".");
-}
-
 }  // namespace
 
 runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink, bool listed,

@@ -1,0 +1,277 @@
+#pragma once
+
+#include "runtime/basis.hpp"
+#include "runtime/hull_data.hpp"
+
+namespace setcbf::runtime {
+inline namespace SETCBF_ISA {
+
+/// The gauge of y in a hull is the least sum of weights that make y from its points. This is the
+/// primal simplex method for that program. Each pivot takes the vertex furthest beyond the plane
+/// of the basis, so the pivots grow only slowly with the vertices.
+///
+/// Any point with a 1-norm of 1 / steepness is in the hull and may be in the basis. A member whose
+/// weight would be negative is replaced by such a point opposite it, so any basis will do as a
+/// start.
+template <class Real>
+class HullSimplex {
+ public:
+  SETCBF_INLINE HullSimplex(const HullData<Real>& data, Arena<Real>& arena)
+      : data_(data),
+        n_(data.states),
+        inverse_(n_, arena),
+        members_(arena.reals(n_ * n_)),
+        age_(arena.ints(1)),
+        filled_(arena.ints(n_)),
+        spare_(arena.reals(n_ * n_)),
+        heights_(arena.reals(kChunk)),
+        ones_(arena.reals(padded(n_))),
+        point_(arena.reals(padded(n_))),
+        facet_(arena.reals(padded(n_))),
+        weights_(arena.reals(padded(n_))),
+        column_(arena.reals(padded(n_))),
+        work_(arena.reals(padded(n_))) {}
+
+  void reset() {
+    for (int r = 0; r < padded(n_); ++r) ones_[r] = r < n_ ? 1 : 0;
+    fill<Real>(work_, padded(n_), 0);
+    start_cold();
+  }
+
+  Real* point() { return point_; }
+  const Real* facet() const { return facet_; }
+
+  /// See settle_gauge.
+  SETCBF_APART Bracket<Real> solve(Start start, Real level) {
+    const bool careful = start != Start::warm;
+    if (start == Start::cold) start_cold();
+    if (start == Start::refactored || *age_ > kOldAge) refactor();
+    turn_towards_point();
+    int idle = 0;
+    for (int pivots = 0;; ++pivots) {
+      const Real sum = padded_dot<Real>(weights_, ones_, n_);
+      if (!careful && sum <= level * (1 - 4 * Tolerance::kEnough)) return {0, witness(false)};
+      find_plane(careful);
+      const Real height = price();
+      const bool done =
+          !(height > 1 + 4 * Tolerance::kNoise) || is_member() || pivots >= data_.pivot_bound / 3;
+      if (!done && pivot(idle > kPatientPivots ? pivots : 0, idle)) continue;
+      for (int i = 0; i < n_; ++i) facet_[i] /= height;
+      const Real lower = height > 0 ? dot<Real>(facet_, point_, n_) : 0;
+      return {lower, level >= 0 && lower > level ? infinity<Real>() : witness(careful)};
+    }
+  }
+
+ private:
+  using S = Simd<Real>;
+  using Tolerance = SimplexTolerance<Real>;
+  static constexpr int kChunk = 64;
+  static constexpr int kOldAge = Tolerance::kSingle ? 20 : 100;
+
+  SETCBF_INLINE Real* member(int slot) { return members_ + slot * n_; }
+
+  void start_cold() {
+    inverse_.set_diagonal(data_.steepness);
+    fill<Real>(members_, n_ * n_, 0);
+    for (int r = 0; r < n_; ++r) member(r)[r] = 1 / data_.steepness;
+    *age_ = 0;
+  }
+
+  /// Inverts the members afresh, each in the free slot that suits it best.
+  SETCBF_APART void refactor() {
+    copy<Real>(members_, n_ * n_, spare_);
+    start_cold();
+    fill(filled_, n_, 0);
+    for (int j = 0; j < n_; ++j) {
+      inverse_.solve(spare_ + j * n_, column_);
+      int slot = -1;
+      Real best = Tolerance::kPivot;
+      for (int r = 0; r < n_; ++r) {
+        if (filled_[r] != 0 || !(magnitude(column_[r]) > best)) continue;
+        slot = r;
+        best = magnitude(column_[r]);
+      }
+      if (slot < 0) continue;
+      inverse_.exchange(slot, column_);
+      copy<Real>(spare_ + j * n_, n_, member(slot));
+      filled_[slot] = 1;
+    }
+  }
+
+  SETCBF_INLINE void turn_towards_point() {
+    inverse_.solve(point_, weights_);
+    for (int r = 0; r < n_; ++r) {
+      if (!(weights_[r] < -Tolerance::kNoise)) continue;
+      Real length = 0;
+      for (int i = 0; i < n_; ++i) length += magnitude(member(r)[i]);
+      const Real factor = -data_.steepness * length;
+      for (int i = 0; i < n_; ++i) member(r)[i] /= factor;
+      inverse_.scale_row(r, factor);
+      weights_[r] *= factor;
+      ++*age_;
+    }
+  }
+
+  /// The plane facet * z = 1 through the members.
+  SETCBF_INLINE void find_plane(bool refine) {
+    inverse_.combine_rows(ones_, facet_);
+    if (!refine) return;
+    for (int r = 0; r < n_; ++r) work_[r] = 1 - dot<Real>(facet_, member(r), n_);
+    inverse_.combine_rows(work_, column_);
+    for (int i = 0; i < n_; ++i) facet_[i] += column_[i];
+  }
+
+  /// The largest facet * vertex among up to kChunk vertices, each of which goes into `heights_`.
+  SETCBF_INLINE Real price_chunk(int first, int count) {
+    const int stride = data_.vertices.stride;
+    auto top = S::all(0);
+    for (int i = 0; i < count; i += 2 * S::kLanes) {
+      // Past the last pack of the table, the one before stands in.
+      const int other = first + i + S::kLanes < stride ? S::kLanes : 0;
+      const Real* at = data_.vertices.columns.data + first + i;
+      auto near = S::all(0);
+      auto far = S::all(0);
+      for (int j = 0; j < n_; ++j, at += stride) {
+        near += S::load(at) * facet_[j];
+        far += S::load(at + other) * facet_[j];
+      }
+      S::store(heights_ + i, near);
+      S::store(heights_ + i + S::kLanes, far);
+      top = S::max(S::max(near, far), top);
+    }
+    return S::largest(top);
+  }
+
+  /// Finds the vertex furthest along the facet's normal, copies it to `work_`, and returns
+  /// its height.
+  SETCBF_INLINE Real price() {
+    Real height = 0;
+    const int rows = data_.vertices.rows;
+    int furthest = 0;
+    for (int first = 0; first < rows; first += kChunk) {
+      const int count = smaller(rows - first, kChunk);
+      const Real top = price_chunk(first, count);
+      if (!(top > height)) continue;
+      height = top;
+      int i = 0;
+      while (i + 1 < count && heights_[i] < top) ++i;
+      furthest = first + i;
+    }
+    gather<0>(data_.vertices.columns.data + furthest, data_.vertices.stride, n_, work_);
+    return height;
+  }
+
+  /// Whether `work_` is a member, which rounding can put beyond its own plane.
+  SETCBF_INLINE bool is_member() {
+    for (int r = 0; r < n_; ++r) {
+      int same = 0;
+      while (same < n_ && member(r)[same] == work_[same]) ++same;
+      if (same == n_) return true;
+    }
+    return false;
+  }
+
+  /// Takes the vertex in `work_` in, for the member whose weight runs out first. Among near ties
+  /// the largest pivot wins, or one at random with `dice`.
+  SETCBF_INLINE bool pivot(int dice, int& idle) {
+    inverse_.solve(work_, column_);
+    const Real least = Tolerance::kPivot * larger(largest_magnitude<Real>(column_, n_), Real{1});
+    int slot = -1;
+    Real best = 0;
+    for (int r = 0; r < n_; ++r) {
+      Real floor = Tolerance::kNoise / 4;
+      if (dice > 0) floor *= static_cast<Real>(1 + scrambled(dice, r)) / 4096;
+      const Real score =
+          column_[r] > least ? column_[r] / (larger(weights_[r], Real{0}) + floor) : 0;
+      slot = score > best ? r : slot;
+      best = larger(score, best);
+    }
+    if (slot < 0) return false;
+    const Real step = larger(weights_[slot], Real{0}) / column_[slot];
+    for (int r = 0; r < n_; ++r) weights_[r] -= step * column_[r];
+    weights_[slot] = step;
+    inverse_.exchange(slot, column_);
+    copy<Real>(work_, n_, member(slot));
+    idle = step > Tolerance::kNoise ? 0 : idle + 1;
+    ++*age_;
+    return true;
+  }
+
+  /// An upper bound: weights that are not negative, and the residual that they leave.
+  Real witness(bool refine) {
+    Real best = infinity<Real>();
+    for (int pass = 0; pass < (refine ? 3 : 1); ++pass) {
+      copy<Real>(point_, n_, work_);
+      Real bound = 0;
+      for (int r = 0; r < n_; ++r) {
+        weights_[r] = larger(weights_[r], Real{0});
+        bound += weights_[r];
+        for (int i = 0; i < n_; ++i) work_[i] -= weights_[r] * member(r)[i];
+      }
+      for (int i = 0; i < n_; ++i) bound += data_.steepness * magnitude(work_[i]);
+      best = smaller(bound, best);
+      if (!refine) break;
+      inverse_.solve(work_, column_);
+      for (int r = 0; r < n_; ++r) weights_[r] += column_[r];
+    }
+    return best;
+  }
+
+  const HullData<Real>& data_;
+  int n_;
+
+  // These last from call to call.
+  BasisInverse<Real> inverse_;
+  Real* members_;
+  int* age_;
+
+  int* filled_;
+  Real* spare_;
+  Real* heights_;
+  Real* ones_;
+  Real* point_;
+  Real* facet_;
+  Real* weights_;
+  Real* column_;
+  Real* work_;
+};
+
+/// The gauge oracle (oracle.hpp) of a hull. Its robust core is the hull at the robust level.
+template <class Real>
+class HullOracle {
+ public:
+  using Data = HullData<Real>;
+
+  SETCBF_INLINE HullOracle(const Data& data, Arena<Real>& arena)
+      : data_(data), simplex_(data, arena) {}
+
+  void reset() { simplex_.reset(); }
+  Real gauge(const Real* y) { return settle(y, -1); }
+
+  Side separate(const Real* y, Real level, Real* facet) {
+    const Side side = side_of(settle(y, larger(level, Real{0})), level);
+    const int n = data_.states;
+    for (int i = 0; i < n && side == Side::outside; ++i) {
+      facet[i] = dot(data_.to_round.data + i * padded(n), simplex_.facet(), n);
+    }
+    return side;
+  }
+
+  Side separate_core(const Real* y, Real level, Real* facet) {
+    const Side side = separate(y, level * data_.robust_level, facet);
+    for (int i = 0; i < data_.states && side == Side::outside; ++i) facet[i] /= data_.robust_level;
+    return side;
+  }
+
+ private:
+  Real settle(const Real* y, Real level) {
+    multiply(data_.to_round.data, data_.states, y, data_.states, simplex_.point());
+    return settle_gauge(simplex_, data_.states, level);
+  }
+
+  const Data& data_;
+  HullSimplex<Real> simplex_;
+};
+
+}  // namespace SETCBF_ISA
+}  // namespace setcbf::runtime
