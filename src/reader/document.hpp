@@ -39,6 +39,12 @@ NodePointer parse_yaml(const std::string& text, const std::string& file);
 Problem read_problem(const Node& root, const std::string& file,
                      const std::filesystem::path& folder);
 
+/// The tree of a problem file.
+NodePointer load_yaml(const std::filesystem::path& file);
+
+/// The problem's simulation, with the keys of this `simulation` section in place of its own.
+SimulationOptions read_simulation_changes(const Node& section, const Problem& problem);
+
 /// "file:line: ", "file: ", "line 3: " or nothing, as far as they are known.
 std::string place_prefix(const std::string& file, int line);
 

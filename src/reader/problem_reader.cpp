@@ -191,6 +191,8 @@ FilterOptions read_filter_options(const Entry& entry) {
 }
 
 void read_requests(const Entry& entry, const Spaces& spaces, SimulationOptions& simulation) {
+  simulation.u_des = simulation.gain = Matrix();
+  simulation.reference = Vector();
   std::error_code ignored;
   const bool word = is_file_name(entry) && entry.text().find_first_of("./\\") == std::string::npos;
   if (word && (lowercase(entry.text()) == "random" || lowercase(entry.text()) == "adversarial" ||
@@ -215,9 +217,8 @@ void read_requests(const Entry& entry, const Spaces& spaces, SimulationOptions& 
   }
 }
 
-SimulationOptions read_simulation(const Entry& entry, const Spaces& spaces) {
+void read_simulation(const Entry& entry, const Spaces& spaces, SimulationOptions& simulation) {
   entry.allow({"x0", "steps", "u_des", "disturbance", "noise", "runs", "seed"});
-  SimulationOptions simulation;
   if (const auto x0 = entry.find("x0")) simulation.x0 = read_vector(*x0);
   if (const auto steps = entry.find("steps")) simulation.steps = steps->integer();
   if (const auto requests = entry.find("u_des")) read_requests(*requests, spaces, simulation);
@@ -225,7 +226,6 @@ SimulationOptions read_simulation(const Entry& entry, const Spaces& spaces) {
   if (const auto noise = entry.find("noise")) simulation.noise = read_vector(*noise);
   if (const auto runs = entry.find("runs")) simulation.runs = runs->integer();
   if (const auto seed = entry.find("seed")) simulation.seed = seed->unsigned_integer();
-  return simulation;
 }
 
 void check_top_level(const Entry& top) {
@@ -238,11 +238,8 @@ void check_top_level(const Entry& top) {
              "simulation", "$schema"});
 }
 
-Problem read_text_problem(Input input, const std::string& file,
-                          const std::filesystem::path& folder) {
-  const std::string text =
-      TextInput(std::move(input)).read_all(limits::kProblemBytes, "a problem file");
-  return read_problem(*parse_yaml(text, file), file, folder);
+std::string problem_text(Input input) {
+  return TextInput(std::move(input)).read_all(limits::kProblemBytes, "a problem file");
 }
 
 }  // namespace
@@ -269,7 +266,7 @@ Problem read_problem(const Node& root, const std::string& file,
     problem.safe_set = read_safe_set(*entry, spaces);
   if (const auto entry = top.find_section("filter")) problem.filter = read_filter_options(*entry);
   if (const auto entry = top.find_section("simulation")) {
-    problem.simulation = read_simulation(*entry, spaces);
+    read_simulation(*entry, spaces, problem.simulation);
   }
   problem.source = std::move(reading.source);
   try {
@@ -280,20 +277,34 @@ Problem read_problem(const Node& root, const std::string& file,
   return problem;
 }
 
+NodePointer load_yaml(const std::filesystem::path& file) {
+  return parse_yaml(problem_text(Input::file(file)), printable(file.string(), 4096));
+}
+
+SimulationOptions read_simulation_changes(const Node& section, const Problem& problem) {
+  Reading reading{{}, "."};
+  SimulationOptions simulation = problem.simulation;
+  read_simulation(Entry(section, "simulation", 0, reading), spaces_of(problem.system, false),
+                  simulation);
+  return simulation;
+}
+
 }  // namespace setcbf::internal
 
 namespace setcbf {
 
 Problem load_problem(const std::filesystem::path& file) {
-  internal::Input input = internal::Input::file(file);
-  const std::string name = input.name();
+  const internal::NodePointer root = internal::load_yaml(file);
   // A pipe has no folder of its own.
-  const std::filesystem::path folder = input.interactive() ? "." : file.parent_path();
-  return internal::read_text_problem(std::move(input), name, folder);
+  std::error_code ignored;
+  const bool piped = std::filesystem::is_other(file, ignored) || file == "/dev/stdin";
+  return internal::read_problem(*root, internal::printable(file.string(), 4096),
+                                piped ? "." : file.parent_path());
 }
 
 Problem parse_problem(std::string_view text, const std::filesystem::path& folder) {
-  return internal::read_text_problem(internal::Input::memory(text, "the problem"), "", folder);
+  const std::string decoded = internal::problem_text(internal::Input::memory(text, "the problem"));
+  return internal::read_problem(*internal::parse_yaml(decoded, ""), "", folder);
 }
 
 }  // namespace setcbf

@@ -1,0 +1,83 @@
+import os
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from setcbf._design import Design, PathLike, Progress
+from setcbf._support import Floats
+
+class Result:
+    """What a filter returns. For a batch, each member is an array with one row per state."""
+
+    def __init__(self, u: Floats, h: Any, code: Any) -> None: ...
+    @property
+    def u(self) -> Floats:
+        """The input to apply. It is finite and within its limits."""
+
+    @property
+    def h(self) -> float | Any:
+        """The barrier at the state: 1 at the equilibrium, 0 on the boundary."""
+
+    @property
+    def status(self) -> str | Any:
+        """passed, modified, best_effort, bad_request, bad_state or solver_limit."""
+
+    @property
+    def code(self) -> int | Any:
+        """The status as a number."""
+
+class Filter:
+    """A safety filter, from `Design.filter`. Use one for each thread."""
+
+    s: float
+    alpha: Callable[[float], float] | None
+    def __init__(self, design: Design) -> None: ...
+    def __call__(self, x: ArrayLike, u_des: ArrayLike, s: float | None = None) -> Result:
+        """Filters a request at a state, or each row of a 2-D batch in turn without the GIL."""
+
+    def barrier(self, x: ArrayLike) -> float | Any:
+        """The barrier at a state, or at each row of a batch."""
+
+    def h_next(self) -> float:
+        """The barrier at the undisturbed state after the last step."""
+
+    def reset(self) -> None:
+        """Returns the remembered inputs to the equilibrium's, and forgets the warm start."""
+
+    @property
+    def memory(self) -> Floats:
+        """With a delay or a rate limit: the inputs returned last, oldest first, end to end."""
+
+    @memory.setter
+    def memory(self, inputs: ArrayLike) -> None: ...
+    @property
+    def design(self) -> Design:
+        """The design that this filter runs."""
+
+class StudyOptions: ...
+class ExplicitOptions: ...
+
+class LearnOptions:
+    def __init__(self, network: bool, /) -> None: ...
+
+class Handle:
+    def json(self) -> str: ...
+    def text(self) -> str: ...
+    def scale(self) -> Floats: ...
+    def plant(self) -> dict[str, Any]: ...
+    def serialize(self) -> str: ...
+    def save(self, path: PathLike, /) -> None: ...
+    def simulate(
+        self, changes: Any, study: StudyOptions, report: PathLike | None, progress: Progress | None
+    ) -> dict[str, Any]: ...
+    def explicit(self, options: ExplicitOptions, progress: Progress | None) -> Handle: ...
+    def learn(self, options: LearnOptions, progress: Progress | None) -> Handle: ...
+
+def design(
+    file: os.PathLike[str] | None, sections: Any, folder: PathLike, progress: Progress | None
+) -> Handle: ...
+def load(path: PathLike, /) -> Handle: ...
+def deserialize(text: str, /) -> Handle: ...
+def version() -> str: ...
+def run_command(arguments: list[bytes], /) -> int: ...

@@ -1,0 +1,196 @@
+"""Designs: making, loading and everything that is derived from one."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from setcbf import _core
+from setcbf._problem import plain
+from setcbf._simulation import Simulation, simulation_from
+from setcbf._support import Floats, InputError, Refusal, as_floats
+
+PathLike = str | os.PathLike[str]
+Progress = Callable[[str, float], object]
+Options = TypeVar("Options")
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """The plant over one sample, in the user's units: `x+ = A x + B u + offset`.
+
+    `u` is the input of `input_delay` samples ago. Each of the limits is `(H, h)` with `H v <= h`.
+    """
+
+    A: Floats
+    B: Floats
+    offset: Floats
+    dt: float | None
+    input_delay: int
+    state_limits: tuple[Floats, Floats]
+    input_limits: tuple[Floats, Floats]
+
+
+class Design:
+    """A plant, an invariant set and its certificate, from `setcbf.design` or `setcbf.load`.
+
+    It is immutable, may be shared between threads, and pickles as its filter file. `str()` gives
+    the summary for a person.
+    """
+
+    __module__ = "setcbf"
+
+    def __init__(self, handle: _core.Handle) -> None:
+        if not isinstance(handle, _core.Handle):
+            raise TypeError("a Design comes from setcbf.design(problem) or setcbf.load(path)")
+        self._handle = handle
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The set, what is proved and under which assumptions, as `setcbf design --json`."""
+        summary: dict[str, Any] = json.loads(self._handle.json())
+        return summary
+
+    @property
+    def plant(self) -> Plant:
+        """The sampled plant and its limits."""
+        return Plant(**self._handle.plant())
+
+    def filter(
+        self, s: float | None = None, alpha: Callable[[float], float] | None = None
+    ) -> _core.Filter:
+        """A new filter. `s` in (0, 1] and `alpha` replace the design's."""
+        safety = _core.Filter(self)
+        if s is not None:
+            safety.s = s
+        safety.alpha = alpha
+        return safety
+
+    def save(self, path: PathLike) -> None:
+        """Writes the filter file, whole or not at all."""
+        self._handle.save(path)
+
+    def simulate(
+        self,
+        s: float | Sequence[float] | None = None,
+        *,
+        csv: PathLike | None = None,
+        report: PathLike | None = None,
+        max_samples: int | None = None,
+        progress: Progress | None = None,
+        **simulation: Any,
+    ) -> Simulation:
+        """Runs the closed loop under each `s`, and without the filter.
+
+        Other keywords replace keys of the problem's `simulation` section, such as `x0`, `steps`,
+        `u_des` and `seed`. `csv` receives every sample, and `report` the HTML page.
+        """
+        values = None if s is None else as_floats(s, "s").ravel().tolist()
+        study = _filled(_core.StudyOptions(), s=values, csv=csv, max_samples=max_samples)
+        changes = plain(simulation, "simulation")
+        return simulation_from(self._handle.simulate(changes, study, report, progress))
+
+    def explicit(self, *, max_bytes: int | None = None, progress: Progress | None = None) -> Design:
+        """The same filter as a piecewise-affine law whose tables take at most `max_bytes`."""
+        options = _filled(_core.ExplicitOptions(), max_bytes=max_bytes)
+        return Design(self._handle.explicit(options, progress))
+
+    def learn(
+        self,
+        model: Literal["facets", "mlp"] = "facets",
+        *,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> Design:
+        """A design with a learned barrier. Its summary tells what is proved from what was sampled.
+
+        The options are those of `setcbf learn`: `error`, `max_facets`, `width`, `depth`,
+        `samples`, `epochs`, `grid`, `weights`, `seed` and `threads`.
+        """
+        _choose("model", model, ("facets", "mlp"))
+        filled = _filled(_core.LearnOptions(model == "mlp"), **options)
+        return Design(self._handle.learn(filled, progress))
+
+    def __str__(self) -> str:
+        return self._handle.text()
+
+    def __repr__(self) -> str:
+        form = "<Design {name!r}: {representation} of size {size}, {guarantee}>"
+        return form.format(**self.summary)
+
+    def __reduce__(self) -> tuple[Callable[[str], Design], tuple[str]]:
+        return _deserialize, (self._handle.serialize(),)
+
+    def __deepcopy__(self, memo: object) -> Design:
+        return self
+
+
+def _deserialize(text: str) -> Design:
+    return Design(_core.deserialize(text))
+
+
+def _choose(name: str, value: str, words: Sequence[str]) -> None:
+    if value not in words:
+        raise InputError(f"{name}: must be one of {', '.join(words)}, not {value!r}")
+
+
+def _filled(options: Options, **values: Any) -> Options:
+    """Sets the options that are given, so that the defaults stand in the core alone."""
+    for name, value in values.items():
+        _choose("option", name, [known for known in dir(options) if not known.startswith("_")])
+        try:
+            if value is not None:
+                setattr(options, name, value.item() if isinstance(value, np.generic) else value)
+        except TypeError:
+            raise InputError(f"{name}: {value!r} has the wrong type or is out of range") from None
+    return options
+
+
+def design(
+    problem: PathLike | Mapping[str, Any] | None = None,
+    *,
+    folder: PathLike | None = None,
+    progress: Progress | None = None,
+    **sections: Any,
+) -> Design:
+    """Computes an invariant set and proves it. Raises InputError or Refusal.
+
+    `problem` is a problem file or a dict of the same keys, with arrays wherever numbers go. Other
+    keywords are sections, such as `system` and `constraints`, and replace those of `problem`.
+    `system` may be a state-space object. Paths in the problem are relative to `folder`: by default
+    the file's, or the working folder. `progress(stage, fraction)` is called now and then.
+    """
+    file = None
+    if isinstance(problem, Mapping):
+        sections = {**problem, **sections}
+    elif isinstance(problem, str | os.PathLike):
+        file = Path(problem)
+    elif problem is not None:
+        raise InputError(f"a problem is a path or a dict, not {type(problem).__name__}")
+    # Unlike a key that is left out, a section of None takes the file's away.
+    changes = {name.encode(): None for name in sections if file} | plain(sections)
+    base = folder if folder is not None else file.parent if file else "."
+    return Design(_core.design(file, changes, base, progress))
+
+
+def load(path: PathLike) -> Design:
+    """Reads a filter file and checks its certificate. Raises InputError or Refusal."""
+    return Design(_core.load(path))
+
+
+def verify(source: PathLike | Design) -> dict[str, Any]:
+    """Checks the guarantees again from a filter file alone, and returns the summary.
+
+    Raises Refusal when the certificate does not prove them, or when the file claims no proof.
+    """
+    checked = _deserialize(source._handle.serialize()) if isinstance(source, Design) else load(source)
+    summary = checked.summary
+    if summary["guarantee"] == "unproved":
+        raise Refusal("the design has no proof: it was made with safe_set.allow_unproved")
+    return summary

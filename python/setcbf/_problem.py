@@ -1,0 +1,102 @@
+"""Problems from Python values."""
+
+import numbers
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from setcbf._support import InputError, as_floats
+
+_NESTING = 32
+# Leaving one of these out opens a limit, which must never happen by accident.
+_LIMIT_KEYS = ("lower", "upper", "H", "h", "discs", "state", "input")
+
+
+def system(model: Any, **keys: Any) -> dict[str, Any]:
+    """The `system` section for a python-control or SciPy state-space object.
+
+    `keys` are further keys of that section. A continuous model needs `dt`, the sampling time.
+    """
+    if not (hasattr(model, "A") and hasattr(model, "B") and hasattr(model, "dt")):
+        raise InputError(
+            f"system: must be a state-space model, not {type(model).__name__}; "
+            "limits are on states, so convert it with control.ss or to_ss"
+        )
+    section = {"A": model.A, "B": model.B, **_timing(model, keys), **_names(model)}
+    return section | {key: value for key, value in keys.items() if value is not None}
+
+
+def _timing(model: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
+    # SciPy marks continuous time by None; python-control by 0, and None leaves it open.
+    if model.dt is None and hasattr(model, "isctime") and "time" not in keys:
+        raise InputError("system: the model's time base is unspecified; set its dt to 0 or True")
+    if not model.dt:
+        if keys.get("dt") is None and keys.get("time") != "discrete":
+            raise InputError("system: a continuous model needs setcbf.system(model, dt=SECONDS)")
+        return {"time": "continuous"}
+    if model.dt is True:
+        return {}
+    if keys.get("dt") not in (None, model.dt):
+        raise InputError(f"system.dt: is {keys['dt']}, but the model is sampled at {model.dt}")
+    return {"dt": model.dt}
+
+
+def _names(model: Any) -> dict[str, list[str]]:
+    """python-control's labels, unless they are its defaults."""
+    labels = {
+        "states": getattr(model, "state_labels", []),
+        "inputs": getattr(model, "input_labels", []),
+    }
+    return {
+        key: list(names)
+        for key, names in labels.items()
+        if not all(re.fullmatch(r"[xu]\[\d+\]", name) for name in names)
+    }
+
+
+def plain(value: Any, key: str = "", depth: int = 0) -> Any:
+    """Reduces a value to what the extension reads: dicts, lists, bytes, None and 2-D arrays."""
+    if depth > _NESTING:
+        raise InputError(f"{key[:60]}: nested deeper than the limit of {_NESTING}")
+    if value is None:
+        return None
+    if isinstance(value, Mapping):
+        return {
+            str(name).encode(errors="replace"): plain(item, f"{key}.{name}".lstrip("."), depth + 1)
+            for name, item in value.items()
+            if item is not None or name in _LIMIT_KEYS
+        }
+    if key == "system":
+        return plain(system(value), key, depth + 1)
+    if isinstance(value, list | tuple | range):
+        return [plain(item, key, depth + 1) for item in value]
+    scalar = _scalar(value)
+    return scalar if scalar is not None else _array(value, key, depth)
+
+
+def _scalar(value: Any) -> bytes | None:
+    if isinstance(value, str | os.PathLike):
+        return os.fsencode(value)
+    if isinstance(value, bool | np.bool_):
+        return b"true" if value else b"false"
+    if isinstance(value, numbers.Integral):
+        return str(int(value)).encode()
+    if isinstance(value, numbers.Real):
+        return repr(float(value)).encode()
+    return None
+
+
+def _array(value: Any, key: str, depth: int) -> Any:
+    if hasattr(value, "columns") and hasattr(value, "to_numpy"):
+        raise InputError(f"{key}: pick a table's columns in order, as frame[names].to_numpy()")
+    if hasattr(value, "toarray"):
+        value = value.toarray()
+    if np.ndim(value) == 1 and all(isinstance(item, str) for item in value):
+        return plain(list(value), key, depth + 1)
+    array = as_floats(value, key)
+    if array.ndim == 2:
+        return array
+    return plain(list(array) if array.ndim > 0 else array.item(), key, depth + 1)
