@@ -11,6 +11,7 @@ option(SETCBF_PIN_EIGEN "Keep Eigen's allocator the same under all compiler flag
 option(SETCBF_NATIVE "Tune for this machine; the result may not run on others" OFF)
 option(SETCBF_STRICT "Treat warnings as errors" OFF)
 option(SETCBF_SANITIZE "Build with ASan, UBSan and assertions" OFF)
+option(SETCBF_FUZZ "Build the libFuzzer program; needs Clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -24,6 +25,10 @@ add_subdirectory(src)
 
 if(SETCBF_BUILD_PYTHON)
   add_subdirectory(python)
+endif()
+
+if(SETCBF_FUZZ)
+  add_subdirectory(tests/fuzz/driver)
 endif()
 
 if(SETCBF_INSTALL)

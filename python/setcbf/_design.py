@@ -189,7 +189,9 @@ def verify(source: PathLike | Design) -> dict[str, Any]:
 
     Raises Refusal when the certificate does not prove them, or when the file claims no proof.
     """
-    checked = _deserialize(source._handle.serialize()) if isinstance(source, Design) else load(source)
+    checked = (
+        _deserialize(source._handle.serialize()) if isinstance(source, Design) else load(source)
+    )
     summary = checked.summary
     if summary["guarantee"] == "unproved":
         raise Refusal("the design has no proof: it was made with safe_set.allow_unproved")
