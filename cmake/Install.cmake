@@ -34,6 +34,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev, libfmt-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-      "coinor-libclp-dev, libmatio-dev, libqhull-dev, libyaml-cpp-dev, pkg-config, zlib1g-dev")
+      "coinor-libclp-dev, libhdf5-dev, libmatio-dev, libqhull-dev, libyaml-cpp-dev, pkg-config, zlib1g-dev")
   include(CPack)
 endif()

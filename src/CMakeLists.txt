@@ -29,11 +29,13 @@ add_library(setcbf::setcbf ALIAS setcbf)
 setcbf_configure(setcbf)
 target_link_libraries(setcbf PUBLIC setcbf_filter
                       PRIVATE fmt::fmt Threads::Threads PkgConfig::SETCBF_YAML PkgConfig::SETCBF_CLP
-                              PkgConfig::SETCBF_QHULL PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB)
+                              PkgConfig::SETCBF_QHULL PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB
+             PkgConfig::SETCBF_HDF5)
 
 setcbf_layer(setcbf geometry PkgConfig::SETCBF_CLP PkgConfig::SETCBF_QHULL)
 setcbf_layer(setcbf synthesis)
-setcbf_layer(setcbf reader PkgConfig::SETCBF_YAML PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB)
+setcbf_layer(setcbf reader PkgConfig::SETCBF_YAML PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB
+             PkgConfig::SETCBF_HDF5)
 setcbf_layer(setcbf explicit)
 setcbf_layer(setcbf learn nlohmann_json::nlohmann_json)
 setcbf_layer(setcbf simulate)

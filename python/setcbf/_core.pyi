@@ -16,15 +16,15 @@ class Result:
         """The input to apply. It is finite and within its limits."""
 
     @property
-    def h(self) -> float | Any:
+    def h(self) -> Any:
         """The barrier at the state: 1 at the equilibrium, 0 on the boundary."""
 
     @property
-    def status(self) -> str | Any:
+    def status(self) -> Any:
         """passed, modified, best_effort, bad_request, bad_state or solver_limit."""
 
     @property
-    def code(self) -> int | Any:
+    def code(self) -> Any:
         """The status as a number."""
 
 class Filter:
@@ -36,7 +36,7 @@ class Filter:
     def __call__(self, x: ArrayLike, u_des: ArrayLike, s: float | None = None) -> Result:
         """Filters a request at a state, or each row of a 2-D batch in turn without the GIL."""
 
-    def barrier(self, x: ArrayLike) -> float | Any:
+    def barrier(self, x: ArrayLike) -> Any:
         """The barrier at a state, or at each row of a batch."""
 
     def h_next(self) -> float:

@@ -97,7 +97,7 @@ CsvHeader match_header(std::string_view line, const std::vector<std::string>& na
     for (const char delimiter : kDelimiters) {
       if (best && reading.find(delimiter) == std::string_view::npos) continue;
       CsvHeader header = match_with(reading, delimiter, names);
-      const bool first_split = best && best->columns.empty() && best->cells.size() == 1;
+      const bool first_split = best && best->columns.empty() && best->cells.size() <= 1;
       if (!best || first_split || header.columns.size() > best->columns.size()) {
         best = std::move(header);
       }

@@ -69,12 +69,11 @@ void CsvReader::find_header() {
     if (trim(line_).empty()) continue;
     CsvHeader line = match_header(line_, names_);
     if (!open.empty()) open.append("\n").append(line_);
-    if (std::count(line_.begin(), line_.end(), '"') % 2 == 1) {
-      if (open.empty()) {
-        open = line_;
-        continue;
-      }
+    if (!open.empty() && std::count(line_.begin(), line_.end(), '"') % 2 == 1) {
       line = match_header(std::exchange(open, {}), names_);
+    } else if (!split_cells(line_, line.delimiter, cells_)) {
+      open = line_;
+      continue;
     }
     // Words in a title or a comment may happen to be the names.
     const bool prose = line.delimiter == ' ' && line.missing.empty() &&

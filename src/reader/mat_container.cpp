@@ -10,7 +10,7 @@
 #include "io/file_limits.hpp"
 #include "io/input.hpp"
 #include "io/text.hpp"
-#include "reader/mat_file.hpp"
+#include "reader/mat_array.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
@@ -21,7 +21,7 @@ class MatWalker {
  public:
   explicit MatWalker(const std::filesystem::path& path) : input_(Input::file(path)) {}
 
-  void check() {
+  MatVersion check() {
     const std::string header(take(kHeaderBytes));
     if (starts_with(header, "# Created by Octave") || starts_with(header, "\x89HDF")) {
       fail("this is no MAT file; in Octave, write one with save -v7 FILE.mat A B");
@@ -29,11 +29,12 @@ class MatWalker {
     const std::string mark = header.size() == kHeaderBytes ? header.substr(126) : "";
     if (mark != "IM" && mark != "MI") fail("this is no MAT file of version 5 to 7.3");
     big_endian_ = mark == "MI";
-    if (header[big_endian_ ? 124 : 125] == 2) return;  // 7.3 is HDF5, which checks its own length.
+    if (header[big_endian_ ? 124 : 125] == 2) return MatVersion::hdf5;  // It checks its own length.
     for (std::string_view tag = take(8); !tag.empty(); tag = take(8)) {
-      if (tag.size() < 8) damaged();
+      if (tag.size() < 8) throw MatDamage();
       check_element(word(tag) == kCompressed, word(tag.substr(4)));
     }
+    return MatVersion::up_to_7;
   }
 
  private:
@@ -44,7 +45,6 @@ class MatWalker {
   [[noreturn]] void fail(const std::string& rule) const {
     throw InputError(fmt::format("{}: {}", input_.name(), rule));
   }
-  [[noreturn]] void damaged() const { fail("the MAT file is damaged or cut short"); }
 
   /// Fewer bytes only at the end of the file.
   std::string_view take(std::size_t count) {
@@ -82,12 +82,12 @@ class MatWalker {
     bool whole = !compressed;
     while (length > 0) {
       const std::string_view part = take(std::min(length, kChunk));
-      if (part.empty()) damaged();
+      if (part.empty()) throw MatDamage();
       length -= part.size();
       if (whole) count(part.size());
       if (!whole) whole = unpack(stream, part);
     }
-    if (!whole) damaged();
+    if (!whole) throw MatDamage();
   }
 
   /// True once the stream has ended with the right checksum.
@@ -101,7 +101,7 @@ class MatWalker {
       const int status = inflate(&stream, Z_NO_FLUSH);
       count(kChunk - stream.avail_out);
       if (status == Z_STREAM_END) return true;
-      if (status != Z_OK && status != Z_BUF_ERROR) damaged();
+      if (status != Z_OK && status != Z_BUF_ERROR) throw MatDamage();
     } while (stream.avail_out == 0);
     return false;
   }
@@ -115,15 +115,8 @@ class MatWalker {
 
 }  // namespace
 
-bool is_mat_file(const std::filesystem::path& path) {
-  if (lowercase(path.extension().string()) == ".mat") return true;
-  std::string start;
-  Input::file(path).read(start);
-  return starts_with(start, "MATLAB 5.0 MAT-file") || starts_with(start, "MATLAB 7.3 MAT-file");
-}
-
-void check_mat_container(const std::filesystem::path& path) {
-  MatWalker(path).check();
+MatVersion check_mat_container(const std::filesystem::path& path) {
+  return MatWalker(path).check();
 }
 
 }  // namespace setcbf::internal

@@ -1,221 +1,142 @@
 #include "reader/mat_file.hpp"
 
 #include <fmt/core.h>
-#include <matio.h>
 
-#include <cstdint>
-#include <memory>
+#include <algorithm>
 #include <mutex>
-#include <vector>
 
 #include "io/file_limits.hpp"
+#include "io/input.hpp"
 #include "io/text.hpp"
+#include "reader/mat_array.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
 namespace {
 
-using MatVariable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
-
 constexpr const char* kExportAdvice =
     "only MATLAB can read objects such as ss, tf or Polyhedron. Export the matrices with "
     "[A, B] = ssdata(sys); save('model.mat', 'A', 'B')";
 
-/// matio tells of many failures only through its log.
-thread_local bool matio_complained = false;
-
-void note_complaint(int level, char* /*message*/) {
-  matio_complained = matio_complained || level <= (MATIO_LOG_LEVEL_CRITICAL);
+std::string list_of_fields(const MatArray& parent) {
+  std::vector<std::string> names = parent.field_names();
+  names.erase(std::remove(names.begin(), names.end(), ""), names.end());
+  return names.empty() ? "no array" : printable(join(names), 300);
 }
 
-template <class T>
-double entry_as(const void* data, std::size_t index) {
-  return static_cast<double>(static_cast<const T*>(data)[index]);
+[[noreturn]] void refuse_missing(const MatArray& parent, const std::string& parent_name,
+                                 const std::string& wanted) {
+  const std::vector<std::string> names = parent.field_names();
+  bool objects = false;
+  for (std::size_t i = 0; i < names.size() && !objects; ++i) {
+    objects = parent.field(i)->kind() == MatArray::Kind::object;
+  }
+  const std::string near = wanted.empty() ? "" : nearest_word(wanted, names);
+  throw InputError(fmt::format(
+      "{}{}; {} holds {}{}",
+      wanted.empty() ? "say which variable with `name`" : "no array named " + in_quotes(wanted),
+      near.empty() ? "" : fmt::format(" (is it {}?)", in_quotes(near)),
+      parent_name.empty() ? "the file" : in_quotes(parent_name), list_of_fields(parent),
+      objects ? fmt::format(". It has an object in it, and {}", kExportAdvice) : ""));
 }
 
-using EntryReader = double (*)(const void*, std::size_t);
+[[noreturn]] void refuse_array(const std::string& name, const std::string& what) {
+  throw InputError(fmt::format("{} is {}", in_quotes(name), what));
+}
 
-EntryReader entry_reader(matio_types type) {
-  switch (type) {
-    case MAT_T_DOUBLE:
-      return entry_as<double>;
-    case MAT_T_SINGLE:
-      return entry_as<float>;
-    case MAT_T_INT8:
-      return entry_as<std::int8_t>;
-    case MAT_T_UINT8:
-      return entry_as<std::uint8_t>;
-    case MAT_T_INT16:
-      return entry_as<std::int16_t>;
-    case MAT_T_UINT16:
-      return entry_as<std::uint16_t>;
-    case MAT_T_INT32:
-      return entry_as<std::int32_t>;
-    case MAT_T_UINT32:
-      return entry_as<std::uint32_t>;
-    case MAT_T_INT64:
-      return entry_as<std::int64_t>;
-    case MAT_T_UINT64:
-      return entry_as<std::uint64_t>;
-    default:
-      return nullptr;
+Matrix zeros_of_shape(const std::vector<std::size_t>& shape, const std::string& name) {
+  if (shape.size() < 2) throw MatDamage();
+  if (std::count(shape.begin(), shape.end(), 0) > 0) refuse_array(name, "empty");
+  if (std::any_of(shape.begin() + 2, shape.end(), [](std::size_t size) { return size != 1; })) {
+    refuse_array(name, fmt::format("an array of {} dimensions, not a matrix", shape.size()));
+  }
+  if (shape[0] > limits::kMatrixEntries / shape[1]) {
+    refuse_array(name, fmt::format("{} by {}, which is more than the limit of {} numbers", shape[0],
+                                   shape[1], limits::kMatrixEntries));
+  }
+  return Matrix::Zero(static_cast<Eigen::Index>(shape[0]), static_cast<Eigen::Index>(shape[1]));
+}
+
+void scatter(const MatArray::Entries& entries, Matrix& result) {
+  const auto rows = static_cast<std::size_t>(result.rows());
+  if (entries.starts.size() != static_cast<std::size_t>(result.cols()) + 1 ||
+      !std::is_sorted(entries.starts.begin(), entries.starts.end()) ||
+      entries.starts.back() > std::min(entries.rows.size(), entries.values.size())) {
+    throw MatDamage();
+  }
+  for (Eigen::Index j = 0; j < result.cols(); ++j) {
+    for (std::size_t k = entries.starts[j]; k < entries.starts[j + 1]; ++k) {
+      if (entries.rows[k] >= rows) throw MatDamage();
+      result(static_cast<Eigen::Index>(entries.rows[k]), j) = entries.values[k];
+    }
   }
 }
 
-bool is_object(const matvar_t& variable) {
-  // matio has no class for the objects of version 7.3, nor for one inside a struct.
-  return variable.class_type == MAT_C_OBJECT || variable.class_type == MAT_C_OPAQUE ||
-         variable.class_type == MAT_C_FUNCTION || variable.class_type == MAT_C_EMPTY;
-}
-
-std::vector<std::string> field_names(matvar_t& variable) {
-  char* const* names = Mat_VarGetStructFieldnames(&variable);
-  std::vector<std::string> result;
-  for (unsigned i = 0; names != nullptr && i < Mat_VarGetNumberOfFields(&variable); ++i) {
-    if (names[i] != nullptr) result.emplace_back(names[i]);
+Matrix read_numbers(const MatArray& array, const std::string& name) {
+  using Kind = MatArray::Kind;
+  if (array.kind() == Kind::structure) {
+    refuse_array(name, fmt::format("a struct that holds {}; name one as {}.FIELD",
+                                   list_of_fields(array), printable(name)));
+  }
+  if (array.kind() == Kind::cell) refuse_array(name, "an array of cells or structs, not a matrix");
+  if (array.kind() == Kind::text) refuse_array(name, "text, not a matrix");
+  if (array.kind() == Kind::complex) refuse_array(name, "complex; a plant and its sets are real");
+  Matrix result = zeros_of_shape(array.shape(), name);
+  const MatArray::Entries entries = array.entries();
+  if (array.kind() == Kind::sparse) {
+    scatter(entries, result);
+  } else {
+    if (entries.values.size() != static_cast<std::size_t>(result.size())) throw MatDamage();
+    std::copy(entries.values.begin(), entries.values.end(), result.data());
   }
   return result;
 }
 
-class MatReader {
- public:
-  MatReader(const std::filesystem::path& path, std::string name)
-      : file_name_(printable(path.string(), 4096)),
-        name_(std::move(name)),
-        file_(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close) {
-    if (!file_) damaged();
-  }
-
-  Matrix read() {
-    const MatVariable top = find_variable();
-    matvar_t& variable = find_field(*top);
-    check_kind(variable);
-    Matrix result = Matrix::Zero(static_cast<Eigen::Index>(variable.dims[0]),
-                                 static_cast<Eigen::Index>(variable.dims[1]));
-    matio_complained = false;
-    if (Mat_VarReadDataAll(file_.get(), &variable) != 0 || matio_complained) damaged();
-    if (variable.data == nullptr) damaged();
-    if (variable.class_type == MAT_C_SPARSE) {
-      copy_sparse(variable, result);
-    } else {
-      copy_dense(variable, result);
+/// Follows the dots of `name` down from the file.
+Matrix read_below(std::unique_ptr<MatArray> file, std::string name) {
+  if (name.empty() && file->field_names().size() == 1) name = file->field_names()[0];
+  std::vector<std::unique_ptr<MatArray>> path;
+  path.push_back(std::move(file));
+  for (std::size_t start = 0; start <= name.size();) {
+    const std::size_t end = std::min(name.find('.', start), name.size());
+    const std::string parent = name.substr(0, std::max<std::size_t>(start, 1) - 1);
+    const std::string wanted = name.substr(start, end - start);
+    if (path.back()->kind() != MatArray::Kind::structure)
+      refuse_array(parent, "not a single struct");
+    const std::vector<std::string> names = path.back()->field_names();
+    const auto found = std::find(names.begin(), names.end(), wanted);
+    if (wanted.empty() || found == names.end()) refuse_missing(*path.back(), parent, wanted);
+    path.push_back(path.back()->field(found - names.begin()));
+    if (path.back()->kind() == MatArray::Kind::object) {
+      refuse_array(name.substr(0, end), fmt::format("an object; {}", kExportAdvice));
     }
-    return result;
+    start = end + 1;
   }
-
- private:
-  [[noreturn]] void fail(const std::string& rule) const {
-    throw InputError(fmt::format("{}: {}", file_name_, rule));
-  }
-  [[noreturn]] void damaged() const { fail("the MAT file is damaged or cut short"); }
-  [[noreturn]] void refuse(const std::string& what) const {
-    fail(fmt::format("{} is {}", in_quotes(name_), what));
-  }
-
-  MatVariable find_variable() {
-    const std::string wanted = name_.substr(0, name_.find('.'));
-    MatVariable last(nullptr, Mat_VarFree);
-    std::vector<std::string> names;
-    bool objects = false;
-    while (MatVariable next{Mat_VarReadNextInfo(file_.get()), Mat_VarFree}) {
-      objects = objects || is_object(*next);
-      if (next->name == nullptr || *next->name == '\0') continue;
-      if (next->name == wanted) return next;
-      names.emplace_back(next->name);
-      last = std::move(next);
-    }
-    if (name_.empty() && names.size() == 1 && !objects) {
-      name_ = names[0];
-      return last;
-    }
-    const std::string near = nearest_word(wanted, names);
-    fail(fmt::format(
-        "{}{}; the file holds {}{}",
-        name_.empty() ? "say which variable with `name`" : "no array named " + in_quotes(wanted),
-        near.empty() ? "" : fmt::format(" (is it {}?)", in_quotes(near)),
-        names.empty() ? "no array" : printable(join(names), 300),
-        objects ? fmt::format(". It has an object in it, and {}", kExportAdvice) : ""));
-  }
-
-  matvar_t& find_field(matvar_t& top) const {
-    matvar_t* variable = &top;
-    for (std::size_t dot = name_.find('.'); dot != std::string::npos && !is_object(*variable);) {
-      const std::string parent = in_quotes(name_.substr(0, dot));
-      const std::size_t start = dot + 1;
-      dot = name_.find('.', start);
-      const std::string field = name_.substr(start, dot - start);
-      if (variable->class_type != MAT_C_STRUCT || variable->rank != 2 ||
-          variable->data == nullptr || variable->dims[0] != 1 || variable->dims[1] != 1) {
-        fail(fmt::format("{} is not a single struct, so it has no field {}", parent,
-                         in_quotes(field)));
-      }
-      matvar_t* found = Mat_VarGetStructFieldByName(variable, field.c_str(), 0);
-      if (found == nullptr) {
-        fail(fmt::format("{} has no field {}; its fields are {}", parent, in_quotes(field),
-                         printable(join(field_names(*variable)), 300)));
-      }
-      variable = found;
-    }
-    return *variable;
-  }
-
-  void check_kind(matvar_t& variable) const {
-    if (is_object(variable)) refuse(fmt::format("an object or empty; {}", kExportAdvice));
-    if (variable.class_type == MAT_C_STRUCT) {
-      refuse(fmt::format("a struct with the fields {}; name one as {}.FIELD",
-                         printable(join(field_names(variable)), 300), printable(name_)));
-    }
-    if (variable.class_type == MAT_C_CELL) refuse("a cell array, not a matrix; use cell2mat");
-    if (variable.class_type == MAT_C_CHAR) refuse("text, not a matrix");
-    if (variable.isComplex != 0) refuse("complex; a plant and its sets are real");
-    if (variable.rank < 2 || variable.dims == nullptr) damaged();
-    for (int i = 2; i < variable.rank; ++i) {
-      if (variable.dims[i] != 1)
-        refuse(fmt::format("an array of {} dimensions, not a matrix", variable.rank));
-    }
-    if (variable.dims[0] == 0 || variable.dims[1] == 0) refuse("empty");
-    if (variable.dims[0] > limits::kMatrixEntries / variable.dims[1]) {
-      refuse(fmt::format("{} by {}, which is more than the limit of {} numbers", variable.dims[0],
-                         variable.dims[1], limits::kMatrixEntries));
-    }
-  }
-
-  void copy_dense(const matvar_t& variable, Matrix& result) const {
-    const EntryReader entry = entry_reader(variable.data_type);
-    if (entry == nullptr || variable.nbytes < result.size() * Mat_SizeOf(variable.data_type))
-      damaged();
-    for (Eigen::Index i = 0; i < result.size(); ++i) result(i) = entry(variable.data, i);
-  }
-
-  void copy_sparse(const matvar_t& variable, Matrix& result) const {
-    const auto& sparse = *static_cast<const mat_sparse_t*>(variable.data);
-    const EntryReader entry = entry_reader(variable.data_type);
-    if (sparse.jc == nullptr || sparse.njc != result.cols() + 1) damaged();
-    for (Eigen::Index j = 0; j < result.cols(); ++j) {
-      if (sparse.jc[j] > sparse.jc[j + 1]) damaged();
-      for (std::size_t k = sparse.jc[j]; k < sparse.jc[j + 1]; ++k) {
-        if (entry == nullptr || sparse.data == nullptr || sparse.ir == nullptr || k >= sparse.nir ||
-            k >= sparse.ndata || sparse.ir[k] >= result.rows()) {
-          damaged();
-        }
-        result(static_cast<Eigen::Index>(sparse.ir[k]), j) = entry(sparse.data, k);
-      }
-    }
-  }
-
-  std::string file_name_;
-  std::string name_;
-  std::unique_ptr<mat_t, int (*)(mat_t*)> file_;
-};
+  return read_numbers(*path.back(), name);
+}
 
 }  // namespace
 
+bool is_mat_file(const std::filesystem::path& path) {
+  if (lowercase(path.extension().string()) == ".mat") return true;
+  std::string start;
+  Input::file(path).read(start);
+  return starts_with(start, "MATLAB 5.0 MAT-file") || starts_with(start, "MATLAB 7.3 MAT-file");
+}
+
 Matrix read_mat_variable(const std::filesystem::path& path, const std::string& name) {
-  check_mat_container(path);
   static std::mutex one_at_a_time;  // matio's log and HDF5 are global.
   const std::lock_guard lock(one_at_a_time);
-  Mat_LogInitFunc("setcbf", note_complaint);
-  return MatReader(path, name).read();
+  const std::string file = printable(path.string(), 4096);
+  try {
+    const bool hdf5 = check_mat_container(path) == MatVersion::hdf5;
+    return read_below(hdf5 ? open_with_hdf5(path) : open_with_matio(path), name);
+  } catch (const MatDamage&) {
+    throw InputError(file + ": the MAT file is damaged or cut short");
+  } catch (const InputError& error) {
+    if (starts_with(error.what(), file + ": ")) throw;
+    throw InputError(file + ": " + error.what());
+  }
 }
 
 }  // namespace setcbf::internal

@@ -10,10 +10,6 @@ namespace setcbf::internal {
 /// By its extension or its first bytes.
 bool is_mat_file(const std::filesystem::path& path);
 
-/// Refuses a file that is no MAT file, is cut short, fails its checksums or unpacks to more than
-/// the limit. matio would read some of these as wrong numbers.
-void check_mat_container(const std::filesystem::path& path);
-
 /// A real numeric array, dense or sparse, from a MAT file. `name` may go into a struct, as in
 /// "plant.A", and may be empty when the file holds one variable. Throws InputError.
 Matrix read_mat_variable(const std::filesystem::path& path, const std::string& name);

@@ -4,6 +4,7 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <charconv>
 #include <map>
 #include <sstream>
 
@@ -180,6 +181,27 @@ void limit_tokens(const std::string& text, const std::string& file) {
                   place_prefix(file, 0), limits::kProblemValues));
 }
 
+/// JSON writes a character above U+FFFF as a pair of escapes, which YAML does not know.
+std::string with_pairs_joined(const std::string& json) {
+  const auto half = [&](std::size_t at, unsigned first) {
+    unsigned code = 0;
+    if (at + 6 > json.size() || json.compare(at, 2, "\\u") != 0) return -1;
+    std::from_chars(&json[at + 2], &json[at + 6], code, 16);
+    return code >> 10U == first >> 10U ? static_cast<int>(code - first) : -1;
+  };
+  std::string result;
+  for (std::size_t at = 0; at < json.size(); ++at) {
+    if (json[at] == '\\' && half(at, 0xD800) >= 0 && half(at + 6, 0xDC00) >= 0) {
+      append_utf8(result, 0x10000 + 1024 * half(at, 0xD800) + half(at + 6, 0xDC00));
+      at += 11;
+    } else {
+      result += json[at];
+      if (json[at] == '\\' && at + 1 < json.size()) result += json[++at];
+    }
+  }
+  return result;
+}
+
 std::string syntax_hint(const std::string& text, int line) {
   std::istringstream lines(text);
   std::string content;
@@ -203,7 +225,7 @@ std::string place_prefix(const std::string& file, int line) {
 NodePointer parse_yaml(const std::string& text, const std::string& file) {
   limit_tokens(text, file);
   TreeBuilder builder(file);
-  std::istringstream stream(text);
+  std::istringstream stream(starts_with(trim(text), "{") ? with_pairs_joined(text) : text);
   try {
     YAML::Parser parser(stream);
     // Some malformed text makes the parser report empty documents for ever.

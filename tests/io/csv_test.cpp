@@ -79,6 +79,7 @@ TEST(CsvReader, GivesTheCleanResultForEachUntidyForm) {
            "i_d [A],\"Speed\n(1/min)\",T (\xB0"
            "C)\n0.001,1000,20\n-2.5,1234.5\n",
            ",i_d,speed\n0,0.001,1000\n,i_d,speed\n0,-2.5,1234.5\n",
+           "i_d,speed,rim 19\"\n0.001,1000\n-2.5,1234.5\n",
            "i_d|speed\n0.001|1000\n-2.5|1234.5\n",
        }) {
     EXPECT_EQ(csv_rows(text), kCleanRows) << text;

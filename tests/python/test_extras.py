@@ -20,7 +20,7 @@ from setcbf.gym import SafetyFilter
 class Cart(gymnasium.Env[Any, Any]):
     """The double integrator, which ends when it leaves its limits."""
 
-    def __init__(self) -> None:
+    def __init__(self, **_: Any) -> None:
         self.observation_space = gymnasium.spaces.Box(-20, 20, (2,), np.float64)
         self.action_space = gymnasium.spaces.Box(-1, 1, (1,), np.float32)
         self.x = np.zeros(2)

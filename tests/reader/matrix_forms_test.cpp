@@ -47,7 +47,7 @@ TEST_P(MatVersions, SaysWhatElseAVariableIs) {
   expect_input_error([] { read("cube"); }, {"3 dimensions"});
   expect_input_error([] { read("text"); }, {"is text"});
   expect_input_error([] { read("plant"); }, {"struct", "plant.FIELD", "inner"});
-  expect_input_error([] { read("plant.C"); }, {"no field 'C'"});
+  expect_input_error([] { read("plant.C"); }, {"no array named 'C'"});
   expect_input_error([] { read("A.B"); }, {"not a single struct"});
   expect_input_error([] { read("a"); }, {GetParam(), "no array named 'a' (is it 'A'?)"});
   expect_input_error([] { read(""); }, {"say which variable"});
