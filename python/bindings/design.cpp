@@ -8,6 +8,7 @@
 #include "bindings.hpp"
 #include "filter/record.hpp"
 #include "problem.hpp"
+#include "setcbf/codegen.hpp"
 #include "setcbf/explicit.hpp"
 #include "setcbf/learn.hpp"
 #include "setcbf/report.hpp"
@@ -126,6 +127,12 @@ Design explicit_from(const Design& design, const ExplicitOptions& options, nb::h
       observer, [&](const Progress& progress) { return make_explicit(design, options, progress); });
 }
 
+std::string code_from(const Design& design, const Path& folder, const std::string& name,
+                      bool single) {
+  return to_json(
+      generate_code(design, folder, {name, single ? Precision::float32 : Precision::float64}));
+}
+
 Design learn_from(const Design& design, const LearnOptions& options, nb::handle observer) {
   return interruptibly(observer,
                        [&](const Progress& progress) { return learn(design, options, progress); });
@@ -144,6 +151,7 @@ void bind_design(nb::module_& module) {
       .def("plant", plant_of)
       .def("serialize", serialize, released)
       .def("save", save, released)
+      .def("codegen", code_from, released)
       .def("simulate", simulate_design, "changes"_a, "study"_a, "report"_a.none(),
            "progress"_a.none())
       .def("explicit", explicit_from, "options"_a, "progress"_a.none())

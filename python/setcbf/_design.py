@@ -117,6 +117,16 @@ class Design:
         filled = _filled(_core.LearnOptions(model == "mlp"), **options)
         return Design(self._handle.learn(filled, progress))
 
+    def codegen(
+        self, folder: PathLike, name: str, precision: Literal["double", "float"] = "double"
+    ) -> dict[str, Any]:
+        """Writes the filter as embedded source, and returns its files, sizes and margin."""
+        _choose("precision", precision, ("double", "float"))
+        summary: dict[str, Any] = json.loads(
+            self._handle.codegen(folder, name, precision == "float")
+        )
+        return summary
+
     def __str__(self) -> str:
         return self._handle.text()
 

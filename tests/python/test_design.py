@@ -128,6 +128,18 @@ def test_explicit_and_learned_designs_filter_like_the_first(cart: Problem) -> No
         design.learn("mlp", widht=3)
 
 
+def test_codegen_writes_what_the_command_writes(
+    motor: Path, pmsm: setcbf.Design, tmp_path: Path
+) -> None:
+    command_line.setcbf(
+        "codegen", motor, "-o", tmp_path / "a", "--name", "m", "--precision", "float"
+    )
+    files = pmsm.codegen(tmp_path / "b", "m", "float")["files"]
+    assert "m.h" in files
+    for file in files:
+        assert (tmp_path / "a" / file).read_bytes() == (tmp_path / "b" / file).read_bytes()
+
+
 def test_progress_is_reported_and_can_stop_the_work(cart: Problem) -> None:
     def stop(stage: str, fraction: float) -> None:
         raise TimeoutError(stage)
