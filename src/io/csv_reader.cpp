@@ -60,32 +60,50 @@ bool CsvReader::next_line() {
   return true;
 }
 
+std::optional<CsvHeader> CsvReader::next_candidate(std::string& open) {
+  if (!open.empty()) open.append("\n").append(line_);
+  if (!open.empty() && std::count(line_.begin(), line_.end(), '"') % 2 == 1) {
+    return match_header(std::exchange(open, {}), names_);
+  }
+  CsvHeader line = match_header(line_, names_);
+  if (split_cells(line_, line.delimiter, cells_)) return line;
+  open = line_;
+  return std::nullopt;
+}
+
+bool CsvReader::holds_values() {
+  split_cells(line_, header_.delimiter, cells_);
+  const auto is_value = [&](std::size_t column) {
+    return !cell_at(column).empty() &&
+           (looks_numeric(cell_at(column)) || is_missing(cell_at(column)));
+  };
+  return is_value(0) || std::any_of(header_.columns.begin(), header_.columns.end(), is_value);
+}
+
 void CsvReader::find_header() {
   std::size_t best_line = 0;
   std::size_t bytes = 0;
-  std::string open;  // Lines since an unclosed quote: a header cell may hold a line break.
+  std::string open;
+  // Names between spaces or in a comment may be a title, until rows follow them.
+  bool tentative = false;
   while (line_number_ <= limits::kLinesAboveHeader && bytes <= limits::kLineBytes && next_line()) {
     bytes += line_.size();
     if (trim(line_).empty()) continue;
-    CsvHeader line = match_header(line_, names_);
-    if (!open.empty()) open.append("\n").append(line_);
-    if (!open.empty() && std::count(line_.begin(), line_.end(), '"') % 2 == 1) {
-      line = match_header(std::exchange(open, {}), names_);
-    } else if (!split_cells(line_, line.delimiter, cells_)) {
-      open = line_;
-      continue;
-    }
-    // Words in a title or a comment may happen to be the names.
-    const bool prose = line.delimiter == ' ' && line.missing.empty() &&
-                       line_.find_first_of(",;:") != std::string_view::npos;
-    const bool data = is_row_of_numbers(line, names_.size());
-    if (!prose && (best_line == 0 || line.columns.size() > header_.columns.size())) {
-      header_ = std::move(line);
+    std::optional<CsvHeader> line = next_candidate(open);
+    if (!line) continue;
+    const bool data = is_row_of_numbers(*line, names_.size());
+    if (best_line == 0 || line->missing.empty() || line->columns.size() > header_.columns.size()) {
+      header_ = std::move(*line);
       best_line = line_number_;
-      if (header_.missing.empty()) return;
+      tentative = header_.missing.empty() && (header_.delimiter == ' ' || is_comment(line_));
+      if (header_.missing.empty() && !tentative) return;
+    } else if (tentative && (data || holds_values())) {
+      ahead_.emplace_front(line_);
+      break;
     }
     if (data) break;
   }
+  if (tentative) return;
   if (best_line == 0) {
     throw MissingColumns(fmt::format("{}: there is no header row; it must name the columns {}",
                                      text_.source().name(), printable(join(names_), 300)),
@@ -124,16 +142,26 @@ bool CsvReader::is_header_again() const {
 }
 
 bool CsvReader::is_unit_row() const {
-  bool has_unit = false;
+  const auto is_unit = [&](std::size_t column) {
+    const std::string_view cell = cell_at(column);
+    if (is_missing(cell) || cell[0] == '#' || parse_number(cell)) return false;
+    const std::size_t first = cell.find_first_not_of("+-.");
+    return first == std::string_view::npos || !is_digit(cell[first]) || starts_with(cell, "1/");
+  };
+  // 1 is a unit too, but beside a single bare word it is more likely a row with a mistake.
+  std::size_t evidence = 0;
+  std::size_t needed = 1;
+  for (std::size_t j = 0; j < cells_.size(); ++j) {
+    if (cells_[j] == "1") needed = 2;
+    if (cells_[j] != "1" && looks_numeric(cells_[j])) return false;
+  }
   for (const std::size_t column : header_.columns) {
     const std::string_view cell = cell_at(column);
     if (is_missing(cell) || cell == "1") continue;
-    const std::size_t digit = cell.find_first_not_of("+-.");
-    const bool numeric = digit != std::string_view::npos && is_digit(cell[digit]);
-    if (cell[0] == '#' || parse_number(cell) || (numeric && !starts_with(cell, "1/"))) return false;
-    has_unit = true;
+    if (!is_unit(column)) return false;
+    evidence += cell[0] == '[' || cell[0] == '(' ? 2 : 1;
   }
-  return has_unit;
+  return evidence >= needed;
 }
 
 void CsvReader::check_width() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -42,6 +43,9 @@ class CsvReader {
  private:
   bool next_line();
   bool next_cells();
+  /// The line as a header. `open` gathers the lines of one with a line break inside quotes.
+  std::optional<CsvHeader> next_candidate(std::string& open);
+  bool holds_values();
   void find_header();
   std::string_view cell_at(std::size_t column) const;
   bool is_header_again() const;
@@ -54,7 +58,7 @@ class CsvReader {
   std::vector<std::string> names_;
   CsvHeader header_;
   CellNumbers numbers_;
-  std::deque<std::string> ahead_;  ///< Lines that were read to settle the decimal mark.
+  std::deque<std::string> ahead_;  ///< Lines that were read ahead of their turn.
   std::string held_;
   std::string_view line_;
   std::size_t line_number_ = 0;
