@@ -1,0 +1,102 @@
+#include <gtest/gtest.h>
+
+#include "filter/design_data.hpp"
+#include "filter/designs.hpp"
+#include "filter/hostile_loop.hpp"
+#include "support/build_kind.hpp"
+
+namespace setcbf::test {
+namespace {
+
+constexpr int kHostileSteps = kSanitized ? 5'000 : 1'000'000;
+
+void expect_safe(const Design& safe, bool disturbed, const Vector& start = {}) {
+  HostileLoop loop(safe, internal::model_of(safe).sampled, disturbed);
+  if (start.size() > 0) loop.start_at(start);
+  const LoopOutcome outcome = loop.run(kHostileSteps);
+  EXPECT_EQ(outcome.violations, 0);
+  EXPECT_EQ(outcome.allocations, 0U);
+  // Without its disturbance, a robust filter stays short of the boundary by that much.
+  if (disturbed || !safe.summary().robust) {
+    EXPECT_LT(outcome.least_h, 0.02) << "the loop never came near the boundary";
+  }
+  if (safe.summary().shrink < 1) return;
+  EXPECT_EQ(outcome.troubled, 0);
+  EXPECT_GE(outcome.least_h, 0);
+}
+
+/// With and without the disturbance, where the problem has one.
+void expect_safe(const Problem& problem, const std::string& representation) {
+  const Design safe = design(problem);
+  EXPECT_EQ(safe.summary().representation, representation);
+  expect_safe(safe, false);
+  if (problem.disturbance) expect_safe(safe, true);
+}
+
+Problem disturbed(Problem problem, double size) {
+  problem.disturbance = Region::box(-size, size);
+  return problem;
+}
+
+TEST(Allocations, AreCounted) {
+  const std::size_t before = allocations();
+  const Problem problem = integrator();
+  EXPECT_GT(allocations(), before);
+}
+
+TEST(Hostile, StableMotor) {
+  expect_safe(problem_at("examples/pmsm.yaml"), "halfspaces");
+}
+TEST(Hostile, DisturbedMotor) {
+  expect_safe(disturbed(problem_at("examples/pmsm.yaml"), 3000), "halfspaces");
+}
+TEST(Hostile, UnstablePlant) {
+  expect_safe(known("never_converges"), "halfspaces");
+}
+TEST(Hostile, OneSidedLoad) {
+  expect_safe(known("one_sided_load"), "halfspaces");
+}
+TEST(Hostile, PushedIntoTheBand) {
+  expect_safe(known("pushed_into_the_band"), "halfspaces");
+}
+TEST(Hostile, RecordedCartPole) {
+  expect_safe(problem_at("examples/cart_pole.yaml"), "halfspaces");
+}
+TEST(Hostile, PendulumChain) {
+  expect_safe(problem_at("examples/pendulum_chain.yaml"), "zonotope");
+}
+
+TEST(Hostile, SlowlyUnstablePlantWithoutSlack) {
+  expect_safe(parse_problem(R"(
+system: {A: 1.0009765625, B: 0.0009765625}
+constraints: {state: {lower: -1, upper: 1}, input: {lower: -1, upper: 1}}
+safe_set: {method: given, H: [[1], [-1]], h: [1, 1]})"),
+              "halfspaces");
+}
+
+TEST(Hostile, StartingAtRestAgainstAWallThatNoInputReaches) {
+  const Design wall = design(parse_problem(R"(
+system: {A: [[1, 0.1], [0, 1]], B: [0, 0.1]}
+constraints: {state: {lower: -1, upper: 1}, input: {lower: -10, upper: 10}}
+safe_set: {method: given, H: [[1, 0], [-1, 0], [1, 0.1], [-1, -0.1], [0, 1], [0, -1]], h: [1, 1, 1, 1, 1, 1]})"));
+  expect_safe(wall, false, vector_of({1, 0}));
+}
+
+TEST(Hostile, MotorWithADelayNeedsToKnowOfIt) {
+  Problem problem = problem_at("examples/pmsm.yaml");
+  const Design unaware = design(problem);
+  problem.system.input_delay = 1;
+  const Design aware = design(problem);
+  expect_safe(aware, false);
+  EXPECT_GT(HostileLoop(unaware, internal::model_of(aware).sampled, false).run(5'000).violations,
+            0);
+}
+
+TEST(Hostile, CarWithASteeringRateLimit) {
+  Problem problem = problem_at("examples/lane_keeping.yaml");
+  problem.constraints.input_rate = Region::box(-0.015, 0.015);
+  expect_safe(design(problem), false);
+}
+
+}  // namespace
+}  // namespace setcbf::test
