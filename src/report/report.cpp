@@ -97,7 +97,7 @@ std::string set_size_text(const Summary& summary) {
                      : form == "vertices" ? "vertices"
                      : form == "zonotope" ? "generators"
                                           : "steps";
-  return fmt::format("{}, {} {}", form, summary.size, unit);
+  return fmt::format("{} {}", summary.size, unit);
 }
 
 std::string design_facts(const Summary& summary) {
@@ -107,7 +107,7 @@ std::string design_facts(const Summary& summary) {
   };
   const auto tenths = [](double share) { return std::floor(1000 * share) / 10; };
   add("Method", summary.method);
-  add("Form", set_size_text(summary));
+  add("Size", set_size_text(summary));
   if (summary.volume) add("Volume", fmt::format("{:.6g}", *summary.volume));
   if (summary.share_of_limits) {
     add("Of the limits", fmt::format("{:.1f}%", tenths(*summary.share_of_limits)));
@@ -119,7 +119,7 @@ std::string design_facts(const Summary& summary) {
   add("Contraction λ", fmt::format("{:.6g}", summary.contraction));
   add("Shrink ν", fmt::format("{:.6g}", summary.shrink));
   if (summary.recovery) {
-    add("Rate s holds in the band", fmt::format("for s ≤ {:.3g}", summary.recovery->largest_s));
+    add("Recovery at rate s", fmt::format("for s ≤ {:.3g}", summary.recovery->largest_s));
   }
   add("Equilibrium state", named_values(summary.states, summary.x_eq));
   add("Equilibrium input", named_values(summary.inputs, summary.u_eq));

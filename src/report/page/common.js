@@ -103,6 +103,14 @@ class Span {
     for (const value of values) if (value !== null) this.hold(Math.min(Math.max(value, low), high));
   }
 
+  /** Holds all the values on a side if that is cheap. Otherwise it only shows them leaving. */
+  follow(values) {
+    const { min, max } = new Span(values);
+    const size = this.size;
+    this.lean([min, max].filter(Number.isFinite), 0.08, size);
+    this.holdNear([min, max], 0.4, size);
+  }
+
   /** Holds those of the values that are within `share` of `size`. */
   holdNear(values, share, size = this.size) {
     const [low, high] = [this.min - share * size, this.max + share * size];

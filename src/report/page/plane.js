@@ -41,7 +41,7 @@ function planeRange(scene, axis) {
   const size = span.size || data.states[index].scale;
   span.holdNear(along(scene.limits), 1.5, size);
   for (const run of shownRuns()) if (run.filtered) span.lean(run.x[index], 2, size);
-  for (const run of shownRuns()) if (!run.filtered) span.lean(run.x[index], 0.2);
+  for (const run of shownRuns()) if (!run.filtered) span.follow(run.x[index]);
   return span.padded(0.06);
 }
 
@@ -202,7 +202,6 @@ function setUpPlane() {
     type: "scatter",
     plugins: [sceneLayers],
     options: {
-      parsing: false,
       scales: { x: linearAxis(""), y: linearAxis("") },
       interaction: { mode: "nearest" },
       plugins: { tooltip: { callbacks: { label }, filter: (_, index) => index === 0 } },

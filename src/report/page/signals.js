@@ -54,8 +54,7 @@ function signalRange(signal, series) {
   if (span.size < 1e-9 * signal.scale) span.holdNear([span.min - signal.scale / 10, span.max + signal.scale / 10], 1, signal.scale);
   const zoomed = timeline.from > 0 || timeline.to < lastStep;
   span.holdNear([signal.lower, signal.upper], zoomed ? 1 : 4);
-  const others = series.filter((one) => !leads(one)).flatMap(inWindow);
-  span.lean(others, 0.35);
+  span.follow(series.filter((one) => !leads(one)).flatMap(inWindow));
   const { min, max } = span.padded(0.07);
   const marks = shownRuns().filter((run) => run.filtered).length;
   return { min: min - (max - min) * Math.min(0.026 * marks, 0.24), max };
