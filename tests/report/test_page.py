@@ -1,0 +1,250 @@
+"""The report in headless Chromium."""
+
+import json
+import math
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+from command_line import DATA, setcbf, setcbf_json
+from selenium.webdriver import ActionChains, Chrome, ChromeOptions, ChromeService
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
+
+# How many pixels of a canvas have about this colour.
+COUNT_PIXELS = """
+const [canvas, colour] = arguments;
+const wanted = [1, 3, 5].map((i) => parseInt(colour.substr(i, 2), 16));
+const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+let count = 0;
+for (let i = 0; i < data.length; i += 4) {
+  count += data[i + 3] > 100 && wanted.every((value, k) => Math.abs(data[i + k] - value) < 12);
+}
+return count;
+"""
+FIRST_RUN, UNFILTERED, SAFE_SET, BAND = "#0072b2", "#b3261e", "#d9e9f6", "#fdf0cf"
+
+
+class Page:
+    def __init__(self, driver: Chrome) -> None:
+        self.driver = driver
+        self.address = ""
+
+    def open(self, file: Path) -> None:
+        self.address = file.as_uri()
+        self.driver.get(self.address)
+
+    def value(self, expression: str) -> Any:
+        return self.driver.execute_script(f"return {expression};")
+
+    def find(self, selector: str) -> Any:
+        found = self.driver.find_element(By.CSS_SELECTOR, selector)
+        self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", found)
+        return found
+
+    def pixels(self, selector: str, colour: str) -> int:
+        return int(self.driver.execute_script(COUNT_PIXELS, self.find(selector), colour))
+
+    def table(self, name: str) -> Any:
+        rows = f"[...byId('{name}').tBodies[0].rows]"
+        return self.value(f"{rows}.map((row) => [...row.cells].map((cell) => cell.textContent))")
+
+    def windows(self) -> set[tuple[float, float]]:
+        axes = "timeline.plots.map(({ chart }) => [chart.scales.x.min, chart.scales.x.max])"
+        return {(low, high) for low, high in self.value(axes)}
+
+    def log(self, kind: str) -> Any:
+        return self.driver.execute("getLog", {"type": kind})["value"]
+
+    def requests(self) -> set[str]:
+        events = [json.loads(entry["message"])["message"] for entry in self.log("performance")]
+        sent = [e["params"] for e in events if e["method"] == "Network.requestWillBeSent"]
+        urls = {event["request"]["url"] for event in sent}
+        return {url for url in urls if not url.startswith("data:")}
+
+
+@pytest.fixture(scope="module")
+def driver() -> Iterator[Chrome]:
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    service = shutil.which("chromedriver")
+    assert browser and service, "scripts/install-tools installs Chromium and its driver"
+    options = ChromeOptions()
+    options.binary_location = browser
+    options.add_argument("--headless")
+    options.add_argument("--disable-dev-shm-usage")
+    options.add_argument("--window-size=1280,900")
+    # No name resolves, so neither the page nor the browser itself reaches a network.
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
+    options.add_argument("--no-proxy-server")
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # Chromium has no sandbox for root.
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with Chrome(options=options, service=ChromeService(service)) as started:
+        yield started
+
+
+@pytest.fixture
+def page(driver: Chrome) -> Iterator[Page]:
+    """Whatever a test does, the page must log no error and ask for nothing but itself."""
+    opened = Page(driver)
+    opened.requests()
+    yield opened
+    assert [entry for entry in opened.log("browser") if entry["level"] == "SEVERE"] == []
+    assert opened.requests() == {opened.address}
+
+
+def show(page: Page, folder: Path, *arguments: object) -> Any:
+    result = setcbf_json(*arguments, "--report", folder / "report.html")
+    page.open(folder / "report.html")
+    return result
+
+
+def show_problem(page: Page, folder: Path, problem: object) -> None:
+    (folder / "plant.json").write_text(json.dumps(problem))
+    setcbf("run", folder / "plant.json", "-o", folder)
+    page.open(folder / "report.html")
+
+
+def test_the_motor_is_drawn_with_the_numbers_of_json(
+    page: Page, motor: Path, tmp_path: Path
+) -> None:
+    result = show(page, tmp_path, "simulate", motor, "--s", "0.2,0.5,1")
+    assert page.find("#verdict h2").text.startswith("Proved safe")
+    assert page.pixels("#plane", SAFE_SET) > 10_000
+    for plot in ["plane-plot", "state-plots", "input-plots", "barrier-plots", "timing-plot"]:
+        assert page.pixels(f"#{plot} canvas", FIRST_RUN) > 30, plot
+
+    *rows, unfiltered = page.table("trade-off")
+    for row, run in zip(rows, result["filtered"], strict=True):
+        shown = [float(cell.removeprefix("step ").removesuffix("%")) for cell in row]
+        assert shown[:2] == [run["s"], run["first_intervention"]]
+        figures = [100 * run["share_changed"], run["total_change"], run["largest_change"]]
+        figures += [run["roughness"], 100 * run["least_margin"], run["state_violations"]]
+        assert shown[2:] == pytest.approx(figures, rel=5e-3, abs=0)
+    assert int(unfiltered[-1]) == result["unfiltered"]["state_violations"] > 0
+    for row, run in zip(page.table("step-times"), result["filtered"], strict=True):
+        number, unit = row[1].split()
+        seconds = float(number) * {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3}[unit]
+        assert seconds == pytest.approx(run["step_times"]["mean"], rel=5e-3)
+
+    corners = page.value("plane.scene.safe")
+    pairs = zip(corners, corners[1:] + corners[:1], strict=True)
+    area = sum(a * d - b * c for (a, b), (c, d) in pairs) / 2
+    assert area == pytest.approx(setcbf_json("verify", motor)["volume"], rel=2e-3)
+
+
+def test_zoom_hover_and_the_choice_of_runs(page: Page, motor: Path, tmp_path: Path) -> None:
+    show(page, tmp_path, "simulate", motor, "--s", "0.2,1")
+    (whole,) = page.windows()
+    plot = page.find("#state-plots canvas")
+    ActionChains(page.driver).drag_and_drop_by_offset(plot, 80, 0).perform()
+    ((low, high),) = page.windows()
+    assert whole[0] < low < high < low + whole[1] / 4
+    page.find("#zoom-out").click()
+    ((wider_low, wider_high),) = page.windows()
+    assert wider_high - wider_low == pytest.approx(2 * (high - low))
+    page.find("#zoom-reset").click()
+    assert page.windows() == {whole}
+
+    ActionChains(page.driver).move_to_element(page.find("#state-plots canvas")).perform()
+    page.driver.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
+    lines = page.value("timeline.plots[0].chart.tooltip.body.map(({ lines }) => lines[0])")
+    assert [line.split(":")[0] for line in lines] == ["s = 0.2", "s = 1", "no filter"]
+
+    page.find("#runs input").click()
+    assert page.pixels("#input-plots canvas", FIRST_RUN) == 0
+
+
+def test_the_chain_recovers_and_the_reader_picks_the_view(
+    page: Page, example_filter: Callable[[str], Path], tmp_path: Path
+) -> None:
+    show(page, tmp_path, "simulate", example_filter("pendulum_chain"))
+    h = page.value("runs[0].h")
+    assert h[0] < -0.05 and h[-1] > -1e-6
+    assert page.pixels("#plane", BAND) > 1000
+    assert page.pixels("#plane", UNFILTERED) > 20
+    assert page.find("#plane-caption").text.startswith("Projection")
+    projected = page.pixels("#plane", SAFE_SET)
+    page.find("#views [value=slice]").click()
+    assert page.find("#plane-caption").text.startswith("Slice")
+    assert 0 < page.pixels("#plane", SAFE_SET) < projected
+    Select(page.find("#up")).select_by_visible_text("x7")
+    Select(page.find("#across")).select_by_visible_text("x9")
+    titles = page.value("['x', 'y'].map((axis) => plane.chart.options.scales[axis].title.text)")
+    assert titles == ["x9", "x7"]
+
+    # The unfiltered chain falls over, and the axes stay with the filtered one.
+    assert max(map(abs, page.value("runs[1].x[0]"))) > 1e4
+    assert page.value("timeline.plots[0].chart.scales.y.min") > -30
+
+
+def test_a_second_filter_is_drawn_over_the_first(page: Page, motor: Path, tmp_path: Path) -> None:
+    setcbf("learn", motor, "--model", "facets", "-o", tmp_path / "learned.json")
+    show(page, tmp_path, "simulate", motor, "--compare", tmp_path / "learned.json")
+    assert [row[0] for row in page.table("trade-off")] == ["0.5", "0.5, learned", "no filter"]
+    assert "h = 0 of learned" in page.find("#plane-key").text
+    assert page.pixels("#plane", "#6a2c91") > 100
+
+
+def test_a_log_shows_where_the_filter_would_step_in(
+    page: Page, motor: Path, tmp_path: Path
+) -> None:
+    log = tmp_path / "log.csv"
+    log.write_text((DATA / "cases" / "halfspaces" / "loop.csv").read_text() + ",0,0,0\n")
+    result = show(page, tmp_path, "filter", motor, log, "-o", tmp_path / "out.csv")
+    first = result["filtered"][0]["first_intervention"]
+    assert f"first at step {first}." in page.find("#sampled").text
+    assert page.value("runs.length") == 1
+    assert page.pixels("#input-plots canvas", FIRST_RUN) > 100
+
+
+def test_an_empty_log_gives_a_page(page: Page, motor: Path, tmp_path: Path) -> None:
+    (tmp_path / "log.csv").write_text("i_d,i_q,u_d,u_q\n")
+    show(page, tmp_path, "filter", motor, tmp_path / "log.csv", "-o", tmp_path / "out.csv")
+    assert page.pixels("#plane", SAFE_SET) > 10_000
+
+
+def test_a_million_steps_fit_and_keep_their_peaks(page: Page, motor: Path, tmp_path: Path) -> None:
+    options = ["--s", "0.2,0.5,1", "--steps", "1e6", "--u-des", "random"]
+    result = show(page, tmp_path, "simulate", motor, *options)
+    assert (tmp_path / "report.html").stat().st_size <= 10_000_000
+    drawn = "timeline.plots.at(-1).chart.data.datasets.map((d) => d.data.map((p) => p.value))"
+    outcomes = [*result["filtered"], result["unfiltered"]]
+    for margins, outcome in zip(page.value(drawn), outcomes, strict=True):
+        assert math.isclose(min(margins), outcome["least_margin"], rel_tol=1e-5)
+
+
+def test_names_stay_text(page: Page, tmp_path: Path) -> None:
+    name = "</script><b>"
+    states = [name, "<!--<script>{{data}} \"'&amp;"]
+    system = {"A": [[1, 1], [0, 1]], "B": [[1], [0.5]], "states": states, "inputs": ["<img src=x>"]}
+    problem = {
+        "name": name,
+        "system": system,
+        "constraints": {"state": {"lower": -5, "upper": 5}, "input": {"lower": -1, "upper": 1}},
+        "simulation": {"u_des": [1]},
+    }
+    show_problem(page, tmp_path, problem)
+    assert page.find("h1").text == name
+    assert page.driver.title.startswith(name)
+    assert name in page.find("#sampled").text
+    assert [option.text for option in Select(page.find("#up")).options] == states
+    assert page.value("document.querySelectorAll('b, img').length") == 0
+
+
+def test_one_state_on_a_narrow_screen(page: Page, tmp_path: Path) -> None:
+    problem = {
+        "system": {"A": [[1.1]], "B": [[1]], "input_delay": 1},
+        "constraints": {"state": {"upper": 5}, "input": {"lower": -1, "upper": 1}},
+    }
+    metrics = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        show_problem(page, tmp_path, problem)
+        assert page.pixels("#plane", SAFE_SET) > 1000
+        assert page.value("document.documentElement.scrollWidth") <= 360
+    finally:
+        page.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
