@@ -1,5 +1,6 @@
 # Generated code is the runtime's own source, so the library carries that text.
-file(GLOB runtime_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/runtime/*.hpp)
+file(GLOB runtime_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/runtime/*.hpp
+     ${PROJECT_SOURCE_DIR}/src/runtime/*.h)
 set(embed_runtime ${PROJECT_SOURCE_DIR}/cmake/EmbedRuntime.cmake)
 set(runtime_text ${CMAKE_CURRENT_BINARY_DIR}/assets/runtime_source.cpp)
 add_custom_command(OUTPUT ${runtime_text} DEPENDS ${runtime_headers} ${embed_runtime} VERBATIM

@@ -41,6 +41,9 @@ struct Backend {
 /// The runtime's own source with the design's data.
 Backend write_online(const CodeRequest& request);
 
+/// Plain C99. Precondition: the design has an explicit law.
+Backend write_law(const CodeRequest& request);
+
 /// NAME.h.
 SourceFile write_header(const CodeRequest& request, const Backend& backend);
 

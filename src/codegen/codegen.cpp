@@ -81,6 +81,7 @@ void require_identifier(const std::string& name) {
 }
 
 Backend write_backend(const CodeRequest& request) {
+  if (request.data.record.explicit_law) return write_law(request);
   return write_online(request);
 }
 

@@ -104,7 +104,8 @@ std::unique_ptr<QhullRun> run_within(const Matrix& points, const std::string& op
                                      Index max_simplices) {
   const Index n = points.cols();
   const auto budget = static_cast<double>(max_simplices);
-  double share_of_bound = 1;
+  // In up to four dimensions only contrived points come near the bound.
+  double share_of_bound = n <= 4 ? 0.03 : 1;
   for (Index stage = n + 1;;) {
     do {
       ++stage;

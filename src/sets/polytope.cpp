@@ -1,7 +1,7 @@
 #include "sets/polytope.hpp"
 
 #include <algorithm>
-#include <map>
+#include <utility>
 
 #include "sets/safe_set.hpp"
 
@@ -46,15 +46,18 @@ class PulledVolume {
   /// The parts of `face` on each row, without those that hold `apex` or are too small to be its
   /// facets. Any other part of too low a dimension adds no volume.
   std::vector<VertexList> facets_of(const VertexList& face, int apex, Index depth) {
-    std::map<int, VertexList> parts;
+    incidences_.clear();
     for (const int v : face) {
-      for (const int row : rows_at_[v]) parts[row].push_back(v);
-      work_ += static_cast<double>(rows_at_[v].size());
+      for (const int row : rows_at_[v]) incidences_.emplace_back(row, v);
     }
+    work_ += static_cast<double>(incidences_.size());
+    std::sort(incidences_.begin(), incidences_.end());
     std::vector<VertexList> facets;
-    for (auto& [row, part] : parts) {
-      if (part.front() == apex || static_cast<Index>(part.size()) < frame_.cols() - depth) continue;
-      facets.push_back(std::move(part));
+    for (auto first = incidences_.begin(), last = first; first != incidences_.end(); first = last) {
+      while (last != incidences_.end() && last->first == first->first) ++last;
+      if (first->second == apex || last - first < frame_.cols() - depth) continue;
+      VertexList& facet = facets.emplace_back(last - first);
+      std::transform(first, last, facet.begin(), [](const auto& pair) { return pair.second; });
     }
     std::sort(facets.begin(), facets.end());
     facets.erase(std::unique(facets.begin(), facets.end()), facets.end());
@@ -91,6 +94,7 @@ class PulledVolume {
 
   Matrix vertices_;  // one per column
   std::vector<std::vector<int>> rows_at_;
+  std::vector<std::pair<int, int>> incidences_;  // row and vertex
   Matrix frame_;
   double work_ = 0;
 };

@@ -2,6 +2,7 @@
 // satisfies, and a proved inner one, from cuts with slack. Less slack gives more facets.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/linalg.hpp"
 #include "base/random.hpp"
@@ -15,6 +16,7 @@ constexpr double kLargestWork = 2.5e10;  // about ten seconds
 constexpr double kSettled = 1e-11;
 constexpr double kFirstSlack = 0.03;
 constexpr double kLastSlack = 1e-8;
+constexpr double kSlackStep = 3;
 /// The task's limits are drawn in by less than this, so a state on a limit still counts as inside.
 constexpr double kIncludeTolerance = 1e-7;
 
@@ -109,7 +111,7 @@ class Squeeze {
   /// Many small plants reach their maximal set in a few steps.
   bool try_exact() {
     const Index few = outer_.rows.rows() + std::min<Index>(options_.max_facets, 500);
-    const Cutting exact = cut(kSettled, 0, few, budget_ / 16);
+    const Cutting exact = cut(kSettled, 0, few, budget_ / 5);
     return rules_out(exact) || offer_as_maximal(exact);
   }
 
@@ -119,6 +121,7 @@ class Squeeze {
     const Cutting inner = cut(kSettled, slack, passing, std::min(budget_ - work_, budget_ / 2));
     if (inner.end == End::collapsed) return true;
     if (inner.end != End::settled || inner.set.rows.rows() > options_.max_facets) return false;
+    coarser_facets_ = std::exchange(facets_, static_cast<double>(inner.set.rows.rows()));
     offer(inner.set);
     return true;
   }
@@ -128,17 +131,29 @@ class Squeeze {
     return result_.found() && (options_.any_will_do || volume_ >= wanted * bound_);
   }
 
+  /// By how much the slack can fall before the facets, growing as they did, fill the budget.
+  double affordable_step() const {
+    if (coarser_facets_ == 0 || facets_ <= coarser_facets_) return kSlackStep;
+    const double room = 0.9 * static_cast<double>(options_.max_facets) / facets_;
+    return std::pow(kSlackStep,
+                    std::min(1.0, std::log(room) / std::log(facets_ / coarser_facets_)));
+  }
+
   void refine() {
     int failures = 0;
-    for (double slack = kFirstSlack; slack > kLastSlack && work_ < budget_; slack /= 3) {
+    double step = kSlackStep;
+    for (double slack = kFirstSlack; slack > kLastSlack && work_ < budget_; slack /= step) {
       Cutting outer = cut(slack, 0, 2 * options_.max_facets + 500, (budget_ - work_) / 3);
       if (rules_out(outer) || offer_as_maximal(outer)) return;
       outer_ = std::move(outer.set);
       if (good_enough()) return;
       if (try_slack(slack)) {
-        if (good_enough()) return;
+        const bool was_last = step < kSlackStep;
+        step = affordable_step();
+        if (good_enough() || (result_.found() && (was_last || step < 1.3))) return;
+        step = std::max(step, 1.3);
       } else if (result_.found()) {
-        if (work_ < budget_) try_slack(slack * std::sqrt(3.0));
+        if (work_ < budget_) try_slack(slack * std::sqrt(step));
         return;
       } else if (++failures == 3) {
         return;  // Too much slack can also need many facets, so one failure says little.
@@ -179,8 +194,10 @@ class Squeeze {
   double budget_;
   double work_ = 0;
   ListedPolytope outer_;
-  double bound_ = kInfinity;  // on the volume of the maximal set
-  double volume_ = 0;         // of the result
+  double bound_ = kInfinity;   // on the volume of the maximal set
+  double volume_ = 0;          // of the result
+  double facets_ = 0;          // of the last inner set
+  double coarser_facets_ = 0;  // of the one before
   Largest result_;
 };
 
