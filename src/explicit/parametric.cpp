@@ -23,6 +23,8 @@ constexpr double kTouching = 1e-9;
 constexpr double kDependent = 1e-9;
 /// Regions without an interior may outnumber the others by this much before the walk gives up.
 constexpr Index kVisitsPerRegion = 50;
+/// Longer than any edge of a linear program.
+constexpr double kLongStep = 1e9;
 
 ActiveSet exchanged(ActiveSet set, int added, int dropped) {
   set.erase(std::remove(set.begin(), set.end(), dropped), set.end());
@@ -68,6 +70,7 @@ class RegionWalk {
              static_cast<double>(visits) / static_cast<double>(seen_.size() + 1));
       const ActiveSet active = std::move(waiting_.front());
       waiting_.pop_front();
+      if (!quadratic_ && static_cast<Index>(active.size()) < rows_.cols()) continue;
       if (const std::optional<AffinePiece> piece = solve_on(active)) visit(*piece);
     }
     if (static_cast<Index>(regions_.size()) > max_regions) return std::nullopt;
@@ -106,15 +109,15 @@ class RegionWalk {
     if (!point || point->tail(1)(0) < -kTouching) return;
     Vector theta = point->tail(bounds_.cols());
     theta(parameters()) = 1;
-    if (quadratic_) {
-      offer(descend(point->head(d), theta));
-      return;
-    }
-    DenseProgram program(rows_, bounds_ * theta);
-    if (program.maximize(pull_ * theta) != DenseProgram::Outcome::optimal) return;
-    ActiveSet active = program.multipliers().indices;
-    std::sort(active.begin(), active.end());
-    offer(active);
+    offer(descend(point->head(d), theta));
+  }
+
+  /// Towards the minimum on the active rows. A linear program has none short of a vertex.
+  Vector step_from(const AffinePiece& piece, const Vector& z, const Vector& theta) const {
+    if (quadratic_ || static_cast<Index>(piece.active.size()) == z.size())
+      return piece.gain * theta - z;
+    const Matrix along = null_space(select_rows(rows_, piece.active));
+    return kLongStep * (along * (along.transpose() * pull_ * theta)).normalized();
   }
 
   /// The primal active-set method, from a feasible z.
@@ -123,13 +126,14 @@ class RegionWalk {
     for (Index step = 0; step < 100 + 10 * rows_.rows(); ++step) {
       const std::optional<AffinePiece> piece = solve_on(active);
       if (!piece) break;
-      const Vector move = piece->gain * theta - z;
+      const Vector move = step_from(*piece, z, theta);
       const Vector rate = rows_ * move;
       const Vector room = bounds_ * theta - rows_ * z;
       double length = 1;
       int blocking = -1;
       for (int row = 0; row < rows_.rows(); ++row) {
-        if (rate(row) <= kTouching || room(row) >= length * rate(row) || holds_row(active, row))
+        if (rate(row) <= kDependent * (1 + move.norm()) || room(row) >= length * rate(row) ||
+            holds_row(active, row))
           continue;
         length = std::max(0.0, room(row) / rate(row));
         blocking = row;
@@ -148,8 +152,7 @@ class RegionWalk {
   std::optional<AffinePiece> solve_on(const ActiveSet& active) const {
     const auto count = static_cast<Index>(active.size());
     const Matrix held = select_rows(rows_, active);
-    if (rank(held, kDependent / 2) < count || (!quadratic_ && count < rows_.cols()))
-      return std::nullopt;
+    if (rank(held, kDependent / 2) < count) return std::nullopt;
     AffinePiece piece{active, least_squares(held, Matrix::Identity(count, count)), {}, {}};
     piece.gain = piece.inverse * select_rows(bounds_, active);
     const Matrix gap = quadratic_ ? Matrix(pull_ - piece.gain) : pull_;

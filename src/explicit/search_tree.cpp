@@ -21,6 +21,7 @@ namespace {
 constexpr double kAcross = 1e-10;
 constexpr Index kKnownPoints = 24;
 constexpr Index kPlanesToRank = 96;
+constexpr int kPlanesToSettle = 4;
 
 /// The part of a region in one cell.
 struct RegionPiece {
@@ -34,6 +35,53 @@ struct TreeCell {
   double path_cost = 0;
   int parent = -1;
   int side = 0;
+};
+
+struct Split {
+  Vector plane;
+  std::vector<std::array<bool, 2>> sides;  // whether each piece reaches below it, and above it
+  double score = 0;
+};
+
+/// For each plane, the cost of the pieces that are known to reach below it and above it.
+class PlaneRanking {
+ public:
+  PlaneRanking(const Matrix& planes, std::size_t pieces)
+      : planes_(planes),
+        low_(Matrix::Zero(planes.rows(), static_cast<Index>(pieces))),
+        high_(low_),
+        below_(Vector::Zero(planes.rows())),
+        above_(below_) {}
+
+  void see(std::size_t piece, const Matrix& points, double cost) {
+    if (points.cols() == 0) return;
+    const auto column = static_cast<Index>(piece);
+    count(column, -cost);
+    heights_.noalias() = planes_ * points;
+    for (Index k = 0; k < points.cols(); ++k) {
+      low_.col(column) = low_.col(column).cwiseMin(heights_.col(k));
+      high_.col(column) = high_.col(column).cwiseMax(heights_.col(k));
+    }
+    count(column, cost);
+  }
+
+  /// Lower is better. Infinite for a plane with nothing on one side.
+  Vector scores() const {
+    return (below_.array().min(above_.array()) > 0)
+        .select(below_.array().cube() + above_.array().cube(), kInfinity);
+  }
+
+ private:
+  void count(Index piece, double cost) {
+    for (Index i = 0; i < planes_.rows(); ++i) {
+      below_(i) += low_(i, piece) < -kAcross ? cost : 0;
+      above_(i) += high_(i, piece) > kAcross ? cost : 0;
+    }
+  }
+
+  const Matrix& planes_;
+  Matrix low_, high_, heights_;
+  Vector below_, above_;
 };
 
 class TreeBuilder {
@@ -123,30 +171,33 @@ class TreeBuilder {
     return all;
   }
 
-  /// The plane that leaves the cheapest lists on both sides, going by the known points.
-  std::optional<Vector> choose_plane(const TreeCell& cell) {
+  /// The plane that leaves the cheapest lists on both sides. Known points understate a piece, so
+  /// the leader is settled exactly, which adds points, until it keeps its lead.
+  std::optional<Split> choose_split(TreeCell& cell) {
     const Matrix planes = planes_to_rank(cell);
     if (planes.rows() == 0) return std::nullopt;
-    Vector below = Vector::Zero(planes.rows());
-    Vector above = below;
-    Vector heights(planes.rows());
-    for (const RegionPiece& piece : cell.pieces) {
-      Vector low = Vector::Zero(planes.rows());
-      Vector high = low;
-      for (Index k = 0; k < piece.points.cols(); ++k) {
-        heights.noalias() = planes * piece.points.col(k);
-        low = low.cwiseMin(heights);
-        high = high.cwiseMax(heights);
-      }
-      const double cost = regions_[piece.region].cost;
-      below += cost * (low.array() < -kAcross).cast<double>().matrix();
-      above += cost * (high.array() > kAcross).cast<double>().matrix();
+    PlaneRanking ranking(planes, cell.pieces.size());
+    for (std::size_t k = 0; k < cell.pieces.size(); ++k) {
+      ranking.see(k, cell.pieces[k].points, regions_[cell.pieces[k].region].cost);
     }
-    Index best = 0;
-    const Vector score = below.array().cube() + above.array().cube();
-    const Vector usable = (below.array().min(above.array()) > 0).select(score, kInfinity);
-    if (std::isinf(usable.minCoeff(&best))) return std::nullopt;
-    return Vector(planes.row(best));
+    std::optional<Split> best;
+    for (int attempt = 0; attempt < kPlanesToSettle; ++attempt) {
+      Index leader = 0;
+      const double hope = ranking.scores().minCoeff(&leader);
+      if (!(hope < (best ? 0.9 * best->score : kInfinity))) break;
+      Split split{planes.row(leader), {}, 0};
+      if (split.plane.dot(orientation_) < 0) split.plane = -split.plane;
+      for (std::size_t k = 0; k < cell.pieces.size(); ++k) {
+        RegionPiece& piece = cell.pieces[k];
+        const Index known = piece.points.cols();
+        split.sides.push_back({reaches(piece, -split.plane), reaches(piece, split.plane)});
+        ranking.see(k, piece.points.rightCols(piece.points.cols() - known),
+                    regions_[piece.region].cost);
+      }
+      split.score = ranking.scores()(leader);
+      if (!best || split.score < best->score) best = std::move(split);
+    }
+    return best;
   }
 
   /// Whether the piece reaches across the plane. A point found on the way becomes a known one.
@@ -182,33 +233,36 @@ class TreeBuilder {
 
   void split(std::size_t index) {
     TreeCell& cell = cells_[index];
-    const std::optional<Vector> plane = choose_plane(cell);
-    if (!plane) return;
+    const std::optional<Split> chosen = choose_split(cell);
+    if (!chosen) return;
+    const Vector& plane = chosen->plane;
     const auto node = static_cast<int>(nodes_.size());
     TreeCell below{{}, cell.path_cost + budget_.node_cost, node, 1};
     TreeCell above{{}, below.path_cost, node, 2};
-    for (RegionPiece& piece : cell.pieces) {
-      const bool is_above = reaches(piece, *plane);
-      const bool is_below = reaches(piece, -*plane);
+    for (std::size_t k = 0; k < cell.pieces.size(); ++k) {
+      const RegionPiece& piece = cell.pieces[k];
+      const auto [is_below, is_above] = chosen->sides[k];
       if (is_above && is_below) {
-        below.pieces.push_back(cut(piece, *plane));
-        above.pieces.push_back(cut(piece, -*plane));
+        below.pieces.push_back(cut(piece, plane));
+        above.pieces.push_back(cut(piece, -plane));
       } else {
         if (!is_above) below.pieces.push_back(piece);
         if (!is_below) above.pieces.push_back(piece);
       }
     }
     if (cell.parent >= 0) nodes_[cell.parent][cell.side] = node;
-    nodes_.push_back({plane_index(*plane), 0, 0});
+    nodes_.push_back({plane_index(plane), 0, 0});
     entries_ -= static_cast<Index>(cell.pieces.size());
     cell = {{}, 0, kSplitCell, 0};
     add_cell(std::move(below));
     add_cell(std::move(above));
   }
 
+  /// Neighbours share a plane, up to rounding.
   int plane_index(const Vector& plane) {
-    const auto [entry, is_new] = plane_indices_.emplace(
-        std::vector<double>(plane.begin(), plane.end()), static_cast<int>(planes_.size()));
+    std::vector<long long> key;
+    for (const double entry : plane) key.push_back(std::llround(entry * 1e13));
+    const auto [entry, is_new] = plane_indices_.emplace(key, static_cast<int>(planes_.size()));
     // Exact zeros keep a huge parameter out of a plane that does not depend on it.
     if (is_new) planes_.emplace_back((plane.array().abs() < 1e-14).select(0.0, plane));
     return entry->second;
@@ -240,11 +294,12 @@ class TreeBuilder {
   Index size_;
   Matrix frame_;  // the domain, then the unit cube
   Random random_{1};
+  Vector orientation_ = random_.direction(size_);  // picks one sign for each plane
   std::vector<TreeCell> cells_;
   std::priority_queue<std::pair<double, std::size_t>> dearest_;
   std::vector<std::array<int, 3>> nodes_;
   std::vector<Vector> planes_;
-  std::map<std::vector<double>, int> plane_indices_;
+  std::map<std::vector<long long>, int> plane_indices_;
   Index entries_ = 0;
 };
 
