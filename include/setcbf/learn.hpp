@@ -25,10 +25,10 @@ struct LearnOptions {
 
   int max_facets = 400;  ///< facets: the budget.
 
-  int width = 64;         ///< mlp: the units in each hidden layer.
-  int depth = 3;          ///< mlp: the number of hidden layers.
-  int samples = 200'000;  ///< mlp: labelled rays to train on. A tenth as many more are held out.
-  int epochs = 30;        ///< mlp: passes over them.
+  int width = 48;         ///< mlp: the units in each hidden layer.
+  int depth = 4;          ///< mlp: the number of hidden layers.
+  int samples = 100'000;  ///< mlp: labelled rays to train on. A tenth as many more are held out.
+  int epochs = 20;        ///< mlp: passes over them.
   int grid = 128;         ///< mlp: the inputs that a step tries before it refines the best.
   std::filesystem::path weights;  ///< mlp: a network to import in place of training one.
 

@@ -12,7 +12,7 @@ enum class Guarantee {
   proved,                 ///< The limits hold for ever, with room for rounding.
   proved_up_to_rounding,  ///< A robust set with no slack against its disturbance.
   sampled,                ///< A learned barrier whose error was only measured.
-  unproved,               ///< No proof; the user opted in.
+  unproved,               ///< No proof: the user opted in, or a learned barrier errs too much.
 };
 
 enum class Verdict { holds, fails, unknown };
@@ -30,6 +30,17 @@ struct LawSummary {
   int candidates = 0;  ///< The most regions that one step then tests.
   int operations = 0;  ///< The most multiply-adds and comparisons in one step.
   int bytes = 0;       ///< Of its tables in generated code, in float.
+};
+
+/// How a learned barrier compares with the exact one (docs/learning.md).
+struct Approximation {
+  std::string model;          ///< "facets" or "mlp".
+  int size = 0;               ///< Its facets or weights.
+  double error = 0;           ///< Of its gauge, above and below, as a share of the set's size.
+  bool error_proved = false;  ///< Otherwise `error` is the largest that was sampled.
+
+  /// The state provably stays in this multiple of the set. Nothing when no multiple is proved.
+  std::optional<double> neighbourhood;
 };
 
 /// What a design is and what is known about it. All but `method`, `notes` and `share_of_maximal`
@@ -58,6 +69,7 @@ struct Summary {
   std::optional<Recovery> recovery;  ///< When shrink < 1.
   std::optional<LawSummary> explicit_law;
   int iteration_bound = 0;  ///< Per step.
+  std::optional<Approximation> learned;
 
   std::vector<std::string> claims;       ///< What is proved, in plain words.
   std::vector<std::string> assumptions;  ///< What the claims rest on.

@@ -14,6 +14,9 @@ Design make_explicit(const Design& design, const ExplicitOptions& options,
                      fmt::format("is {}, but must be from 1 to {}", options.max_bytes, kMostBytes));
   }
   const internal::DesignData& data = internal::data_of(design);
+  if (data.record.learned && data.record.learned->network) {
+    throw Refusal("A network's filter has no explicit law. Learn the model facets instead.");
+  }
   internal::Record record = data.record;
   record.explicit_law = internal::solve_law(
       internal::programs_of(data), data.model.sampled.remembered(), options.max_bytes, progress);

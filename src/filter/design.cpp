@@ -4,6 +4,7 @@
 
 #include "filter/engine.hpp"
 #include "filter/law_kernel.hpp"
+#include "filter/learned_design.hpp"
 #include "model/checks.hpp"
 #include "verify/check.hpp"
 
@@ -37,7 +38,7 @@ void require_proof(const Record& record, const Proof& proof) {
   // Even an unproved set must keep to the limits, or its barrier would call a violation safe.
   require_bound(proof.state_use, 1, "the set lies within the state limits", "their use");
   if (record.unproved) {
-    if (record.problem.safe_set.allow_unproved) return;
+    if (record.problem.safe_set.allow_unproved || record.learned) return;
     throw Refusal("The set has no proof, and the problem does not say allow_unproved.");
   }
   require_bound(proof.input_use, 1, "its inputs are within their limits", "their use");
@@ -100,6 +101,7 @@ Design make_design(Record record) {
   require_included(data);
   data.summary = summarise(data);
   if (data.record.explicit_law) attach_law(data);
+  if (data.record.learned) adopt_learned(data);
   return Access::wrap(owner);
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "filter/law.hpp"
+#include "filter/learned.hpp"
 #include "model/model.hpp"
 #include "setcbf/design.hpp"
 #include "sets/safe_set.hpp"
@@ -21,6 +22,7 @@ struct Record {
   std::vector<std::string> notes;
   std::optional<double> share_of_maximal;
   std::optional<ExplicitLaw> explicit_law;
+  std::optional<Learned> learned;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -32,6 +34,7 @@ struct Record {
     visit("notes", self.notes);
     visit("share_of_maximal", self.share_of_maximal);
     visit("explicit_law", self.explicit_law);
+    visit("learned", self.learned);
   }
 };
 

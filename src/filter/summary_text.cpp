@@ -86,6 +86,13 @@ std::string describe_law(const LawSummary& law) {
       law.regions, law.bytes, law.depth, law.candidates, law.operations);
 }
 
+std::string describe_learned(const Approximation& learned) {
+  return fmt::format("a {} of {} {}; its error of {:.3g}% is {}",
+                     learned.model == "mlp" ? "network" : "polytope", learned.size,
+                     learned.model == "mlp" ? "weights" : "facets", 100 * learned.error,
+                     learned.error_proved ? "proved" : "SAMPLED, not proved");
+}
+
 }  // namespace
 
 const char* to_string(Guarantee guarantee) {
@@ -108,6 +115,7 @@ std::string to_text(const Summary& summary) {
                 origin ? "the origin"
                        : internal::describe_values(summary.states, summary.x_eq) + "; " +
                              internal::describe_values(summary.inputs, summary.u_eq));
+  if (summary.learned) add_paragraph(text, "Learned", describe_learned(*summary.learned));
   add_paragraph(text, "Guarantee", describe_guarantee(summary));
   if (summary.recovery)
     add_paragraph(text, "Recovery", describe_recovery(summary, *summary.recovery));

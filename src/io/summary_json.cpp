@@ -41,6 +41,16 @@ class SummaryWriter {
     json_.close();
   }
 
+  void write(const Approximation& learned) {
+    json_.open('{');
+    (*this)("model", learned.model);
+    (*this)("size", learned.size);
+    (*this)("error", learned.error);
+    (*this)("error_proved", learned.error_proved);
+    (*this)("neighbourhood", learned.neighbourhood);
+    json_.close();
+  }
+
   template <class T>
   void write(const std::optional<T>& value) {
     value ? write(*value) : json_.literal("null");
@@ -88,6 +98,7 @@ std::string to_json(const Summary& summary) {
   put("recovery", summary.recovery);
   put("explicit_law", summary.explicit_law);
   put("iteration_bound", summary.iteration_bound);
+  put("learned", summary.learned);
   put("claims", summary.claims);
   put("assumptions", summary.assumptions);
   put("notes", summary.notes);

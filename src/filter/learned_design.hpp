@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "filter/design_data.hpp"
+
+namespace setcbf::internal {
+
+/// Checks again what the record claims of its learned model, and puts that in the summary. With a
+/// network, it also replaces the kernel. Throws InputError, or Refusal when a claim is false.
+/// Precondition: the rest of the design is complete.
+void adopt_learned(DesignData& design);
+
+/// A bound on |y|_1 over the next states that the search of a network's filter can try from the
+/// set.
+double next_state_extent(const DesignData& design, const Network& network);
+
+/// What a network's filter needs beside the plant, as in runtime/network_step.hpp.
+struct NetworkTable {
+  std::vector<int> widths;
+  std::vector<double> weights;
+  int widest = 0;
+  double tightening = 1;
+  double ceiling = 1;
+};
+
+/// Precondition: the record has a valid network.
+NetworkTable network_table(const DesignData& design);
+
+/// Sets `make_kernel`, and returns the most evaluations of the network in one step.
+int use_network_kernel(DesignData& design);
+
+/// A bound on the gauge of every disturbance that the filter allows for.
+double disturbance_gauge(const DesignData& design);
+
+/// A network's filter keeps this far from the boundary, which also covers rounding in float.
+constexpr double kNetworkMargin = 1e-4;
+
+}  // namespace setcbf::internal
