@@ -38,11 +38,17 @@ struct Backend {
   std::string cost;  ///< A sentence or two on the most that a step can do.
 };
 
+/// The text of a header such as "runtime/step.hpp". cmake/EmbedRuntime.cmake defines it.
+std::string_view runtime_source(std::string_view header);
+
 /// The runtime's own source with the design's data.
 Backend write_online(const CodeRequest& request);
 
 /// Plain C99. Precondition: the design has an explicit law.
 Backend write_law(const CodeRequest& request);
+
+/// Plain C99, for a design whose record has a network.
+Backend write_network(const CodeRequest& request);
 
 /// NAME.h.
 SourceFile write_header(const CodeRequest& request, const Backend& backend);

@@ -82,6 +82,8 @@ void require_identifier(const std::string& name) {
 
 Backend write_backend(const CodeRequest& request) {
   if (request.data.record.explicit_law) return write_law(request);
+  const std::optional<Learned>& learned = request.data.record.learned;
+  if (learned && learned->network) return write_network(request);
   return write_online(request);
 }
 

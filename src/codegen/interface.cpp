@@ -113,6 +113,12 @@ SourceFile write_header(const CodeRequest& request, const Backend& backend) {
   const runtime::PlantData<double>& plant = request.filter.plant;
   Summary summary = request.data.summary;
   summary.margin = request.layout.numerics.margin;
+  if (writer.single() && summary.learned && summary.learned->model == "mlp") {
+    summary.notes.emplace_back(
+        "The network's error was bounded or measured in double, not in float.");
+    if (summary.guarantee == Guarantee::proved)
+      summary.guarantee = Guarantee::proved_up_to_rounding;
+  }
   const bool proved = summary.guarantee == Guarantee::proved ||
                       summary.guarantee == Guarantee::proved_up_to_rounding;
   const std::string about =

@@ -7,9 +7,6 @@
 
 namespace setcbf::internal {
 
-/// The text of a header such as "runtime/step.hpp". cmake/EmbedRuntime.cmake defines it.
-std::string_view runtime_source(std::string_view header);
-
 namespace {
 
 /// Up to these sizes, loops are unrolled and the scratch numbers are on the stack.
