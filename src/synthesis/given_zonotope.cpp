@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "base/linalg.hpp"
 #include "sets/zonotope_factors.hpp"
 #include "synthesis/hulls.hpp"
 #include "synthesis/verdicts.hpp"
+#include "synthesis/zonotope_balance.hpp"
 #include "synthesis/zonotope_escape.hpp"
 #include "synthesis/zonotope_program.hpp"
 #include "verify/check.hpp"
@@ -20,7 +20,9 @@ constexpr Index kFewZonotopeFacets = 500;
 /// Listing this many is slow, but decides what the certificate left open.
 constexpr Index kZonotopeFacetsToDecide = 10'000;
 
-/// The largest program to try, in entries of its matrix, and its budget (see KeyedProgram).
+/// In entries of its matrix: the largest program to try at once, and the largest to try at all.
+/// Its budget is in the units of KeyedProgram.
+constexpr double kQuickGivenEntries = 1e5;
 constexpr double kMostGivenEntries = 4e6;
 constexpr double kGivenBudget = 3e10;
 
@@ -135,6 +137,18 @@ double program_entries(const ZonotopeLayout& layout, Index generators) {
   return 2 * k * k * layout.equations_per_generator() / static_cast<double>(layout.blocks.size());
 }
 
+/// By two methods that scale better than the whole program, and give away a little.
+std::optional<Zonotope> certified_roughly(const Task& task, const Zonotope& set, const Blocks& blocks) {
+  const Plant& plant = task.model.plant;
+  const ZonotopeLayout sparse = lay_out(plant, blocks, true);
+  if (program_entries(sparse, set.size()) <= kQuickGivenEntries) {
+    if (std::optional<Zonotope> proved = certified_zonotope(task, set, sparse)) return proved;
+  }
+  Zonotope balanced = with_balanced_certificate(set, plant, task.contraction, task.progress);
+  if (!proves(check(balanced, plant), task.contraction)) return std::nullopt;
+  return balanced;
+}
+
 /// Gives an unproved set the robust core that its filter needs, if it has one.
 void add_core(Zonotope& set, const Disturbance& disturbance) {
   if (disturbance.empty()) return;
@@ -154,24 +168,19 @@ Found prove_given_generators(const Task& task) {
   if (auto verdict = decide_by_facets(task, shape, kFewZonotopeFacets)) {
     return accept_given(task, std::move(*verdict), "");
   }
-  if (const auto found = find_escape(shape, plant, task.contraction, task.progress)) {
-    throw escape(task, found->state, found->excess);
+  const ZonotopeLayout whole = lay_out(plant, joined_rows(set.generators), false);
+  const double entries = program_entries(whole, set.size());
+  const bool quick = entries <= kQuickGivenEntries;
+  std::optional<Zonotope> proved = quick ? certified_zonotope(task, set, whole) : certified_roughly(task, set, whole.blocks);
+  if (!proved) {
+    const auto found = find_escape(shape, plant, task.contraction, task.progress);
+    if (found) throw escape(task, found->state, found->excess);
+    if (!quick && entries <= kMostGivenEntries) proved = certified_zonotope(task, set, whole);
   }
-
-  // The whole program gives the best contraction; the sparse one is for when it is large.
-  const Blocks blocks = joined_rows(set.generators);
-  std::vector<ZonotopeLayout> layouts{lay_out(plant, blocks, false)};
-  const bool too_large = program_entries(layouts[0], set.size()) > kMostGivenEntries;
-  if (blocks.size() > 1 && program_entries(layouts[0], set.size()) > kMostGivenEntries / 100) {
-    layouts.insert(layouts.begin(), lay_out(plant, blocks, true));
-  }
-  for (const ZonotopeLayout& layout : layouts) {
-    if (program_entries(layout, set.size()) > kMostGivenEntries) continue;
-    if (std::optional<Zonotope> proved = certified_zonotope(task, set, layout)) {
-      Found found;
-      found.set = std::move(*proved);
-      return found;
-    }
+  if (proved) {
+    Found found;
+    found.set = std::move(*proved);
+    return found;
   }
   if (auto verdict = decide_by_facets(task, shape, kZonotopeFacetsToDecide)) {
     return accept_given(task, std::move(*verdict), "");
@@ -181,7 +190,7 @@ Found prove_given_generators(const Task& task) {
       task, std::move(set),
       fmt::format("its facets are too many to list, {}, and a search found no vertex that must "
                   "leave it",
-                  too_large ? "it has too many generators for a certificate"
+                  entries > kMostGivenEntries ? "it has too many generators for more than a rough certificate, which failed"
                             : "no input that is affine in its coefficients was found to keep it"));
 }
 

@@ -28,6 +28,15 @@ int KeyedProgram::variable(Key key, double lower, double upper, double cost) {
   return static_cast<int>(variables_.size()) - 1;
 }
 
+KeyedProgram::Terms KeyedProgram::free_variable(Key key) {
+  return {{variable(key, -kInfinity, kInfinity), 1}};
+}
+
+KeyedProgram::Terms KeyedProgram::split_variable(Key key) {
+  const Key negative{-key.kind, key.first, key.second, key.third};
+  return {{variable(key, 0, kInfinity), 1}, {variable(negative, 0, kInfinity), -1}};
+}
+
 void KeyedProgram::row(Key key, Terms terms, double lower, double upper) {
   rows_.push_back({key_name(key), lower, upper});
   terms_.push_back(std::move(terms));
@@ -68,6 +77,12 @@ double KeyedProgram::value(const Terms& terms) const {
   return sum;
 }
 
+Vector KeyedProgram::values(const Expression& vector) const {
+  Vector result(vector.size());
+  for (Index i = 0; i < result.size(); ++i) result(i) = value(vector[i]);
+  return result;
+}
+
 KeyedProgram::Memory KeyedProgram::memory() const {
   const LinearProgram::Basis basis = program_.basis();
   Memory memory(variables_.size() + rows_.size());
@@ -85,6 +100,24 @@ void add_scaled(KeyedProgram::Terms& terms, double factor, const KeyedProgram::T
   for (const LinearProgram::Term& term : more) {
     terms.push_back({term.variable, factor * term.coefficient});
   }
+}
+
+void add_product(KeyedProgram::Expression& sum, const Matrix& matrix, const KeyedProgram::Expression& vector) {
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    if (vector[j].empty()) continue;
+    for (Index i = 0; i < matrix.rows(); ++i) add_scaled(sum[i], matrix(i, j), vector[j]);
+  }
+}
+
+KeyedProgram::Expression product(const Matrix& matrix, const KeyedProgram::Expression& vector) {
+  KeyedProgram::Expression result(matrix.rows());
+  add_product(result, matrix, vector);
+  return result;
+}
+
+KeyedProgram::Terms magnitude(KeyedProgram::Terms split) {
+  for (LinearProgram::Term& term : split) term.coefficient = 1;
+  return split;
 }
 
 }  // namespace setcbf::internal

@@ -20,9 +20,13 @@ class KeyedProgram {
     int third = 0;
   };
   using Terms = LinearProgram::Terms;
+  using Expression = std::vector<Terms>;  ///< A vector that is linear in the variables.
   using Memory = std::unordered_map<std::uint64_t, LinearProgram::Place>;
 
   int variable(Key key, double lower, double upper, double cost = 0);
+  Terms free_variable(Key key);
+  /// A free variable as the difference of two that are not negative.
+  Terms split_variable(Key key);
   void row(Key key, Terms terms, double lower, double upper);
 
   /// Whether an optimum was found within `budget`, from which the work done is taken. A unit of
@@ -31,6 +35,7 @@ class KeyedProgram {
 
   double value(const Terms& terms) const;
   double value(int variable) const { return program_.value(variable); }
+  Vector values(const Expression& vector) const;
   Memory memory() const;
 
  private:
@@ -49,5 +54,12 @@ class KeyedProgram {
 
 /// terms += factor * more
 void add_scaled(KeyedProgram::Terms& terms, double factor, const KeyedProgram::Terms& more);
+
+/// sum += matrix * vector
+void add_product(KeyedProgram::Expression& sum, const Matrix& matrix, const KeyedProgram::Expression& vector);
+KeyedProgram::Expression product(const Matrix& matrix, const KeyedProgram::Expression& vector);
+
+/// A bound on the absolute value of a split variable, which an optimum meets where it matters.
+KeyedProgram::Terms magnitude(KeyedProgram::Terms split);
 
 }  // namespace setcbf::internal

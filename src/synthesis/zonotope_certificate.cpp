@@ -38,6 +38,15 @@ void trim_containment(Zonotope& set, double contraction) {
   }
 }
 
+/// Likewise for inputs that exceed their limits by the solver's tolerance.
+void trim_inputs(Zonotope& set, const Matrix& limits) {
+  if (limits.rows() == 0) return;
+  const Vector use = limits * set.center_input + (limits * set.inputs).cwiseAbs().rowwise().sum();
+  const double excess = std::max(use.maxCoeff(), 1.0);
+  set.center_input /= excess;
+  set.inputs /= excess;
+}
+
 }  // namespace
 
 ZonotopeSolution ZonotopeSolution::pruned() const {
@@ -82,6 +91,7 @@ Zonotope certificate_of(const ZonotopeSolution& solution, const ZonotopeLayout& 
                       spilt * (actual - ratio * layout.disturbance);
   }
   trim_containment(set, contraction);
+  trim_inputs(set, plant.input_rows);
   return set;
 }
 

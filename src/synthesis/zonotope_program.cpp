@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/linalg.hpp"
+#include "synthesis/zonotope_limits.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -38,15 +39,15 @@ class ZonotopeProgram {
     add_disturbance();
     add_included_states();
     for (int j = 0; j < k_; ++j) limit_coefficients(j);
-    if (!request.anchor) limit_states();
-    limit_inputs();
+    if (!request.anchor) limit_states(program_, request, {center_, lengths_, turns_});
+    limit_inputs(program_, request, center_input_, inputs_);
   }
 
   KeyedProgram& program() { return program_; }
 
   ZonotopeSolution solution() const {
     ZonotopeSolution result{set_,
-                            values(center_input_),
+                            program_.values(center_input_),
                             Matrix(layout_.B.cols(), k_),
                             columns_,
                             Matrix::Zero(k_, columns_.images + k_),
@@ -56,10 +57,10 @@ class ZonotopeProgram {
     for (int j = 0; j < k_; ++j) {
       const double length = std::max(program_.value(lengths_[j]), 0.0);
       result.generators.lengths(j) = length;
-      result.inputs.col(j) = values(inputs_[j]);
+      result.inputs.col(j) = program_.values(inputs_[j]);
       if (length < 1e-9) continue;
       result.generators.directions.col(j) +=
-          request_.rounding.from_round * values(turns_[j]) / length;
+          request_.rounding.from_round * program_.values(turns_[j]) / length;
       for (Index c = 0; c < result.coefficients.cols(); ++c) {
         result.coefficients(j, c) = program_.value(coefficients_[c][j]) / length;
       }
@@ -70,57 +71,9 @@ class ZonotopeProgram {
  private:
   using Terms = KeyedProgram::Terms;
   using Key = KeyedProgram::Key;
-  using Expression = std::vector<Terms>;  ///< A vector that is linear in the variables.
+  using Expression = KeyedProgram::Expression;
 
-  enum Kind {
-    kScalar = 1,
-    kLength,
-    kLengthRow,
-    kCenter,
-    kInput,
-    kCoefficient,
-    kEquation,
-    kSum,
-    kSumRow,
-    kSegmentRow,
-    kStateRow,
-    kInputRow,
-    kInputPart,
-    kInputPartRow
-  };
-
-  static Expression product(const Matrix& matrix, const Expression& vector) {
-    Expression result(matrix.rows());
-    add_product(result, matrix, vector);
-    return result;
-  }
-
-  static void add_product(Expression& sum, const Matrix& matrix, const Expression& vector) {
-    for (Index j = 0; j < matrix.cols(); ++j) {
-      if (vector[j].empty()) continue;
-      for (Index i = 0; i < matrix.rows(); ++i) add_scaled(sum[i], matrix(i, j), vector[j]);
-    }
-  }
-
-  /// The sum of the absolute values of variables that are split into a positive and negative part.
-  static Terms magnitude(Terms terms) {
-    for (LinearProgram::Term& term : terms) term.coefficient = 1;
-    return terms;
-  }
-
-  Vector values(const Expression& vector) const {
-    Vector result(vector.size());
-    for (Index i = 0; i < result.size(); ++i) result(i) = program_.value(vector[i]);
-    return result;
-  }
-
-  Terms free_variable(Key key) { return {{program_.variable(key, -kInfinity, kInfinity), 1}}; }
-
-  Terms split_variable(Key key) {
-    const Key negative{-key.kind, key.first, key.second, key.third};
-    return {{program_.variable(key, 0, kInfinity), 1},
-            {program_.variable(negative, 0, kInfinity), -1}};
-  }
+  enum Kind { kScalar = 1, kLength, kLengthRow, kCenter, kInput, kCoefficient, kEquation, kSum, kSumRow, kSegmentRow };
 
   void add_shares() {
     const double least = request_.anchor ? 1 : 0;
@@ -137,7 +90,7 @@ class ZonotopeProgram {
     turns_.emplace_back(n_);
     inputs_.emplace_back(layout_.B.cols());
     for (const int l : layout_.inputs[set_.blocks[j]]) {
-      inputs_[j][l] = split_variable({kInput, set_.names[j], l});
+      inputs_[j][l] = program_.split_variable({kInput, set_.names[j], l});
     }
     if (request_.anchor) {
       lengths_.push_back({{one_, set_.lengths(j)}});
@@ -185,7 +138,7 @@ class ZonotopeProgram {
       }
       for (const int i : members_[b]) {
         const Key key{kCoefficient, name, set_.names[i]};
-        coefficients_[column][i] = split ? split_variable(key) : free_variable(key);
+        coefficients_[column][i] = split ? program_.split_variable(key) : program_.free_variable(key);
       }
       for (const int s : states) {
         Terms terms;
@@ -204,14 +157,14 @@ class ZonotopeProgram {
     center_.resize(n_);
     center_input_.resize(layout_.B.cols());
     if (request_.goal.centred) return;
-    for (int l = 0; l < layout_.B.cols(); ++l) center_input_[l] = free_variable({kCenter, 0, l});
+    for (int l = 0; l < layout_.B.cols(); ++l) center_input_[l] = program_.free_variable({kCenter, 0, l});
     if (request_.anchor) {
       const Vector anchor = request_.anchor->cwiseProduct(set_.lengths);
       center_ = product(-directions_ * anchor, {{{one_, 1}}});
       for (int j = 0; j < k_; ++j) coefficients_[ZonotopeColumns::kAnchor][j] = {{one_, anchor(j)}};
       return;
     }
-    for (int s = 0; s < n_; ++s) center_[s] = free_variable({kCenter, 1, s});
+    for (int s = 0; s < n_; ++s) center_[s] = program_.free_variable({kCenter, 1, s});
     express(ZonotopeColumns::kAnchor, product(-Matrix::Identity(n_, n_), center_), false);
   }
 
@@ -307,67 +260,6 @@ class ZonotopeProgram {
         require(3, pushed, 1 - kLeastCore, extent);
       }
       if (goal.centred) break;
-    }
-  }
-
-  /// Requires center +- spread to lie in the slab.
-  void limit(Key key, const Slab& slab, const Terms& center, const Terms& spread, double unit) {
-    for (const int side : {1, -1}) {
-      double bound = side > 0 ? slab.above : slab.below;
-      if (center.empty()) bound = std::min(slab.above, slab.below);
-      Terms terms;
-      add_scaled(terms, 1 / unit, spread);
-      add_scaled(terms, side / unit, center);
-      key.third = side;
-      if (bound < kInfinity) program_.row(key, std::move(terms), -kInfinity, bound / unit);
-      if (center.empty()) break;
-    }
-  }
-
-  void limit_states() {
-    const int count = static_cast<int>(layout_.state_limits.size());
-    // Among many limits each kink is slight, and the next exact program corrects for it.
-    const bool kinks = request_.turn > 0 && count <= 20 + 4 * n_;
-    for (int r = 0; r < count; ++r) {
-      const Slab& slab = layout_.state_limits[r];
-      const Matrix normal = slab.normal.transpose() * request_.rounding.from_round;
-      const Matrix along = normal * directions_;
-      Terms spread;
-      for (int j = 0; j < k_; ++j) {
-        const Terms turned = product(normal, turns_[j])[0];
-        Terms extent;
-        add_scaled(extent, std::abs(along(j)), lengths_[j]);
-        add_scaled(extent, along(j) < 0 ? -1 : 1, turned);
-        add_scaled(spread, 1, extent);
-        if (!kinks || turned.empty() || std::abs(along(j)) > 1.5 * request_.turn * normal.norm())
-          continue;
-        const int overshoot = program_.variable({}, 0, kInfinity);
-        spread.push_back({overshoot, 2});
-        extent.push_back({overshoot, 1});
-        program_.row({}, std::move(extent), 0, kInfinity);
-      }
-      limit({kStateRow, r}, slab, product(normal, center_)[0], spread,
-            std::min(normal.norm(), 1.0));
-    }
-  }
-
-  void limit_inputs() {
-    for (int r = 0; r < static_cast<int>(layout_.input_limits.size()); ++r) {
-      const Slab& slab = layout_.input_limits[r];
-      const Matrix normal = slab.normal.transpose();
-      const bool single = (normal.array() != 0).count() == 1;
-      Terms spread;
-      for (int j = 0; j < k_; ++j) {
-        Terms use = product(normal, inputs_[j])[0];
-        if (!single && !use.empty()) {
-          const Terms part = split_variable({kInputPart, r, set_.names[j]});
-          add_scaled(use, -1, part);
-          program_.row({kInputPartRow, r, set_.names[j]}, use, 0, 0);
-          use = part;
-        }
-        add_scaled(spread, 1, magnitude(use));
-      }
-      limit({kInputRow, r}, slab, product(normal, center_input_)[0], spread, 1);
     }
   }
 

@@ -16,15 +16,18 @@
 namespace setcbf::internal {
 namespace {
 
-/// In the units of KeyedProgram: about a second, for up to ten states. It grows with their square.
-constexpr double kZonotopeBudget = 2.5e8;
-constexpr double kLargestZonotopeBudget = 30 * kZonotopeBudget;
+/// In the units of KeyedProgram: about a second, for up to ten states. It grows with their cube.
+constexpr double kZonotopeBudget = 1.3e8;
+constexpr double kLargestZonotopeBudget = 40 * kZonotopeBudget;
 
 /// While no set meets the goal, the search goes on for this many budgets.
 constexpr double kZonotopePatience = 6;
 
 /// A program with many more equations for its generators takes too long to improve.
 constexpr double kMostEquations = 2'500;
+
+/// Up to this many states, dropping weak couplings saves too little to pay for what it loses.
+constexpr Index kMostExactStates = 12;
 
 /// A coarser partition costs more at every step of the filter. It is not tried once a set spans
 /// this share of the limits per state.
@@ -51,7 +54,7 @@ class ZonotopeSearch {
  public:
   ZonotopeSearch(const Task& task, Plant plant) : task_(task), plant_(std::move(plant)) {
     const double scale = std::max(static_cast<double>(plant_.states()) / 10, 1.0);
-    total_ = std::min(kZonotopeBudget * scale * scale, kLargestZonotopeBudget);
+    total_ = std::min(kZonotopeBudget * std::pow(scale, 3), kLargestZonotopeBudget);
     left_ = kZonotopePatience * total_;
   }
 
@@ -93,7 +96,7 @@ class ZonotopeSearch {
   /// Climbs a little from the first openings, and on from the best of them; then likewise with
   /// the others.
   void search(const Blocks& blocks, double slack, bool off_center) {
-    const ZonotopeLayout layout = lay_out(plant_, blocks, true);
+    const ZonotopeLayout layout = lay_out(plant_, blocks, plant_.states() > kMostExactStates);
     const ZonotopeGoal goal{task_.contraction, task_.include, slack,
                             layout.symmetric() && !off_center, anchor_margin(layout)};
     const Index most = most_generators(layout);
