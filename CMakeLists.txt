@@ -35,6 +35,10 @@ if(SETCBF_INSTALL)
   include(cmake/Install.cmake)
 endif()
 
+if(SETCBF_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
+
 if(SETCBF_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

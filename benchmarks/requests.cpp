@@ -1,0 +1,81 @@
+#include "requests.hpp"
+
+#include <fstream>
+#include <vector>
+
+#include "base/random.hpp"
+#include "filter/record.hpp"
+#include "reader/matrix_text.hpp"
+#include "setcbf/filter.hpp"
+
+namespace setcbf::benchmarks {
+namespace {
+
+using internal::Index;
+
+Matrix columns_of(const std::filesystem::path& file, const std::vector<std::string>& names) {
+  return internal::read_csv_columns(internal::Input::file(file), names, false).transpose();
+}
+
+/// The status is the last word of each line.
+Vector status_codes(const std::filesystem::path& file, Index count) {
+  std::ifstream lines(file);
+  std::string line;
+  std::getline(lines, line);
+  Vector codes = Vector::Constant(count, -1);
+  for (Index k = 0; k < count && std::getline(lines, line); ++k) {
+    for (int code = 0; code <= static_cast<int>(Status::solver_limit); ++code) {
+      if (line.find(to_string(static_cast<Status>(code))) != std::string::npos) codes(k) = code;
+    }
+  }
+  return codes;
+}
+
+Requests read_requests(const Summary& summary, const std::filesystem::path& stem) {
+  const std::string given = stem.string() + ".csv";
+  const std::string answers = stem.string() + ".expected.csv";
+  Requests requests{columns_of(given, summary.states), columns_of(given, summary.inputs), {}};
+  if (!std::filesystem::exists(answers)) return requests;
+  std::vector<std::string> names = summary.inputs;
+  names.emplace_back("h");
+  const Matrix numbers = columns_of(answers, names);
+  requests.expected.resize(numbers.rows() + 1, numbers.cols());
+  requests.expected << numbers, status_codes(answers, numbers.cols()).transpose();
+  return requests;
+}
+
+Requests draw_requests(const Design& design, bool loop) {
+  const internal::Model& model = internal::model_of(design);
+  const internal::Frame& frame = model.frame;
+  const Index count = loop ? 600 : 200;
+  Requests requests{Matrix(frame.x_eq.size(), count), Matrix(frame.u_eq.size(), count), {}};
+  internal::Random random(1);
+  Filter filter(design);
+  Vector x = frame.x_eq;
+  Vector wish = Vector::Zero(frame.u_eq.size());
+  for (Index k = 0; k < count; ++k) {
+    const Vector noise = random.normal(wish.size(), 1);
+    wish = loop ? Vector(0.9 * wish + 0.25 * noise) : Vector(0.6 * noise);
+    if (!loop) {
+      const Vector ray = random.direction(x.size()).cwiseProduct(frame.x_scale);
+      x = frame.x_eq + ray * random.uniform(0.3, 1) / (1 - filter.barrier(frame.x_eq + ray));
+    }
+    requests.states.col(k) = x;
+    requests.inputs.col(k) = frame.u_eq + wish.cwiseProduct(frame.u_scale);
+    const Vector& u = filter(x, requests.inputs.col(k)).u;
+    x = model.sampled.A * x + model.sampled.B * u + model.sampled.offset;
+  }
+  return requests;
+}
+
+}  // namespace
+
+Requests requests_for(const Design& design, const std::filesystem::path& folder,
+                      const std::string& kind) {
+  if (std::filesystem::exists(folder / (kind + ".csv"))) {
+    return read_requests(design.summary(), folder / kind);
+  }
+  return draw_requests(design, kind == "loop");
+}
+
+}  // namespace setcbf::benchmarks
