@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pytest
-from command_line import EXAMPLES, setcbf
+from command_line import DATA, EXAMPLES, setcbf
 
 
 @pytest.fixture(scope="session")
@@ -24,3 +24,16 @@ def example_filter(tmp_path_factory: pytest.TempPathFactory) -> Callable[[str], 
 @pytest.fixture(scope="session")
 def motor(example_filter: Callable[[str], Path]) -> Path:
     return example_filter("pmsm")
+
+
+@pytest.fixture(scope="session")
+def case_filter(tmp_path_factory: pytest.TempPathFactory) -> Callable[[str], Path]:
+    """The same for tests/data/cases/NAME."""
+
+    @functools.cache
+    def designed(name: str) -> Path:
+        file = tmp_path_factory.mktemp(name) / f"{name}.json"
+        setcbf("design", DATA / "cases" / name / "problem.yaml", "-o", file)
+        return file
+
+    return designed

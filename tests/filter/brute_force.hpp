@@ -52,7 +52,7 @@ inline double least_raise(const Inequalities& hard, const Inequalities& soft) {
 
 inline Vector nearest_point(const Inequalities& region, const Vector& request,
                             const Matrix& weights) {
-  if (region.excess(request) <= 0) return request;
+  if (region.excess(request) <= 1e-12) return request;
   Vector best;
   const auto try_face = [&](const Inequalities& active) {
     const Matrix along = internal::null_space(active.rows);
