@@ -168,6 +168,8 @@ void CsvReader::check_width() const {
   const std::size_t width = header_.cells.size();
   // Without a delimiter of its own, an empty cell would shift its neighbours.
   bool fits = header_.delimiter != ' ' || cells_.size() >= width;
+  // A line of words is no row whose values are missing.
+  if (cells_.size() == 1 && width > 1 && !looks_numeric(cells_[0])) fits = false;
   for (std::size_t j = width; j < cells_.size(); ++j) fits = fits && cells_[j].empty();
   if (fits) return;
   const bool commas = header_.delimiter == ',' && cells_.size() > width;

@@ -40,6 +40,16 @@ std::size_t sequence_length(std::string_view text) {
   return code >= least && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF) ? length : 0;
 }
 
+bool is_mostly_utf8(std::string_view text) {
+  std::ptrdiff_t balance = 0;
+  while (!text.empty()) {
+    const std::size_t length = sequence_length(text);
+    if (length != 1) balance += length > 1 ? 1 : -1;
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return balance >= 0;
+}
+
 /// Edits that turn one word into the other, where a swap of neighbours counts as one.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -127,10 +137,17 @@ std::string to_utf8(std::string_view text) {
       0x20AC, 0xFFFD, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
       0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD, 0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
       0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
+  const bool mixed = is_mostly_utf8(text);
   std::string result;
-  for (const char c : text) {
-    const auto byte = static_cast<unsigned char>(c);
-    append_utf8(result, byte >= 0x80 && byte < 0xA0 ? kWindows1252[byte - 0x80] : byte);
+  while (!text.empty()) {
+    const auto byte = static_cast<unsigned char>(text[0]);
+    const std::size_t length = mixed ? sequence_length(text) : 0;
+    if (length > 0) {
+      result += text.substr(0, length);
+    } else {
+      append_utf8(result, byte >= 0x80 && byte < 0xA0 ? kWindows1252[byte - 0x80] : byte);
+    }
+    text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return result;
 }

@@ -33,7 +33,8 @@ bool is_utf8(std::string_view text);
 
 void append_utf8(std::string& out, char32_t code);
 
-/// The text itself when it is UTF-8; otherwise it is taken for Windows-1252.
+/// The text itself when it is UTF-8. Otherwise its stray bytes, or all of it where those are the
+/// majority, are taken for Windows-1252.
 std::string to_utf8(std::string_view text);
 
 /// Users' text for a message: cut to `length` bytes, with control characters spelt out.

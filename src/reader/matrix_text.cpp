@@ -94,9 +94,11 @@ class CsvMatrix {
       return false;
     }
     // Words with a number among them are a title. A mistake in a first row of numbers is not.
-    const bool words = delimiter_ == ' ' && !looks_numeric(cells_[0]);
+    const bool words = delimiter_ == ' ' && !looks_numeric(cells_[0]) && !is_missing(cells_[0]);
     if (numeric == 0 || words) return false;
-    if (!cells_[0].empty() && !looks_numeric(cells_[0]) && !is_digit(cells_[0][0])) labels_ = 1;
+    const bool word = !is_missing(cells_[0]) && !looks_numeric(cells_[0]);
+    if (labels_ == 0 && word && cells_[0][0] != '#') first_label_ = to_utf8(cells_[0]);
+    if (!first_label_.empty()) labels_ = 1;
     width_ = cells_.size();
     if (width_ <= labels_) fail("the row has a label and no numbers");
     return true;
@@ -105,6 +107,10 @@ class CsvMatrix {
   void read_row() {
     if (cells_.size() != width_) {
       fail(fmt::format("the row has {} cells and the first has {}", cells_.size(), width_));
+    }
+    if (!first_label_.empty() && looks_numeric(cells_[0])) {
+      fail(fmt::format("column 1 has numbers, but its first cell {} is not a number",
+                       in_quotes(first_label_)));
     }
     for (std::size_t j = labels_; j < width_; ++j) numbers_.learn_mark(cells_[j]);
     for (std::size_t j = labels_; j < width_; ++j) {
@@ -126,6 +132,7 @@ class CsvMatrix {
   std::vector<double> values_;
   std::size_t width_ = 0;
   std::size_t labels_ = 0;
+  std::string first_label_;  ///< When only its words show the first column to be labels.
 };
 
 }  // namespace

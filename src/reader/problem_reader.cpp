@@ -239,7 +239,10 @@ void check_top_level(const Entry& top) {
 }
 
 std::string problem_text(Input input) {
-  return TextInput(std::move(input)).read_all(limits::kProblemBytes, "a problem file");
+  const std::string text =
+      TextInput(std::move(input)).read_all(limits::kProblemBytes, "a problem file");
+  return replace_all(text, "\xC2\xA0",
+                     " ");  // Text from a web page is indented with no-break spaces.
 }
 
 }  // namespace
@@ -250,7 +253,7 @@ Problem read_problem(const Node& root, const std::string& file,
   const Entry top(root, "", root.line, reading);
   check_top_level(top);
   Problem problem;
-  if (const auto name = top.find("name")) problem.name = name->text();
+  if (const auto name = top.find_section("name")) problem.name = name->text();
   problem.system = read_system(top.require("system"));
   const Entry constraints = top.require("constraints");
   constraints.allow({"state", "input", "input_rate"});

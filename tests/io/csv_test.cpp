@@ -131,6 +131,7 @@ TEST(CsvReader, NamesTheCauseOfEachRefusal) {
   refuses("i_d;speed\n0,5;1.234\n", {"'1.234' is ambiguous"});
   refuses("i_d;speed\n1.234;1\n0,5;1\n", {"log.csv:3", "ambiguous"});
   refuses("i_d,speed\n0,5,1,5\n", {"log.csv:2", "4 cells", "decimal commas"});
+  refuses("t,i_d,speed\n0,1,2\nEnd of log\n", {"log.csv:3", "1 cells"});
   refuses("i_d speed t\n1 2\n", {"2 cells"});
   refuses("i_d,speed\n1,abc\n", {"log.csv:2: column 'speed': 'abc' is not a number"});
   refuses("i_d,speed\nabc,1.0\n", {"'abc' is not a number"});

@@ -136,6 +136,8 @@ TEST(CsvMatrix, NamesWhatIsWrong) {
   expect_input_error([] { csv_matrix("1,2,3\n4,,6\n"); }, {"A.csv:2: column 2", "missing"});
   expect_input_error([] { csv_matrix("1,2\n3\n"); }, {"A.csv:2", "1 cells"});
   expect_input_error([] { csv_matrix("1,2x\n3,4\n"); }, {"A.csv:1", "'2x' is not a number"});
+  expect_input_error([] { csv_matrix("l.0,2\n3,4\n"); }, {"'l.0' is not a number"});
+  expect_input_error([] { csv_matrix("n/a,2\n3,4\n"); }, {"A.csv:1: column 1", "missing"});
   expect_input_error([] { csv_matrix("a,b\n"); }, {"no row of numbers"});
 }
 

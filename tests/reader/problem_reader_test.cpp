@@ -123,6 +123,11 @@ TEST(ProblemReader, ReadsEveryEncodingAndLineEnd) {
   }
 }
 
+TEST(ProblemReader, ReadsTextThatWasPastedTogether) {
+  const std::string pasted = small_problem_with(" ", "\xC2\xA0") + "name: \xC3\xA4 # 20 \xB0\n";
+  EXPECT_EQ(parse_problem(pasted).name, "\xC3\xA4");
+}
+
 TEST(ProblemReader, ReadsLogsBesideTheProblemByColumnName) {
   const test::ScratchFolder folder;
   test::put_bytes(folder / "a.csv", "u1,x2,x1\n0.5,2,1\n,4,3\n");
