@@ -134,6 +134,7 @@ int run_cli(std::vector<std::string> arguments) {
     arguments.erase(arguments.begin());
     arguments.emplace_back("--help");
   }
+  if (arguments.size() > 1 && arguments.front() == "--json") std::swap(arguments[0], arguments[1]);
   try {
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
   } catch (const CLI::Success& help_or_version) {

@@ -53,11 +53,14 @@ int run_problem(const Arguments& arguments, Console& console) {
   const Design verified = load(filter_file);
   if (!console.json()) console.print(to_text(verified.summary()));
 
-  if (sample_count(study) <= kMostSamplesWritten) study.options.csv = csv_file;
+  const bool has_csv = sample_count(study) <= kMostSamplesWritten;
+  if (has_csv) study.options.csv = csv_file;
   const Simulation simulation = simulate(verified, study.simulation, study.options, progress);
   save_report(simulation, report_file, study.report, progress);
+  // Samples of an earlier run would pass for this one's.
+  std::error_code ignored;
+  if (!has_csv) fs::remove(csv_file, ignored);
 
-  const bool has_csv = !study.options.csv.empty();
   if (console.json()) {
     const std::string files =
         json_object({{"filter", json_string(filter_file.string())},

@@ -77,15 +77,22 @@ Outline trace_by_rays(const std::function<double(const PlanePoint&)>& reach) {
   return refine_outline(start, split, 4e-4, kDeepestSplit);
 }
 
-Outline trace_by_support(const std::function<PlanePoint(const PlanePoint&)>& furthest,
-                         double tolerance) {
+Outline trace_by_support(
+    const std::function<std::optional<PlanePoint>(const PlanePoint&)>& furthest, double tolerance) {
+  bool failed = false;
+  const auto corner = [&](const PlanePoint& direction) {
+    const std::optional<PlanePoint> point = failed ? std::nullopt : furthest(direction);
+    failed = !point;
+    return point.value_or(PlanePoint{});
+  };
   Outline start = compass(4);
-  for (PlanePoint& point : start) point = furthest(point);
+  for (PlanePoint& point : start) point = corner(point);
   const ChordSplit split = [&](const PlanePoint& from, const PlanePoint& to) {
     const double length = std::hypot(to[0] - from[0], to[1] - from[1]);
-    return furthest({(to[1] - from[1]) / length, (from[0] - to[0]) / length});
+    return failed ? from : corner({(to[1] - from[1]) / length, (from[0] - to[0]) / length});
   };
-  return refine_outline(start, split, tolerance, kDeepestSplit);
+  const Outline outline = refine_outline(start, split, tolerance, kDeepestSplit);
+  return failed ? Outline() : outline;
 }
 
 }  // namespace setcbf::internal

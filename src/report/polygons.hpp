@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace setcbf::internal {
@@ -17,8 +18,8 @@ using Outline = std::vector<PlanePoint>;
 Outline trace_by_rays(const std::function<double(const PlanePoint&)>& reach);
 
 /// `furthest(d)` is a point of a convex set that is furthest along d. The outline lies inside the
-/// set, and contains it once grown by `tolerance`.
-Outline trace_by_support(const std::function<PlanePoint(const PlanePoint&)>& furthest,
-                         double tolerance);
+/// set, and contains it once grown by `tolerance`. It is empty if `furthest` ever gives nothing.
+Outline trace_by_support(
+    const std::function<std::optional<PlanePoint>(const PlanePoint&)>& furthest, double tolerance);
 
 }  // namespace setcbf::internal

@@ -9,13 +9,13 @@
 namespace setcbf::internal {
 namespace {
 
-PlanePoint furthest_in_program(LinearProgram& program, const StatePair& pair,
-                               const PlanePoint& direction) {
+std::optional<PlanePoint> furthest_in_program(LinearProgram& program, const StatePair& pair,
+                                              const PlanePoint& direction) {
   for (const int k : {0, 1}) program.set_cost(pair[k], -direction[k]);
-  if (program.solve() != LinearProgram::Outcome::optimal) {
-    throw Error("the linear program that draws the set found no corner");
+  std::optional<PlanePoint> point;
+  if (program.solve() == LinearProgram::Outcome::optimal) {
+    point = {program.value(pair[0]), program.value(pair[1])};
   }
-  const PlanePoint point{program.value(pair[0]), program.value(pair[1])};
   for (const int k : {0, 1}) program.set_cost(pair[k], 0);
   return point;
 }
@@ -78,7 +78,8 @@ SetProjector::SetProjector(const SafeSet& set, const Plant& plant) : set_(set) {
   add_lifted_rows(program_, lifted.equations, true);
 }
 
-PlanePoint SetProjector::furthest(const StatePair& pair, const PlanePoint& direction) {
+std::optional<PlanePoint> SetProjector::furthest(const StatePair& pair,
+                                                 const PlanePoint& direction) {
   const auto [i, j] = pair;
   if (const auto* zonotope = std::get_if<Zonotope>(&set_)) {
     const Matrix& generators = zonotope->generators;
@@ -93,7 +94,7 @@ PlanePoint SetProjector::furthest(const StatePair& pair, const PlanePoint& direc
   if (const auto* hull = std::get_if<Hull>(&set_)) {
     Index best = 0;
     (direction[0] * hull->vertices.col(i) + direction[1] * hull->vertices.col(j)).maxCoeff(&best);
-    return {hull->vertices(best, i), hull->vertices(best, j)};
+    return PlanePoint{hull->vertices(best, i), hull->vertices(best, j)};
   }
   return furthest_in_program(program_, pair, direction);
 }

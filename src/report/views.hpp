@@ -42,10 +42,11 @@ class SetProjector {
   /// Keeps a reference to the set.
   SetProjector(const SafeSet& set, const Plant& plant);
 
+  /// Empty when the solver fails, which must not cost the rest of the page.
   Outline project(const StatePair& pair);
 
  private:
-  PlanePoint furthest(const StatePair& pair, const PlanePoint& direction);
+  std::optional<PlanePoint> furthest(const StatePair& pair, const PlanePoint& direction);
 
   const SafeSet& set_;
   LinearProgram program_;  ///< Over the lifted set, where there is no closed form.

@@ -12,7 +12,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from command_line import COMMAND, DATA, EXAMPLES, ROOT, setcbf, setcbf_json
+from command_line import BUILD, COMMAND, DATA, EXAMPLES, ROOT, setcbf, setcbf_json
 
 COMMANDS = ["run", "design", "verify", "filter", "simulate", "explicit", "learn", "codegen"]
 
@@ -44,6 +44,16 @@ def test_run_takes_the_motor_from_its_problem_file_to_a_report(tmp_path: Path) -
     written = sorted(file.name for file in (tmp_path / "pmsm_results").iterdir())
     assert written == ["filter.json", "report.html", "simulation.csv"]
     setcbf("verify", tmp_path / "pmsm_results" / "filter.json")
+
+
+@pytest.mark.skipif(BUILD.name == "sanitize", reason="a million steps")
+def test_a_long_run_leaves_no_samples_of_an_earlier_one(tmp_path: Path) -> None:
+    (tmp_path / "simulation.csv").write_text("earlier")
+    oven = tmp_path / "oven.yaml"
+    oven.write_text("system: {A: 0.9, B: 1}\nconstraints: {state: {upper: 1}, input: {lower: -1}}")
+    result = setcbf_json("run", oven, "-o", tmp_path, "--steps", 500_001)
+    assert result["files"]["simulation"] is None
+    assert not (tmp_path / "simulation.csv").exists()
 
 
 def test_a_smaller_s_steps_in_earlier_on_the_motor(tmp_path: Path) -> None:

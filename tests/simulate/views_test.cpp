@@ -41,6 +41,16 @@ TEST(Views, AThinSlantedEllipseIsTracedBothWays) {
   EXPECT_NEAR(outline_area(by_support) * 1000, M_PI, 0.007);
 }
 
+TEST(Views, AFailedOracleGivesNoOutlineRatherThanAWrongOne) {
+  for (const int good_calls : {0, 2, 9}) {
+    int calls = 0;
+    const auto circle = [&](const PlanePoint& direction) {
+      return calls++ < good_calls ? std::optional(direction) : std::nullopt;
+    };
+    EXPECT_TRUE(trace_by_support(circle, 1e-3).empty());
+  }
+}
+
 // The parallelepiped of (1, 0, 0), (0, 1, 0) and (1, 1, 1). Over the first two states its slice is
 // a square of area 4, and its projection a hexagon of area 12.
 TEST(Views, EveryFormOfOneSetHasTheSameSliceAndProjection) {

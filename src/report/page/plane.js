@@ -135,6 +135,9 @@ function planeCaption() {
   const hidden = data.states.length > 2 || data.remembered > 0;
   const others = [data.states.length > 2 && "the other states", data.remembered > 0 && "the remembered inputs"]
     .filter(Boolean).join(" and ");
+  if (plane.scene.safe.length === 0 || plane.scene.limits.length === 0) {
+    return "The outlines of this view could not be computed. That has no bearing on the proof.";
+  }
   if (!hidden) return "The barrier h is 1 at the equilibrium and 0 on the edge of the safe set.";
   return plane.view === "slice"
     ? `Slice: the barrier h with ${others} at the equilibrium. Trajectories leave this plane, so they may pass outside the slice and still be safe.`
