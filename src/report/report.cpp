@@ -86,7 +86,7 @@ std::string named_values(const TextLines& names, const Vector& values) {
   if (values.isZero(0)) return "all 0";
   TextLines parts;
   for (Index i = 0; i < values.size(); ++i) {
-    parts.push_back(fmt::format("{} = {:.6g}", names[i], values(i)));
+    parts.push_back(fmt::format("{} = {:.8g}", names[i], values(i)));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
 }

@@ -178,7 +178,7 @@ def test_the_chain_recovers_and_the_reader_picks_the_view(
 
     # The unfiltered chain falls over, and the axes stay with the filtered one.
     assert max(map(abs, page.value("runs[1].x[0]"))) > 1e4
-    assert page.value("timeline.plots[0].chart.scales.y.min") > -30
+    assert page.value("timeline.plots[0].chart.scales.y.min") > -50
 
 
 def test_a_second_filter_is_drawn_over_the_first(page: Page, motor: Path, tmp_path: Path) -> None:

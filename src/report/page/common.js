@@ -17,7 +17,8 @@ const STATUSES = ["passed", "modified", "best_effort", "bad_request", "bad_state
 const runs = data.runs.map((run, i) => {
   const dash = run.kind === "compared" ? DASHES[1] : DASHES[Math.floor(i / PALETTE.length) % 4];
   const look = run.kind === "unfiltered" ? UNFILTERED : { color: PALETTE[i % PALETTE.length], dash };
-  return { ...run, ...look, ...run.trace, filtered: run.kind !== "unfiltered", shown: true };
+  const thinned = run.trace.step.length <= run.trace.step[run.trace.step.length - 1];
+  return { ...run, ...look, ...run.trace, thinned, filtered: run.kind !== "unfiltered", shown: true };
 });
 const shownRuns = () => runs.filter((run) => run.shown);
 const isRecorded = runs.every((run) => run.filtered);
@@ -69,7 +70,7 @@ function lineDataset(look, label, points, extra = {}) {
 }
 
 function linearAxis(title) {
-  const text = title.length > 28 ? `${title.slice(0, 27)}…` : title;
+  const text = title.length > 25 ? `${title.slice(0, 15)}…${title.slice(-9)}` : title;
   return {
     type: "linear",
     title: { display: true, text, color: INK, font: { weight: "600" } },
@@ -103,12 +104,12 @@ class Span {
     for (const value of values) if (value !== null) this.hold(Math.min(Math.max(value, low), high));
   }
 
-  /** Holds all the values on a side if that is cheap. Otherwise it only shows them leaving. */
-  follow(values) {
+  /** Holds all the values on a side if they are within `share`, and else shows them leaving. */
+  follow(values, share) {
     const { min, max } = new Span(values);
     const size = this.size;
     this.lean([min, max].filter(Number.isFinite), 0.08, size);
-    this.holdNear([min, max], 0.4, size);
+    this.holdNear([min, max], share, size);
   }
 
   /** Holds those of the values that are within `share` of `size`. */

@@ -41,7 +41,7 @@ function planeRange(scene, axis) {
   const size = span.size || data.states[index].scale;
   span.holdNear(along(scene.limits), 1.5, size);
   for (const run of shownRuns()) if (run.filtered) span.lean(run.x[index], 2, size);
-  for (const run of shownRuns()) if (!run.filtered) span.follow(run.x[index]);
+  for (const run of shownRuns()) if (!run.filtered) span.follow(run.x[index], 0.4);
   return span.padded(0.06);
 }
 
@@ -72,7 +72,7 @@ function spotsAlong(chart, corners, inset) {
 /** Finds each level a place on its line, clear of the other labels and, if it can, of the runs. */
 function placeLabels(chart, levels) {
   const cell = (a, b) => `${Math.round(a / 8)},${Math.round(b / 8)}`;
-  const busy = new Set(chart.data.datasets.flatMap(({ data: points }) =>
+  const busy = new Set(chart.data.datasets.filter(({ showLine }) => showLine).flatMap(({ data: points }) =>
     spotsAlong(chart, points.slice(0, 1000).map(({ x, y }) => [x, y]), 0).map((spot) => cell(...spot))));
   const crossed = ([a, b]) => [-16, -8, 0, 8, 16].some((i) => [-8, 0, 8].some((j) => busy.has(cell(a + i, b + j))));
   const [left, top] = ["x", "y"].map((axis, k) => chart.scales[axis].getPixelForValue(data.states[plane.pair[k]].origin));
@@ -121,11 +121,12 @@ function trajectory(run, view) {
   const [across, up] = plane.pair.map((index) => run.x[index]);
   const points = run.step.map((_, k) => ({ x: reined(across[k], view.x), y: reined(up[k], view.y) }));
   const first = run.filtered ? run.status.search(/[^0]/) : -1;
-  const dotted = run.filtered && points.length <= 100;
+  const dot = run.thinned ? 0.8 : run.filtered && points.length <= 100 ? 1.8 : 0;
   return lineDataset(run, run.label, points, {
     run,
+    showLine: !run.thinned,  // The plant did not move straight between the samples that are left.
     borderWidth: points.length > 1000 ? 0.7 : run.filtered ? 1.8 : 1.2,
-    pointRadius: points.map((_, k) => (k === 0 || k === first ? 4 : dotted ? 1.8 : 0)),
+    pointRadius: points.map((_, k) => (k === 0 || k === first ? 4 : dot)),
     pointBackgroundColor: points.map((_, k) => (k === 0 ? "#ffffff" : run.color)),
     pointHitRadius: 6,
   });

@@ -54,7 +54,7 @@ function signalRange(signal, series) {
   if (span.size < 1e-9 * signal.scale) span.holdNear([span.min - signal.scale / 10, span.max + signal.scale / 10], 1, signal.scale);
   const zoomed = timeline.from > 0 || timeline.to < lastStep;
   span.holdNear([signal.lower, signal.upper], zoomed ? 1 : 4);
-  span.follow(series.filter((one) => !leads(one)).flatMap(inWindow));
+  span.follow(series.filter((one) => !leads(one)).flatMap(inWindow), 1.1);
   const { min, max } = span.padded(0.07);
   const marks = shownRuns().filter((run) => run.filtered).length;
   return { min: min - (max - min) * Math.min(0.026 * marks, 0.24), max };
@@ -248,10 +248,9 @@ function setUpSignals() {
     [REQUEST, "requested input"],
     [{ color: MUTED, width: 4, dash: [9, 3, 3, 3] }, `bars: the filter ${isRecorded ? "would step" : "steps"} in`],
   ]);
-  const thinned = runs.some((run) => run.step.length <= run.step[run.step.length - 1]);
   byId("time-caption").textContent = [
     data.runCount > 1 && `The plots show the first of ${data.runCount} runs; the tables cover them all.`,
-    thinned && "Long runs are thinned to the highest and lowest samples of each signal in every stretch of time.",
+    runs.some((run) => run.thinned) && "Long runs are thinned to the highest and lowest samples of each signal in every stretch of time.",
     !isRecorded && "The axes follow the filtered runs; hide those to see all of the unfiltered one.",
     data.coupledLimits && "Some limits join several signals, and each plot shows only the box around them.",
   ].filter(Boolean).join(" ");
