@@ -8,9 +8,6 @@
 
 namespace setcbf::internal {
 
-/// The text of a header such as "runtime/law_step.h". cmake/EmbedRuntime.cmake defines it.
-std::string_view runtime_source(std::string_view header);
-
 namespace {
 
 constexpr const char* kLawSource = R"(#include "@NAME@.h"

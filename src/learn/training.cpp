@@ -40,7 +40,9 @@ class TrainedLayer {
         kMemory * square_.array() + (1 - kMemory) * into_basis(gradient).array().square() + 1e-20F;
     mean_ = (mean_.array().abs() < 1e-15F).select(0.0F, mean_);
     const float seen = 1 - std::pow(kMemory, static_cast<float>(step));
-    const Floats change = into_basis(mean_).array() / (square_.array() / seen).sqrt();
+    // A new basis can pair a live mean with the moment of a dead unit, hence the clipping.
+    const Floats change =
+        (into_basis(mean_).array() / (square_.array() / seen).sqrt()).min(1).max(-1);
     weights -= rate * (rotated_ ? Floats(Floats(left_ * change) * right_back_) : change);
   }
 

@@ -9,8 +9,10 @@
 
 #include "base/linalg.hpp"
 #include "geometry/convex_hull.hpp"
+#include "geometry/dense_program.hpp"
 #include "geometry/polyhedron.hpp"
 #include "sets/plan_table.hpp"
+#include "synthesis/vertex_certificate.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -38,39 +40,64 @@ void order_by_halves(const Matrix& points, int* first, int* last) {
 
 class Projection {
  public:
-  Projection(const Predictive& set, const Plant& plant) : gauge_(set, plant) {}
+  Projection(const Predictive& set, const Plant& plant, Index most_rows)
+      : gauge_(set, plant), most_rows_(most_rows) {}
 
-  /// Facets that cut off the vertices without a plan. Nothing when the work runs out.
-  std::optional<Matrix> cuts(const Matrix& rows, const Matrix& vertices) {
+  /// The rows, followed by facets that cut off the vertices without a plan. Nothing when the work
+  /// runs out. `hull` is that of the rows.
+  std::optional<Matrix> cut(const Matrix& rows, const ConvexHull& hull) {
+    const Matrix& vertices = hull.planes;
+    Matrix outward = Matrix::Zero(vertices.rows(), vertices.cols());
+    for (Index k = 0; k < hull.simplices.rows(); ++k) {
+      for (const int corner : hull.simplices.row(k))
+        outward.row(hull.owners[k]) += rows.row(corner);
+    }
     std::vector<int> order(vertices.rows());
     std::iota(order.begin(), order.end(), 0);
     order_by_halves(vertices, order.data(), order.data() + order.size());
-    work_ += 2'000.0 * static_cast<double>(vertices.size() * vertices.cols());
-    std::vector<Vector> found;
+    work_ += 2'000.0 * static_cast<double>(hull.simplices.size() * vertices.cols());
+
+    rows_ = select_rows(rows, hull.corners);
+    const Index known = rows_.rows();
+    DenseProgram polytope(rows_);
     for (const int index : order) {
-      const Vector vertex = vertices.row(index);
-      const std::vector<double> key = rounded(vertex);
-      if (inside_.count(key) > 0) continue;
+      Vector vertex = vertices.row(index);
+      if (inside_.count(rounded(vertex)) > 0) continue;
       // A vertex is only as exact as the hull, so it is measured by the rows that made it.
-      const double level = (rows * vertex).maxCoeff() + kProjectionTolerance;
-      const auto cuts_off = [&](const Vector& facet) { return facet.dot(vertex) > level; };
-      if (std::any_of(found.rbegin(), found.rend(), cuts_off)) continue;
-      const PlanGauge::Answer answer = gauge_(vertex);
-      if (!answer.converged || share_done() > 1) return std::nullopt;
-      if (cuts_off(gauge_.facet())) {
-        found.push_back(gauge_.facet());
-      } else if (answer.gauge <= level + kProjectionTolerance / 2) {
-        inside_.insert(key);
-      } else {
-        return std::nullopt;
+      const double level = (rows_.topRows(known) * vertex).maxCoeff() + kProjectionTolerance;
+      Finding finding =
+          (rows_ * vertex).maxCoeff() > level ? Finding::cut : examine(vertex, polytope);
+      // Following the same direction to a true vertex finds facets that would else take a new hull.
+      while (finding == Finding::cut &&
+             polytope.maximize(outward.row(index).normalized()) == DenseProgram::Outcome::optimal) {
+        finding = examine(polytope.point(), polytope);
       }
+      if (finding == Finding::failure) return std::nullopt;
     }
-    return from_rows(found, rows.cols());
+    work_ += polytope.work();
+    return rows_;
   }
 
   double share_done() const { return (work_ + gauge_.work()) / kProjectionWork; }
 
  private:
+  enum class Finding { inside, cut, failure };
+
+  Finding examine(const Vector& vertex, DenseProgram& polytope) {
+    const std::vector<double> key = rounded(vertex);
+    if (inside_.count(key) > 0) return Finding::inside;
+    const double level = (rows_ * vertex).maxCoeff() + kProjectionTolerance;
+    const PlanGauge::Answer answer = gauge_(vertex);
+    if (!answer.converged || share_done() > 1 || rows_.rows() > most_rows_) return Finding::failure;
+    if (gauge_.facet().dot(vertex) > level) {
+      rows_ = stack(rows_, gauge_.facet().transpose());
+      polytope.add_row(gauge_.facet());
+      return Finding::cut;
+    }
+    inside_.insert(key);
+    return answer.gauge <= level + kProjectionTolerance / 2 ? Finding::inside : Finding::failure;
+  }
+
   static std::vector<double> rounded(const Vector& vertex) {
     std::vector<double> key;
     for (const double entry : vertex) key.push_back(std::round(1e12 * entry));
@@ -78,28 +105,30 @@ class Projection {
   }
 
   PlanGauge gauge_;
+  Index most_rows_;
+  Matrix rows_;
   std::set<std::vector<double>> inside_;
   double work_ = 0;
 };
 
 }  // namespace
 
-std::optional<Matrix> list_plan_facets(const Predictive& set, const Plant& plant, Index max_facets,
-                                       const Progress& progress) {
+std::optional<ListedPolytope> list_plan_facets(const Predictive& set, const Plant& plant,
+                                               Index max_facets, const Progress& progress) {
   if (plant.states() > kMostProjectedStates) return std::nullopt;
-  Projection projection(set, plant);
   Matrix rows = stack(plant.state_rows, set.closing_rows) / set.level;
+  // Some of the first rows may turn out to be redundant.
+  Projection projection(set, plant, max_facets + rows.rows());
   while (projection.share_done() <= 1) {
     report(progress, "listing facets", projection.share_done());
     const std::optional<ConvexHull> hull = convex_hull(rows, kMostProjectedSimplices);
     if (!hull) break;
-    rows = select_rows(rows, hull->corners);
-    // Some of the first rows turn out to be redundant.
-    if (rows.rows() > max_facets + 2 * plant.states()) break;
-    const std::optional<Matrix> cuts = projection.cuts(rows, hull->planes);
-    if (!cuts) break;
-    if (cuts->rows() == 0) return rows.rows() <= max_facets ? std::optional(rows) : std::nullopt;
-    rows = stack(rows, *cuts);
+    std::optional<Matrix> more = projection.cut(rows, *hull);
+    if (!more) break;
+    rows = std::move(*more);
+    if (rows.rows() > static_cast<Index>(hull->corners.size())) continue;
+    if (rows.rows() > max_facets) break;
+    return ListedPolytope{rows, compact(*hull)};
   }
   return std::nullopt;
 }

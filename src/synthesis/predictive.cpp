@@ -14,6 +14,7 @@
 #include "synthesis/plan_terminal.hpp"
 #include "synthesis/polytopes.hpp"
 #include "synthesis/verdicts.hpp"
+#include "synthesis/vertex_certificate.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -143,10 +144,11 @@ std::string closed_side_note(const Task& task, const Closure& closure, int side)
 /// The same set as a proved polytope, if it has few enough facets.
 std::optional<Polytope> as_listed(const Predictive& set, const Task& task) {
   const Plant& plant = task.model.plant;
-  const std::optional<Matrix> rows = list_plan_facets(
+  const std::optional<ListedPolytope> listed = list_plan_facets(
       set, plant, task.options.max_facets.value_or(kDefaultListedFacets), task.progress);
-  if (!rows) return std::nullopt;
-  Certified<Polytope> certified = certify_rows(*rows, plant, task.contraction, task.progress);
+  if (!listed) return std::nullopt;
+  Certified<Polytope> certified =
+      certify_listed(listed->rows, listed->hull, plant, task.contraction, task.progress);
   if (!certified.proved()) return std::nullopt;
   return std::move(certified.set);
 }
