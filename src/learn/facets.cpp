@@ -48,7 +48,7 @@ class FacetLearner {
   Fitted run() {
     if (model_.plant.states() <= kMostRepairedStates) fit_and_repair();
     consider_source();
-    if (!best_.invariant) fit_unlisted();
+    if (!best_.invariant) outer_ ? draw_in_listed() : fit_unlisted();
     return std::move(best_);
   }
 
@@ -96,8 +96,12 @@ class FacetLearner {
     const std::optional<ListedPolytope> fit =
         fit_at_vertices(start_, gauge_, error, options_.max_facets, task_.progress);
     if (!fit) return false;
+    if (!outer_) outer_ = fit;
+    // Cuts that are too deep can also need many facets, so one miss says little.
+    int misses = 0;
     for (double slack = error; slack > error / 1'000 && best_.error > error; slack /= 2) {
-      if (work_ > kRepairWork || !repair(*fit, slack)) break;
+      if (work_ > kRepairWork || misses == 4) break;
+      if (!repair(*fit, slack)) ++misses;
     }
     return true;
   }
@@ -119,16 +123,34 @@ class FacetLearner {
       best_ = measured(*polytope, true);
   }
 
+  /// The fit that could not be repaired, drawn in until it lies in the source. Its vertices then
+  /// certify only that it is within the limits.
+  void draw_in_listed() {
+    require_within_budget(outer_->rows);
+    const ConvexHull& hull = outer_->hull;
+    double factor = 1;
+    for (Index i = 0; i < hull.planes.rows(); ++i)
+      factor = std::max(factor, gauge_(hull.planes.row(i)));
+    Polytope inside;
+    inside.rows = factor * outer_->rows;
+    inside.by_vertices = {hull.planes / factor,
+                          Matrix::Zero(hull.planes.rows(), model_.plant.inputs()),
+                          {true, hull.simplices, hull.owners}};
+    best_ = measured(std::move(inside), false);
+  }
+
+  void require_within_budget(const Matrix& rows) const {
+    if (rows.rows() <= options_.max_facets) return;
+    throw Refusal(fmt::format("The state limits alone take {} facets, more than the budget of {}.",
+                              rows.rows(), options_.max_facets));
+  }
+
   /// Without a list of vertices nothing is repaired. The fit is tried as it is, and else drawn in
   /// by its error, so that it lies in the source as far as the search can tell.
   void fit_unlisted() {
     const ClimbedFit fit = fit_by_climbing(start_, gauge_, target_, options_.max_facets,
                                            options_.seed, task_.progress);
-    if (fit.rows.rows() > options_.max_facets) {
-      throw Refusal(
-          fmt::format("The state limits alone take {} facets, more than the budget of {}.",
-                      fit.rows.rows(), options_.max_facets));
-    }
+    require_within_budget(fit.rows);
     Certified<Polytope> certified =
         certify_rows(fit.rows, model_.plant, task_.contraction, task_.progress);
     if (certified.proved()) {
@@ -149,6 +171,7 @@ class FacetLearner {
   double target_;
   SetGauge gauge_;
   Matrix start_;
+  std::optional<ListedPolytope> outer_;  // the first fit, before any repair
   Matrix held_out_;
   Fitted best_;
   double work_ = 0;
@@ -188,7 +211,7 @@ void learn_facets(Record& record, const Model& model, double radius, const Learn
                     "error instead.",
                     model.plant.states() > kMostRepairedStates
                         ? "because the plant has too many states to list its vertices"
-                        : "within the budgets of facets and work"));
+                        : "within the budget of work and facets; more facets may allow it"));
   }
   release_includes(record, model, fitted.set.rows);
   record.learned = Learned{std::move(record.set), std::nullopt, fitted.error, fitted.error_proved};

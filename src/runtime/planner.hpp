@@ -105,7 +105,7 @@ class Planner {
       }
       if (active_[j] > last) last = active_[j];
     }
-    qr_.length = qr_.count == 0 ? 0 : 1 + problem_.reach(last) * problem_.inputs;
+    qr_.shorten(1 + problem_.reach(last) * problem_.inputs, problem_.inputs);
     ++iterations_;
     ++memory_[kUpdates];
   }

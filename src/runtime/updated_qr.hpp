@@ -54,20 +54,19 @@ struct UpdatedQr {
 
     Real* coordinates = r_column(count);
     for (int j = 0; j < count; ++j) coordinates[j] = 0;
-    // Kahan's test: a pass that keeps most of the column has made it orthogonal. Two suffice.
-    Real square = inner(column, column, length);
-    bool independent = false;
-    for (int pass = 0; pass < 2 && !independent; ++pass) {
+    // Always two passes: with one, the loss of orthogonality compounds from column to column at an
+    // unstable plant's rate. If the second takes most of what was left, that was only rounding.
+    Real squares[2];
+    for (Real& square : squares) {
       for (int j = 0; j < count; ++j) {
         const Real along = inner(q_column(j), column, length);
         add_multiple(column, -along, q_column(j), length);
         coordinates[j] += along;
       }
-      const Real before = square;
       square = inner(column, column, length);
-      independent = square > before / 4;
     }
-    coordinates[count] = independent ? root(square) : 0;
+    const bool independent = squares[1] > squares[0] / 4;
+    coordinates[count] = independent ? root(squares[1]) : 0;
     const Real scale = independent ? 1 / coordinates[count] : 0;
     for (int i = 0; i < length; ++i) column[i] *= scale;
     ++count;
@@ -90,6 +89,20 @@ struct UpdatedQr {
       for (int i = 0; i <= j; ++i) r_column(j)[i] = next[i];
     }
     --count;
+  }
+
+  /// Drops the last rows, `step` at a time, when no column reaches beyond `needed`. Q is 0 there
+  /// only up to rounding times the condition number, so rows stay whose loss would skew it.
+  void shorten(int needed, int step) {
+    if (count == 0) length = 0;
+    for (; length > needed; length -= step) {
+      Real square = 0;
+      for (int j = 0; j < count; ++j) {
+        const Real* last = q_column(j) + length - step;
+        square += dot(last, last, step);
+      }
+      if (square > Scalar<Real>::kEpsilon / 16) return;
+    }
   }
 
   /// In place, with the first `size` columns: values = R^-1 values.

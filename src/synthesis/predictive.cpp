@@ -37,6 +37,7 @@ int largest_capacity(const Predictive& set, const Plant& plant) {
 struct Survey {
   std::vector<double> gauges;
   int most_active = 0;
+  int unfinished = 0;
 };
 
 Survey survey(const Predictive& set, const Task& task) {
@@ -51,7 +52,9 @@ Survey survey(const Predictive& set, const Task& task) {
     for (int step = 0; step < 2 * (ray % 3) && !(plant.A * y).isZero(1e-6); ++step) {
       y = (plant.A * y).normalized();
     }
-    result.gauges.push_back(gauge(y).gauge);
+    const PlanGauge::Answer answer = gauge(y);
+    result.gauges.push_back(answer.gauge);
+    result.unfinished += answer.converged ? 0 : 1;
   }
   result.most_active = gauge.most_active();
   return result;
@@ -161,6 +164,13 @@ Found find_implicit_predictive(const Task& task) {
   Candidate chosen = task.options.horizon ? with_horizon(start, *task.options.horizon, task)
                                           : with_chosen_horizon(start, task);
   if (std::optional<Refusal> refusal = missing_state(chosen.set, task)) throw Refusal(*refusal);
+  if (20 * chosen.survey.unfinished > static_cast<int>(chosen.survey.gauges.size())) {
+    throw Refusal(fmt::format(
+        "The {}-step problem could not be solved accurately at {} of {} trial states, so its "
+        "filter "
+        "would often give up. Shorten safe_set.horizon, or try method: maximal or zonotope.",
+        chosen.set.horizon, chosen.survey.unfinished, chosen.survey.gauges.size()));
+  }
   const int ample = std::max<int>(kFullCapacity, 3 * chosen.survey.most_active);
   chosen.set.capacity = std::min(chosen.set.capacity, ample);
 
