@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 from cases import FILES, Array, Case, Form, Requests
 from peers import Peer, Settings
-from programs import gauge_program, input_program
+from programs import Program, gauge_program, input_program
 
 # The accuracy that setcbf promises: of h, and of an input as a share of its range.
 BARRIER_TOLERANCE = 1e-6
 INPUT_TOLERANCE = 1e-5
 
 MOST_PASSES = 25
+
+Vectors = tuple[Array, Array, Array]
 
 
 @dataclass
@@ -59,35 +61,49 @@ class Setup:
     form: Form
     settings: tuple[Settings, Settings]
 
-    def one_pass(self, requests: Requests, steps: int, seconds: float) -> Array:
-        """From fresh solvers. For each step: the two times, and the errors of h and the input."""
-        case, form = self.case, self.form
-        nearest = input_program(case, form)
-        solve_input = self.peer.make(nearest, self.settings[1])
-        if form.hidden:
-            gauge = gauge_program(form)
-            solve_gauge = self.peer.make(gauge, self.settings[0])
-            least = np.eye(gauge.size)[0]
-        rows = []
+    def solve_all(
+        self, program: Program, settings: Settings, steps: list[Vectors], seconds: float
+    ) -> tuple[Array, Array]:
+        """Solutions and microseconds, from a fresh solver. The loop is tight, to spare its caches."""
+        solve = self.peer.make(program, settings)
+        results = []
         end = time.process_time() + seconds
-        for k, state in enumerate(requests.states[:steps]):
-            if form.hidden:
-                solution, gauge_time = solve_gauge(least, *gauge.bounds(state, 0))
-                value = solution[0]
-            else:
-                # No solver is needed for this product, so it counts as free.
-                along = form.F @ state
-                value, gauge_time = np.maximum(along / form.upper, along / form.lower).max(), 0
-            error_h = abs(1 - value / case.shrink - requests.barriers[k])
-            # The right gauge goes on, so that each program answers for its own error only.
-            level = case.allowed(case.shrink * (1 - requests.barriers[k]))
-            q = np.r_[-case.weights * requests.inputs[k], np.zeros(form.hidden)]
-            solution, input_time = solve_input(q, *nearest.bounds(state, level))
-            error_u = np.abs(solution[: len(case.weights)] - requests.answers[k]).max() / 2
-            rows.append((1e6 * gauge_time, 1e6 * input_time, error_h, error_u))
+        for first in range(0, len(steps), 10):
+            results += [solve(*step) for step in steps[first : first + 10]]
             if time.process_time() > end:
                 break
-        return np.nan_to_num(np.array(rows), nan=np.inf, posinf=np.inf)
+        return np.array([x for x, _ in results]), 1e6 * np.array([taken for _, taken in results])
+
+    def gauges(self, states: Array, seconds: float) -> tuple[Array, Array]:
+        form = self.form
+        if not form.hidden:
+            # No solver is needed for this product, so it counts as free.
+            along = states @ form.F.T
+            values = np.maximum(along / form.upper, along / form.lower).max(axis=1)
+            return values, np.zeros(len(states))
+        program = gauge_program(form)
+        least = np.eye(program.size)[0]
+        steps = [(least, *program.bounds(state, 0)) for state in states]
+        solutions, times = self.solve_all(program, self.settings[0], steps, seconds)
+        return solutions[:, 0], times
+
+    def one_pass(self, requests: Requests, count: int, seconds: float) -> Array:
+        """For each step: the two times, and the errors of h and of the input."""
+        case = self.case
+        values, gauge_times = self.gauges(requests.states[:count], seconds / 2)
+        program = input_program(case, self.form)
+        steps = []
+        for k in range(len(values)):
+            # The right gauge goes on, so that each program answers for its own error only.
+            level = case.allowed(case.shrink * (1 - requests.barriers[k]))
+            q = np.r_[-case.weights * requests.inputs[k], np.zeros(self.form.hidden)]
+            steps.append((q, *program.bounds(requests.states[k], level)))
+        solutions, times = self.solve_all(program, self.settings[1], steps, seconds / 2)
+        done = len(times)
+        error_h = np.abs(1 - values[:done] / case.shrink - requests.barriers[:done])
+        error_u = np.abs(solutions[:, : len(case.weights)] - requests.answers[:done]).max(axis=1)
+        table = np.column_stack([gauge_times[:done], times, error_h, error_u / 2])
+        return np.nan_to_num(table, nan=np.inf, posinf=np.inf)
 
     def measure(self, requests: Requests, seconds: float) -> Timing:
         """Each step's least time over the passes that fit. A slow peer gets the first steps."""

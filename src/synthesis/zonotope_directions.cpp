@@ -166,6 +166,19 @@ std::optional<Opening> opening(const Plant& plant, const Blocks& blocks, double 
   return result;
 }
 
+std::optional<Opening> opening(const Matrix& generators) {
+  const Index n = generators.rows();
+  Generators all;
+  for (int j = 0; j < generators.cols(); ++j) all.append(generators.col(j), 1, 0, j);
+  const std::optional<Rounding> rounding = rounding_of(all, whole_plant(n));
+  if (!rounding) return std::nullopt;
+  Opening result{all, *rounding, Matrix::Identity(n, n)};
+  result.generators.directions =
+      rounding->from_round * (rounding->to_round * generators).colwise().normalized();
+  if (!result.generators.directions.allFinite()) return std::nullopt;
+  return result;
+}
+
 void append_candidates(Generators& generators, const Matrix& candidates, const Blocks& blocks,
                        const Rounding& rounding, Index count, int& next_name) {
   constexpr double kTooClose = 0.9995;  // the cosine of about 2 degrees

@@ -21,6 +21,9 @@ constexpr int kOpenings = 8;
 std::optional<Opening> opening(const Plant& plant, const Blocks& blocks, double contraction,
                                Index most, int variant);
 
+/// The generators of a dense zonotope, one per column. Nothing when it is flat.
+std::optional<Opening> opening(const Matrix& generators);
+
 /// Appends up to `count` generators of length 0 from the parts of `candidates` in each block,
 /// those furthest from the present directions first. They are named from `next_name` on.
 void append_candidates(Generators& generators, const Matrix& candidates, const Blocks& blocks,

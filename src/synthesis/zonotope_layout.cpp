@@ -187,6 +187,10 @@ std::vector<int> inputs_of(const Plant& plant, const std::vector<int>& states) {
   return inputs;
 }
 
+Blocks whole_plant(Index states) {
+  return joined_rows(Matrix::Ones(states, 1));
+}
+
 std::vector<Blocks> partitions(const Plant& plant) {
   const Index n = plant.states();
   Blocks blocks = joined_rows(Matrix::Identity(n, n));
@@ -201,8 +205,19 @@ std::vector<Blocks> partitions(const Plant& plant) {
     result.push_back(blocks);
     blocks = join_to_drivers(plant, blocks, true, [](const std::vector<int>&) { return true; });
   }
-  if (blocks.size() > 1) result.push_back(joined_rows(Matrix::Ones(n, 1)));
+  if (blocks.size() > 1) result.push_back(whole_plant(n));
   return result;
+}
+
+double coupling(const Plant& plant, const Blocks& blocks) {
+  const Matrix change = plant.A - Matrix::Identity(plant.states(), plant.states());
+  double within = 0;
+  for (const std::vector<int>& block : blocks) {
+    within += change(block, block).squaredNorm() +
+              plant.B(block, inputs_owned(plant, block)).squaredNorm();
+  }
+  const double between = change.squaredNorm() + plant.B.squaredNorm() - within;
+  return between > 0 ? std::sqrt(between / within) : 0;
 }
 
 double pace(const Plant& plant) {

@@ -46,9 +46,14 @@ ZonotopeLayout lay_out(const Plant& plant, const Blocks& blocks, bool sparse);
 /// The inputs that act on these states about as strongly as on any.
 std::vector<int> inputs_of(const Plant& plant, const std::vector<int>& states);
 
+Blocks whole_plant(Index states);
+
 /// Ways to split the states into subsystems, from the smallest that have inputs of their own to
 /// the whole plant.
 std::vector<Blocks> partitions(const Plant& plant);
+
+/// What acts between the blocks, as a share of what acts within them.
+double coupling(const Plant& plant, const Blocks& blocks);
 
 /// How much of its state the plant changes in one step, in (0, 1].
 double pace(const Plant& plant);

@@ -11,6 +11,7 @@
 #include "synthesis/open_sides.hpp"
 #include "synthesis/verdicts.hpp"
 #include "synthesis/zonotope_climb.hpp"
+#include "synthesis/zonotope_splitting.hpp"
 #include "verify/check.hpp"
 
 namespace setcbf::internal {
@@ -25,6 +26,20 @@ constexpr double kZonotopePatience = 6;
 
 /// A program with many more equations for its generators takes too long to improve.
 constexpr double kMostEquations = 2'500;
+
+/// A unit of that budget takes about as long as this many multiplications of dense matrices.
+constexpr double kProductsPerUnit = 15;
+
+/// The first-order method needs about this many iterations; it gets fewer generators otherwise.
+constexpr double kFewIterations = 5'000;
+
+/// Up to this many states, linear programs do well on dense generators.
+constexpr Index kMostClimbedStates = 6;
+
+/// Blocks that are coupled more strongly than this are seldom invariant each by itself.
+constexpr double kMostCoupling = 0.4;
+
+constexpr double kZonotopeSlack = 1e-7;
 
 /// Up to this many states, dropping weak couplings saves too little to pay for what it loses.
 constexpr Index kMostExactStates = 12;
@@ -59,15 +74,18 @@ class ZonotopeSearch {
   }
 
   std::optional<ProvedZonotope> run() {
+    const bool small = plant_.states() <= kMostClimbedStates;
     const std::vector<Blocks> splits = partitions(plant_);
     for (const Blocks& blocks : splits) {
-      if (ample()) break;
-      search(blocks, 1e-7, false);
+      if (blocks.size() == 1 || ample()) break;
+      if (small || coupling(plant_, blocks) <= kMostCoupling) search(blocks, kZonotopeSlack, false);
     }
-    // Neither is wanted: a mode that no input moves may need the first, a state to include the
-    // second.
+    if (ample() && !small) return proved_;
+    if (plant_.states() > 3) split(small);
+    if (small || !proved_) search(splits.back(), kZonotopeSlack, false);
+    // A mode that no input moves may need the first, and a state to include the second.
     if (!proved_) search(splits.back(), 0, false);
-    if (!proved_ && task_.include.rows() > 0) search(splits.back(), 1e-7, true);
+    if (!proved_ && task_.include.rows() > 0) search(splits.back(), kZonotopeSlack, true);
     return proved_;
   }
 
@@ -89,16 +107,57 @@ class ZonotopeSearch {
   Index most_generators(const ZonotopeLayout& layout) const {
     const Index n = plant_.states();
     const auto affordable = static_cast<Index>(kMostEquations / layout.equations_per_generator());
-    const Index wanted = task_.options.size.value_or(std::max<Index>(5 * n, 16));
-    return std::min(wanted, std::max(affordable, n + n / 2));
+    return std::min(wanted_generators(), std::max(affordable, n + n / 2));
+  }
+
+  Index wanted_generators() const {
+    return task_.options.size.value_or(std::max<Index>(5 * plant_.states(), 16));
+  }
+
+  ZonotopeClimb new_climb(const ZonotopeLayout& layout, double slack, bool off_center) {
+    const ZonotopeGoal goal{task_.contraction, task_.include, slack,
+                            layout.symmetric() && !off_center, anchor_margin(layout)};
+    return {layout, goal, most_generators(layout), [this] { report_progress(); }};
+  }
+
+  /// The first-order method, on a budget of its own. It knows only centred sets and needs a margin,
+  /// so a climb goes on from it where that may matter.
+  void split(bool small) {
+    const Index n = plant_.states();
+    const double budget = kProductsPerUnit * total_ * (small ? 0.2 : 1);
+    const ZonotopeLayout layout = lay_out(plant_, whole_plant(n), false);
+    Index count = std::min(wanted_generators(),
+                           small || !layout.symmetric() ? most_generators(layout) : 6 * n);
+    while (count > 2 * n && budget < kFewIterations * splitting_work(plant_, count)) --count;
+    const double iterations = std::min(budget / splitting_work(plant_, count), 3 * kFewIterations);
+    SplittingResult result;
+    for (const double stiffness : {5.0, 60.0}) {
+      if (result.set) break;
+      result =
+          split_zonotope({plant_, task_.contraction, task_.include, count,
+                          static_cast<int>(iterations), stiffness, [this] { report_progress(); }});
+    }
+    if (result.set) {
+      // The task's disturbance is a multiple of the one that the certificate is about.
+      const double actual = task_.model.plant.disturbance.generators.norm();
+      if (actual > 0) result.set->disturbance *= actual / plant_.disturbance.generators.norm();
+      offer(*result.set, log_volume(result.set->generators));
+    }
+    if (result.set && layout.symmetric() && !small) return;
+    const std::optional<Opening> start = opening(result.generators);
+    ZonotopeClimb climb = new_climb(layout, kZonotopeSlack, false);
+    double allowance = std::min(left_, total_ * (small ? 0.5 : 2));
+    const double granted = allowance;
+    const bool started = start && climb.start(*start, allowance);
+    while (started && !climb.stalled() && allowance > 0) climb.improve(allowance);
+    left_ -= granted - allowance;
+    if (started) keep(climb);
   }
 
   /// Climbs a little from the first openings, and on from the best of them; then likewise with
   /// the others.
   void search(const Blocks& blocks, double slack, bool off_center) {
     const ZonotopeLayout layout = lay_out(plant_, blocks, plant_.states() > kMostExactStates);
-    const ZonotopeGoal goal{task_.contraction, task_.include, slack,
-                            layout.symmetric() && !off_center, anchor_margin(layout)};
     const Index most = most_generators(layout);
     const double before = spent();
     for (int variant = 0; variant < kOpenings && !exhausted();) {
@@ -108,11 +167,12 @@ class ZonotopeSearch {
         if (leader && spent() - round_start > 0.06 * total_) break;
         const std::optional<Opening> start =
             opening(plant_, blocks, task_.contraction, most, variant++);
-        ZonotopeClimb climb(layout, goal, most, [this] { report_progress(); });
+        ZonotopeClimb climb = new_climb(layout, slack, off_center);
         if (!start || !climb.start(*start, left_)) continue;
         advance(climb, 6, round_start + 0.1 * total_);
         if (!leader || climb.best().merit() > leader->best().merit()) leader = std::move(climb);
       }
+      if (!leader && blocks.size() > 1) break;
       if (!leader) continue;
       advance(*leader, std::numeric_limits<int>::max(), kInfinity);
       keep(*leader);
@@ -133,13 +193,18 @@ class ZonotopeSearch {
   void keep(const ZonotopeClimb& climb) {
     if (!closest_ || climb.best().merit() > closest_->merit()) closest_ = climb.best();
     for (auto stage = climb.stages().rbegin(); stage != climb.stages().rend(); ++stage) {
-      if (!stage->complete() || (proved_ && stage->volume.value <= proved_->log_volume)) break;
-      const Plant& actual = task_.model.plant;
-      Zonotope set = certificate_of(stage->solution, climb.layout(), actual, task_.contraction);
-      if (!proves(check(set, actual), task_.contraction)) continue;
-      proved_ = ProvedZonotope{std::move(set), stage->volume.value};
+      if (!stage->complete()) break;
+      offer(certificate_of(stage->solution, climb.layout(), task_.model.plant, task_.contraction),
+            stage->volume.value);
     }
     feasible_ = proved_.has_value();
+  }
+
+  void offer(Zonotope set, double log_volume) {
+    if (proved_ && !(log_volume > proved_->log_volume)) return;
+    if (!proves(check(set, task_.model.plant), task_.contraction)) return;
+    proved_ = ProvedZonotope{std::move(set), log_volume};
+    feasible_ = true;
   }
 
   void report_progress() const {

@@ -155,4 +155,12 @@ LogVolume log_volume(const Generators& generators, const Blocks& blocks, const R
   return total;
 }
 
+double log_volume(const Matrix& generators) {
+  Generators all;
+  for (int j = 0; j < generators.cols(); ++j) all.append(generators.col(j), 1, 0, j);
+  const Blocks whole = whole_plant(generators.rows());
+  const std::optional<Rounding> rounding = rounding_of(all, whole);
+  return rounding ? log_volume(all, whole, *rounding).value : -kInfinity;
+}
+
 }  // namespace setcbf::internal

@@ -42,4 +42,7 @@ struct LogVolume {
 /// Exact for a block with few generators, else estimated from a seeded sample of its bases.
 LogVolume log_volume(const Generators& generators, const Blocks& blocks, const Rounding& rounding);
 
+/// The value alone, for dense generators, one per column.
+double log_volume(const Matrix& generators);
+
 }  // namespace setcbf::internal
