@@ -32,6 +32,10 @@ int simulate_file(const Arguments& arguments, Console& console) {
   for (const std::filesystem::path& written : {csv, page}) {
     if (!written.empty()) console.tell("Wrote " + written.string());
   }
+  if (study.report.comparison && !study.report.comparison->limits_kept()) {
+    console.tell("setcbf: a run of " + arguments.text("--compare") + " broke a limit");
+    return kAnswerIsNo;
+  }
   return exit_status(simulation, console);
 }
 

@@ -232,11 +232,14 @@ std::string page_data(const Simulation& simulation, const ReportOptions& options
   const Sampled& plant = model_of(design).sampled;
   const Frame& frame = model_of(design).frame;
   const StatePair asked = asked_pair(plant.states, options);
+  const Guarantee guarantee = design.summary().guarantee;
   const bool coupled = plant.state_limits.H.rows() + plant.input_limits.H.rows() > 0;
   JsonMembers members{
       {"states", signals_json(plant.state_limits, frame.x_eq, frame.x_scale)},
       {"inputs", signals_json(plant.input_limits, frame.u_eq, frame.u_scale)},
       {"coupledLimits", fmt::to_string(coupled)},
+      {"proved", fmt::to_string(guarantee == Guarantee::proved ||
+                                guarantee == Guarantee::proved_up_to_rounding)},
       {"remembered", fmt::to_string(plant.remembered())},
       {"dt", json_number(design.problem().system.dt.value_or(0))},
       {"shrink", json_number(design.summary().shrink)},

@@ -8,6 +8,7 @@
 
 #include "base/types.hpp"
 #include "io/output_file.hpp"
+#include "io/text.hpp"
 #include "report/assets.hpp"
 #include "report/page_data.hpp"
 #include "setcbf/error.hpp"
@@ -56,27 +57,35 @@ const char* guarantee_headline(Guarantee guarantee) {
   return "Not proved: the set may not be invariant.";
 }
 
-const char* outcome_headline(const Simulation& simulation) {
-  if (!simulation.unfiltered) {
-    return simulation.limits_kept() ? "The log keeps every state limit."
-                                    : "The log breaks a limit.";
-  }
-  return simulation.limits_kept() ? "No limit was broken in simulation."
-                                  : "A limit was broken in simulation, with the filter on.";
+bool comparison_breaks_a_limit(const ReportOptions& options) {
+  return options.comparison && !options.comparison->limits_kept();
 }
 
-const char* verdict_class(const Simulation& simulation) {
+const char* outcome_headline(const Simulation& simulation, const ReportOptions& options) {
+  const bool kept = simulation.limits_kept();
+  if (!simulation.unfiltered) {
+    return kept ? "The log keeps every state limit." : "The log breaks a limit.";
+  }
+  if (!kept) return "A limit was broken in simulation, with the filter on.";
+  return comparison_breaks_a_limit(options)
+             ? "It broke no limit in simulation, but the filter that it is compared with did."
+             : "No limit was broken in simulation.";
+}
+
+const char* verdict_class(const Simulation& simulation, const ReportOptions& options) {
   if (!simulation.limits_kept()) return "broken";
-  return simulation.design.summary().guarantee == Guarantee::proved ? "good" : "doubtful";
+  const bool proved = simulation.design.summary().guarantee == Guarantee::proved;
+  return proved && !comparison_breaks_a_limit(options) ? "good" : "doubtful";
 }
 
 TextLines sampled_lines(const Simulation& simulation, const ReportOptions& options) {
   TextLines lines = findings(simulation);
   for (const std::string& line : caveats(simulation)) lines.push_back(line);
   if (const std::optional<Simulation>& other = options.comparison) {
-    lines.push_back(fmt::format("The filter \"{}\": {} {}", options.comparison_name,
-                                guarantee_headline(other->design.summary().guarantee),
-                                outcome_headline(*other)));
+    lines.push_back(
+        fmt::format("The filter \"{}\" broke {} limit. Its guarantee is: {}.",
+                    options.comparison_name, other->limits_kept() ? "no" : "a",
+                    replace_all(to_string(other->design.summary().guarantee), "_", " ")));
   }
   lines.emplace_back("The runs and the step times are samples, and prove nothing by themselves.");
   return lines;
@@ -188,9 +197,9 @@ std::string to_html(const Simulation& simulation, const ReportOptions& options,
       {{"name", html_text(summary.name.empty() ? "Safety filter" : summary.name)},
        {"scenario", html_text(scenario_text(simulation))},
        {"version", version()},
-       {"verdict", verdict_class(simulation)},
+       {"verdict", verdict_class(simulation, options)},
        {"guarantee", html_text(guarantee_headline(summary.guarantee))},
-       {"outcome", outcome_headline(simulation)},
+       {"outcome", outcome_headline(simulation, options)},
        {"claims",
         html_elements("li", summary.claims.empty() ? TextLines{"Nothing."} : summary.claims)},
        {"assumptions", html_elements("li", summary.assumptions)},

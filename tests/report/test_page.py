@@ -56,6 +56,11 @@ class Page:
         axes = "timeline.plots.map(({ chart }) => [chart.scales.x.min, chart.scales.x.max])"
         return {(low, high) for low, high in self.value(axes)}
 
+    def safe_area(self) -> float:
+        corners = self.value("plane.scene.safe")
+        pairs = zip(corners, corners[1:] + corners[:1], strict=True)
+        return float(abs(sum(a * d - b * c for (a, b), (c, d) in pairs)) / 2)
+
     def log(self, kind: str) -> Any:
         return self.driver.execute("getLog", {"type": kind})["value"]
 
@@ -130,10 +135,7 @@ def test_the_motor_is_drawn_with_the_numbers_of_json(
         seconds = float(number) * {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3}[unit]
         assert seconds == pytest.approx(run["step_times"]["mean"], rel=5e-3)
 
-    corners = page.value("plane.scene.safe")
-    pairs = zip(corners, corners[1:] + corners[:1], strict=True)
-    area = sum(a * d - b * c for (a, b), (c, d) in pairs) / 2
-    assert area == pytest.approx(setcbf_json("verify", motor)["volume"], rel=2e-3)
+    assert page.safe_area() == pytest.approx(setcbf_json("verify", motor)["volume"], rel=2e-3)
 
 
 def test_zoom_hover_and_the_choice_of_runs(page: Page, motor: Path, tmp_path: Path) -> None:
@@ -166,15 +168,16 @@ def test_the_chain_recovers_and_the_reader_picks_the_view(
     assert h[0] < -0.05 and h[-1] > -1e-6
     assert page.pixels("#plane", BAND) > 1000
     assert page.pixels("#plane", UNFILTERED) > 20
-    assert page.find("#plane-caption").text.startswith("Projection")
-    projected = page.pixels("#plane", SAFE_SET)
-    page.find("#views [value=slice]").click()
-    assert page.find("#plane-caption").text.startswith("Slice")
-    assert 0 < page.pixels("#plane", SAFE_SET) < projected
     Select(page.find("#up")).select_by_visible_text("x7")
     Select(page.find("#across")).select_by_visible_text("x9")
     titles = page.value("['x', 'y'].map((axis) => plane.chart.options.scales[axis].title.text)")
     assert titles == ["x9", "x7"]
+
+    assert page.find("#plane-caption").text.startswith("Projection")
+    projected = page.safe_area()
+    page.find("#views [value=slice]").click()
+    assert page.find("#plane-caption").text.startswith("Slice")
+    assert 0 < page.safe_area() < 0.95 * projected
 
     # The unfiltered chain falls over, and the axes stay with the filtered one.
     assert max(map(abs, page.value("runs[1].x[0]"))) > 1e4
@@ -187,6 +190,38 @@ def test_a_second_filter_is_drawn_over_the_first(page: Page, motor: Path, tmp_pa
     assert [row[0] for row in page.table("trade-off")] == ["0.5", "0.5, learned", "no filter"]
     assert "h = 0 of learned" in page.find("#plane-key").text
     assert page.pixels("#plane", "#6a2c91") > 100
+
+
+def test_the_verdict_tells_when_the_compared_filter_fails(page: Page, tmp_path: Path) -> None:
+    for robust in ("true", "false"):
+        (tmp_path / "plant.yaml").write_text(
+            "system: {A: 1, B: 1}\n"
+            "constraints: {state: {lower: -1, upper: 1}, input: {lower: -1, upper: 1}}\n"
+            "disturbance: {lower: -0.1, upper: 0.1}\n"
+            "simulation: {u_des: [1], disturbance: worst_case}\n"
+            f"filter: {{robust: {robust}}}\n"
+        )
+        setcbf("design", tmp_path / "plant.yaml", "-o", tmp_path / f"{robust}.json")
+    files = ["--compare", tmp_path / "false.json", "--report", tmp_path / "report.html"]
+    setcbf("simulate", tmp_path / "true.json", *files, status=1)
+    page.open(tmp_path / "report.html")
+    assert page.find("#verdict").get_attribute("class") == "doubtful"
+    assert 'The filter "false" broke a limit' in page.find("#sampled").text
+
+
+def test_a_network_is_not_called_safe(page: Page, motor: Path, tmp_path: Path) -> None:
+    small = ["--width", 16, "--depth", 2, "--samples", 5000, "--epochs", 20]
+    setcbf("learn", motor, "--model", "mlp", *small, "-o", tmp_path / "network.json")
+    show(page, tmp_path, "simulate", tmp_path / "network.json", "--steps", 5)
+    assert page.find("#verdict h2").text.startswith("Not proved")
+    assert "not proved safe" in page.find("#plane-key").text
+
+    # The drawn level line is the network's own.
+    corners = page.value("plane.scene.levels.find(({ h }) => h === 0.5).outline")
+    log = "i_d,i_q,u_d,u_q\n" + "".join(f"{d},{q},0,0\n" for d, q in corners)
+    rows = setcbf("filter", tmp_path / "network.json", stdin=log).stdout.splitlines()[1:]
+    assert len(rows) > 8
+    assert [float(row.split(",")[2]) for row in rows] == pytest.approx([0.5] * len(rows), abs=1e-3)
 
 
 def test_a_log_shows_where_the_filter_would_step_in(

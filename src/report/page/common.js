@@ -65,7 +65,9 @@ function fillKey(id, entries) {
 function lineDataset(look, label, points, extra = {}) {
   return {
     label, data: points, borderColor: look.color, backgroundColor: look.color, borderDash: look.dash,
-    borderWidth: 1.7, borderJoinStyle: "round", pointRadius: 0, showLine: true, clip: 0, ...extra,
+    borderWidth: 1.7, borderJoinStyle: "round", pointRadius: 0, showLine: true, clip: 0,
+    order: look.kind === "compared" ? -1 : 0,  // Its gaps let the run below show through.
+    ...extra,
   };
 }
 

@@ -7,6 +7,8 @@ const LEVEL = { color: "#7fa3c4", width: 1 };
 const NEGATIVE_LEVEL = { color: "#a9afb8", width: 1, dash: [2, 3] };
 const COMPARED = { color: "#6a2c91", dash: DASHES[1] };
 
+const SAFE_NAME = data.proved ? "safe set" : "h ≥ 0, not proved safe";
+
 const plane = { chart: null, scene: null, labels: [], pair: [...data.firstPair], view: "slice" };
 
 const findPlane = (i, j) =>
@@ -140,6 +142,9 @@ function planeCaption() {
     return "The outlines of this view could not be computed. That has no bearing on the proof.";
   }
   if (!hidden) return "The barrier h is 1 at the equilibrium and 0 on the edge of the safe set.";
+  if (plane.view === "projection" && data.planes[0].slice.levels) {
+    return "Projection of the exact set that the network was fitted to. Only the slice shows the network's own barrier.";
+  }
   return plane.view === "slice"
     ? `Slice: the barrier h with ${others} at the equilibrium. Trajectories leave this plane, so they may pass outside the slice and still be safe.`
     : `Projection: the points that are safe for some values of ${others}, with the largest h over those. A point inside it need not be safe.`;
@@ -157,7 +162,7 @@ function drawPlane() {
   plane.chart.update();
   byId("plane-caption").textContent = planeCaption();
   fillKey("plane-key", [
-    [SAFE, "safe set"],
+    [SAFE, SAFE_NAME],
     data.shrink < 1 && [BAND, "recovery band"],
     [LIMITS, "state limits"],
     [LEVEL, "level lines of h"],
@@ -240,5 +245,5 @@ function drawProfile() {
   byId("plane-controls").hidden = true;
   byId("plane-plot").style.height = "300px";
   byId("plane-caption").textContent = "The barrier h along the state. The safe set is where h ≥ 0.";
-  fillKey("plane-key", [[SAFE, "safe set"], [{ color: INK, width: 1.5 }, "state limits"]]);
+  fillKey("plane-key", [[SAFE, SAFE_NAME], [{ color: INK, width: 1.5 }, "state limits"]]);
 }
