@@ -22,6 +22,8 @@ constexpr const char* kLawSource = R"(#include "@NAME@.h"
 typedef {index} law_index;
 
 {runtime}
+static const @NAME@_real no_reals[1] = {{0}};
+static const law_index no_indices[1] = {{0}};
 {tables}
 static const law_data the_law = {{
 {members}}};
@@ -65,6 +67,10 @@ class LawPrinter {
   void put(const std::string& member, double value) { set(member, writer_.real(value)); }
 
   void put(const std::string& member, const runtime::Array<double>& values) {
+    if (values.size == 0) {
+      set(member, "no_reals");
+      return;
+    }
     tables_ +=
         writer_.reals(name_table(member), Eigen::Map<const Vector>(values.data, values.size));
   }
@@ -74,18 +80,24 @@ class LawPrinter {
   }
 
   void put(const std::string& member, const std::vector<int>& values) {
+    if (values.empty()) {
+      set(member, "no_indices");
+      return;
+    }
     tables_ += writer_.integers(name_table(member), values, "law_index", wide_ ? 4 : 2);
   }
 
   void put(const std::string& member, const PartTables& part) {
     put(member + ".rows", part.rows);
-    put(member + ".soft_rows", part.soft_rows);
+    put(member + ".soft_end", part.soft_end);
     put(member + ".starts", part.starts);
     put(member + ".members", part.members);
     put(member + ".matrices", part.matrices);
+    put(member + ".levels", part.levels);
+    put(member + ".level_count", part.level_count);
     put(member + ".planes", part.planes);
     put(member + ".nodes", part.nodes);
-    put(member + ".node_count", static_cast<int>(part.nodes.size() / 3));
+    put(member + ".node_end", static_cast<int>(part.nodes.size()));
     put(member + ".lists", part.lists);
   }
 
@@ -123,10 +135,6 @@ void print_law_plant(LawPrinter& printer, const runtime::PlantData<double>& plan
   printer.put("upper", plant.input.upper);
   printer.put("rate_lower", plant.rate.lower);
   printer.put("rate_upper", plant.rate.upper);
-  printer.put("facet_count", tables.facet_count);
-  printer.put("steered", tables.steered);
-  printer.put("facets", tables.facets);
-  printer.put("push", tables.push);
   printer.put("limit_count", tables.limit_count);
   printer.put("limits", tables.limits);
 }
@@ -147,11 +155,15 @@ void print_law_tuning(LawPrinter& printer, const runtime::TuningData<double>& tu
 }
 
 /// The kernel for these sizes. Its macros get a prefix that no filter's header uses.
-std::string law_runtime(const runtime::PlantData<double>& plant) {
+std::string law_runtime(const runtime::PlantData<double>& plant, bool single) {
   std::string text = fmt::format(
       "#define LAW_ABS fabs@f@\n#define LAW_STATES {0}\n#define LAW_MAX_STATES {0}\n"
       "#define LAW_INPUTS {1}\n#define LAW_MAX_INPUTS {1}\n",
       plant.states, plant.inputs);
+  text += fmt::format(
+      "#if defined(__GNUC__) && defined(__FP_FAST_FMA{})\n#define LAW_MULTIPLY_ADD "
+      "__builtin_fma@f@\n#endif\n",
+      single ? "F" : "");
   for (const char* header : {"runtime/law_data.h", "runtime/law_search.h", "runtime/law_step.h"}) {
     text.append("\n").append(runtime_source(header));
   }
@@ -167,13 +179,14 @@ Backend write_law(const CodeRequest& request) {
       law_programs(filter, lay_out(std::get<Polytope>(request.data.record.set), request.layout));
   const ExplicitLaw law = with_fresh_floors(*request.data.record.explicit_law, programs,
                                             request.data.model.sampled.remembered());
-  const LawTables tables = lay_out_law(law, programs, filter);
+  const LawTables tables = lay_out_law(law, programs, filter, facet_trees(programs));
 
   LawPrinter printer(writer, tables.wide_indices);
   print_law_plant(printer, filter.plant, tables);
   (writer.single() ? print_law_tuning<float> : print_law_tuning<double>)(printer, filter.tuning);
   constexpr std::array<const char*, LawProgram::kSlots> kParts{
-      "floor[0]", "floor[1]", "nearest[0]", "nearest[1]", "reach", "rest"};
+      "floor[0]", "floor[1]", "soft[0]",    "soft[1]",    "mixed[0]",     "mixed[1]",    "reach",
+      "within",   "gauge",    "steered[0]", "steered[1]", "unsteered[0]", "unsteered[1]"};
   for (std::size_t slot = 0; slot < kParts.size(); ++slot)
     printer.put(kParts[slot], tables.parts[slot]);
 
@@ -185,7 +198,7 @@ Backend write_law(const CodeRequest& request) {
   backend.files = {
       {writer.name() + ".c",
        writer.fill(fmt::format(kLawSource, fmt::arg("index", printer.index_type()),
-                               fmt::arg("runtime", law_runtime(filter.plant)),
+                               fmt::arg("runtime", law_runtime(filter.plant, writer.single())),
                                fmt::arg("tables", printer.tables()),
                                fmt::arg("members", printer.members()), fmt::arg("alpha", alpha)))}};
   backend.reals = filter.plant.states - filter.plant.measured;

@@ -21,7 +21,7 @@ namespace {
 constexpr double kAcross = 1e-10;
 constexpr Index kKnownPoints = 24;
 constexpr Index kPlanesToRank = 96;
-constexpr int kPlanesToSettle = 4;
+constexpr int kPlanesToSettle = 6;
 
 /// The part of a region in one cell.
 struct RegionPiece {

@@ -8,6 +8,7 @@
 #include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "explicit/search_tree.hpp"
+#include "filter/law_tables.hpp"
 #include "geometry/polyhedron.hpp"
 #include "setcbf/error.hpp"
 
@@ -18,7 +19,13 @@ namespace {
 constexpr double kExploredReach = 1e3;
 /// Tilts the cost of a least level, so that it has one minimiser.
 constexpr double kFloorTilt = 1e-11;
-constexpr Index kLeavesPerRegion = 4;
+constexpr Index kLeavesPerRegion = 6;
+
+Matrix explored_box(Index parameters) {
+  Matrix box(2 * parameters, parameters + 1);
+  box << signed_axes(parameters), Vector::Constant(2 * parameters, -kExploredReach);
+  return box;
+}
 
 /// Rows on [y, 1] that keep each remembered input within the input limits, or nearly.
 Matrix memory_rows(const LawPrograms& all, Index remembered) {
@@ -59,7 +66,7 @@ void require_bounded_floor(const LawProgram& program, Index m) {
 }
 
 std::int64_t region_bytes(const LawProgram& program, Index m, std::size_t members) {
-  const Index reals = program.is_floor() ? (m + 1) * (m + 1) : 2 * m * m;
+  const Index reals = program.is_floor() ? m * (m + 1) + program.rows.cols() : 2 * m * m;
   return 4 * reals + 2 * (4 + static_cast<Index>(members));
 }
 
@@ -70,19 +77,25 @@ Refusal law_too_large(std::int64_t max_bytes, const LawPrograms& all) {
       "the {} input limits: raise --max-bytes, design again with a lower safe_set.max_facets or "
       "fewer "
       "sides on a disc, or generate code for the online filter, which needs only the facets.",
-      max_bytes, all.facets.rows(), all.limits.rows()));
+      max_bytes, all.facets.front().rows(), all.limits.rows()));
 }
 
-/// Without the region where no row is active: a step tests the request itself first.
+/// Without the regions that a step has ruled out by then: that of the request itself and, in a
+/// mixed program, those whose active rows are all of one kind.
 std::optional<std::vector<CriticalRegion>> find_regions(const LawProgram& program,
                                                         const LawPrograms& all, Index remembered,
                                                         Index max_regions,
                                                         const Progress& progress) {
+  if (program.is_mixed() && all.inputs() == 1) return std::vector<CriticalRegion>{};
   if (program.is_floor()) require_bounded_floor(program, all.inputs());
   auto regions =
       solve_parametric(parametric_form(program, all, remembered), max_regions + 1, progress);
   if (!regions) return regions;
-  const auto idle = [](const CriticalRegion& region) { return region.active.empty(); };
+  const auto idle = [&](const CriticalRegion& region) {
+    return region.active.empty() ||
+           (program.is_mixed() && (region.active.front() >= program.soft_rows ||
+                                   region.active.back() < program.soft_rows));
+  };
   regions->erase(std::remove_if(regions->begin(), regions->end(), idle), regions->end());
   return regions;
 }
@@ -100,10 +113,40 @@ PiecewiseLaw arrange(const std::vector<CriticalRegion>& regions, const LawProgra
   Matrix domain = parameter_cone(program, all, remembered, 0);
   domain = stack(domain, -Vector::Unit(domain.cols(), domain.cols() - 1).transpose());
   SearchBudget budget;
-  budget.max_leaves = kLeavesPerRegion * static_cast<Index>(regions.size());
+  budget.max_leaves =
+      (program.is_floor() ? 2 : kLeavesPerRegion) * static_cast<Index>(regions.size());
   budget.max_bytes = spare;
+  budget.node_cost = 1.5;
   law.tree = build_search_tree(cones, domain, budget, progress);
   return law;
+}
+
+SearchTree facet_tree(const Matrix& facets) {
+  const Index n = facets.cols() - 1;
+  ParametricProgram highest{{},
+                            Vector::Unit(n + 1, n).transpose(),
+                            -Matrix::Ones(facets.rows(), 1),
+                            -facets,
+                            explored_box(n)};
+  std::vector<int> facet_of;
+  std::vector<SearchRegion> cones;
+  for (CriticalRegion& region :
+       solve_parametric(highest, facets.rows()).value_or(std::vector<CriticalRegion>{})) {
+    facet_of.push_back(region.active.front());
+    cones.push_back({std::move(region.planes), 1});
+  }
+  const SearchBudget budget{1.5, facets.rows() / 2, kFacetTreeBytes * facets.rows()};
+  SearchTree tree = build_search_tree(cones, -Vector::Unit(n + 1, n).transpose(), budget);
+  // A facet without a region is in every list, so that none can be lost.
+  std::vector<int> others;
+  for (int facet = 0; facet < facets.rows(); ++facet) {
+    if (std::count(facet_of.begin(), facet_of.end(), facet) == 0) others.push_back(facet);
+  }
+  for (std::vector<int>& leaf : tree.leaves) {
+    for (int& entry : leaf) entry = facet_of[entry];
+    leaf.insert(leaf.end(), others.begin(), others.end());
+  }
+  return tree_bytes(tree) <= budget.max_bytes ? tree : SearchTree{};
 }
 
 }  // namespace
@@ -123,20 +166,19 @@ ParametricProgram parametric_form(const LawProgram& program, const LawPrograms& 
     form.bounds.leftCols(m).setZero();
     form.hessian = all.weights;
     form.linear = Matrix::Zero(size, form.bounds.cols());
-    if (program.slot != LawProgram::kRest) form.linear.leftCols(m) = -all.weights;
+    form.linear.leftCols(m) = -all.weights;
   }
-  const Index parameters = form.bounds.cols() - 1;
-  Matrix box(2 * parameters, parameters + 1);
-  box << signed_axes(parameters), Vector::Constant(2 * parameters, -kExploredReach);
-  form.domain = stack(box, parameter_cone(program, all, remembered, kLeastFloor));
+  form.domain = stack(explored_box(form.bounds.cols() - 1),
+                      parameter_cone(program, all, remembered, kLeastFloor));
   return form;
 }
 
 ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max_bytes,
                       const Progress& progress) {
   const Index m = all.inputs();
-  std::int64_t spare =
-      max_bytes - 4 * (all.facets.size() + all.push.size() + all.limits.size() + all.states() * m);
+  std::int64_t spare = max_bytes - 4 * (all.limits.size() + all.states() * m);
+  for (const Matrix& facets : all.facets)
+    spare -= 4 * facets.size() + kFacetTreeBytes * facets.rows();
   for (const LawProgram& program : all.programs) spare -= 4 * program.rows.size();
   std::vector<std::vector<CriticalRegion>> found;
   std::size_t total = 0;
@@ -160,6 +202,15 @@ ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max
     law.parts.push_back(arrange(found[k], all.programs[k], all, remembered, share, progress));
   }
   return law;
+}
+
+std::vector<SearchTree> facet_trees(const LawPrograms& all) {
+  std::vector<SearchTree> trees;
+  for (const Matrix& facets : all.facets) {
+    const bool pays = facets.rows() >= Index{5} << all.states() && all.states() <= 4;
+    trees.push_back(pays ? facet_tree(facets) : SearchTree{});
+  }
+  return trees;
 }
 
 ExplicitLaw with_fresh_floors(ExplicitLaw law, const LawPrograms& all, Index remembered) {

@@ -23,4 +23,8 @@ ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max
 /// back on, so its safety then rests on nothing that a file held.
 ExplicitLaw with_fresh_floors(ExplicitLaw law, const LawPrograms& all, Index remembered);
 
+/// For each list of facets, a tree that leads to the few that can be highest at a state; or one
+/// without nodes, where a plain pass is as quick.
+std::vector<SearchTree> facet_trees(const LawPrograms& all);
+
 }  // namespace setcbf::internal

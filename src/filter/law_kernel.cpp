@@ -25,10 +25,11 @@ using law_index = int;
 #include "runtime/law_step.h"
 
 law_part view_of_part(const PartTables& part) {
-  return {part.rows.data(),     part.soft_rows,
+  return {part.rows.data(),     part.soft_end,
           part.starts.data(),   part.members.data(),
-          part.matrices.data(), part.planes.data(),
-          part.nodes.data(),    static_cast<int>(part.nodes.size() / 3),
+          part.matrices.data(), part.levels.data(),
+          part.level_count,     part.planes.data(),
+          part.nodes.data(),    static_cast<int>(part.nodes.size()),
           part.lists.data()};
 }
 
@@ -53,10 +54,9 @@ law_data view_of_law(const LawTables& tables, const runtime::FilterData<double>&
           plant.input.upper.data,
           plant.rate.lower.data,
           plant.rate.upper.data,
-          tables.facet_count,
-          tables.steered,
-          tables.facets.data(),
-          tables.push.data(),
+          part(LawProgram::kGauge),
+          {part(LawProgram::kSteered), part(LawProgram::kRobustSteered)},
+          {part(LawProgram::kUnsteered), part(LawProgram::kRobustUnsteered)},
           tables.limit_count,
           tables.limits.data(),
           tuning.s,
@@ -70,9 +70,10 @@ law_data view_of_law(const LawTables& tables, const runtime::FilterData<double>&
           Limits::kFarRequest,
           Limits::kEpsilon,
           {part(LawProgram::kFloor), part(LawProgram::kRobustFloor)},
-          {part(LawProgram::kNearest), part(LawProgram::kRobustNearest)},
+          {part(LawProgram::kSoft), part(LawProgram::kRobustSoft)},
+          {part(LawProgram::kMixed), part(LawProgram::kRobustMixed)},
           part(LawProgram::kReach),
-          part(LawProgram::kRest)};
+          part(LawProgram::kWithin)};
 }
 
 class LawKernel final : public Kernel {

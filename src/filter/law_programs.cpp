@@ -73,18 +73,22 @@ LawPrograms law_programs(const runtime::FilterData<double>& filter,
   const auto steerable = [&](int i) { return normals.row(i).norm() > 1e-13; };
 
   LawPrograms law;
-  law.steered = std::stable_partition(order.begin(), order.end(), steerable) - order.begin();
-  law.facets.resize(count, n);
-  law.push = Vector::Zero(filter.tuning.robust ? count : 0);
-  Matrix barrier = Matrix::Zero(law.steered, m + n + 2);
+  const Index steered =
+      std::stable_partition(order.begin(), order.end(), steerable) - order.begin();
+  Matrix plain = Matrix::Zero(count, n + 1);
+  Matrix barrier = Matrix::Zero(steered, m + n + 2);
   for (int k = 0; k < count; ++k) {
-    law.facets.row(k) = facets.row(order[k]);
-    if (filter.tuning.robust) law.push(k) = set.push[order[k]];
-    if (k < law.steered) barrier.row(k).head(m) = normals.row(order[k]);
+    plain.row(k).head(n) = facets.row(order[k]);
+    if (k < steered) barrier.row(k).head(m) = normals.row(order[k]);
   }
+  Matrix pushed = plain;
+  for (int k = 0; k < count && filter.tuning.robust; ++k) pushed(k, n) = set.push[order[k]];
+  const Index robust = filter.tuning.robust ? 1 : 0;
+  law.facets = {plain, plain.topRows(steered), pushed.topRows(robust * steered),
+                plain.bottomRows(count - steered), pushed.bottomRows(robust * (count - steered))};
   barrier.col(m).setConstant(-1);
   barrier.middleCols(m + 1, n) =
-      law.facets.topRows(law.steered) * unpadded(filter.plant.A, n, n, n).transpose();
+      plain.topLeftCorner(steered, n) * unpadded(filter.plant.A, n, n, n).transpose();
   law.weights = least_squares(unpadded(filter.tuning.metric, m, m, m), Matrix::Identity(m, m));
 
   std::vector<Vector> limits;
@@ -98,17 +102,21 @@ LawPrograms law_programs(const runtime::FilterData<double>& filter,
   };
   const Matrix floor_rows = stack(hard, least_level_row(kLeastFloor, n, m));
   add(LawProgram::kFloor, barrier, floor_rows);
-  add(LawProgram::kNearest, barrier, hard);
+  const Matrix none(0, hard.cols());
+  add(LawProgram::kMixed, barrier, hard);
+  add(LawProgram::kSoft, barrier, none);
+  add(LawProgram::kWithin, none, hard);
   if (filter.tuning.robust) {
     Matrix disturbed = barrier;
-    disturbed.rightCols(1) = law.push.head(law.steered);
+    disturbed.rightCols(1) = pushed.topRightCorner(steered, 1);
     add(LawProgram::kReach, disturbed, stack(hard, least_level_row(kLeastReach, n, m)));
     disturbed.col(m).setZero();
     disturbed.rightCols(1).array() -= 1 - filter.tuning.margin;
     add(LawProgram::kRobustFloor, stack(barrier, disturbed), floor_rows);
-    add(LawProgram::kRobustNearest, stack(barrier, disturbed), hard);
+    add(LawProgram::kRobustMixed, stack(barrier, disturbed), hard);
+    add(LawProgram::kRobustSoft, stack(barrier, disturbed), none);
   }
-  if (filter.plant.rate_limited) add(LawProgram::kRest, Matrix(0, hard.cols()), hard);
+
   return law;
 }
 

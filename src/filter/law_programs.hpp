@@ -16,8 +16,23 @@ constexpr int kMostLawInputs = 4;
 constexpr double kLeastFloor = 1e-5;
 
 struct LawProgram {
-  /// The parts of `law_data`, in their order there.
-  enum Slot { kFloor, kRobustFloor, kNearest, kRobustNearest, kReach, kRest, kSlots };
+  /// The parts of `law_data`. Those from `kGauge` on only list facets, and solve no program.
+  enum Slot {
+    kFloor,
+    kRobustFloor,
+    kSoft,
+    kRobustSoft,
+    kMixed,
+    kRobustMixed,
+    kReach,
+    kWithin,
+    kGauge,
+    kSteered,
+    kRobustSteered,
+    kUnsteered,
+    kRobustUnsteered,
+    kSlots
+  };
 
   Slot slot = kFloor;
   Matrix rows;  ///< rows * point <= 0.
@@ -25,17 +40,18 @@ struct LawProgram {
 
   /// Whether it minimises the level, rather than the distance from a request.
   bool is_floor() const { return slot == kFloor || slot == kRobustFloor || slot == kReach; }
+  bool is_mixed() const { return slot == kMixed || slot == kRobustMixed; }
 };
 
 struct LawPrograms {
-  Matrix facets;  ///< Those that the input can move come first.
-  Index steered = 0;
-  Vector push;
+  /// For the slots from `kGauge` on: rows on [y, 1].
+  std::vector<Matrix> facets;
+
   Matrix limits;   ///< On v, then under a rate limit on the last v, then the bound.
   Matrix weights;  ///< Of the distance between inputs.
   std::vector<LawProgram> programs;
 
-  Index states() const { return facets.cols(); }
+  Index states() const { return facets.front().cols() - 1; }
   Index inputs() const { return weights.rows(); }
 };
 

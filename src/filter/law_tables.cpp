@@ -44,9 +44,12 @@ Matrix inverse_of_active(const Matrix& rows) {
 }
 
 /// Appends the matrix of a least level. Returns whether no other input reaches that level.
-bool append_floor_matrix(std::vector<double>& numbers, const Matrix& active) {
-  const Matrix inverse = inverse_of_active(active);
-  append_by_rows(numbers, inverse);
+bool append_floor_matrix(PartTables& tables, const Matrix& active) {
+  const Index size = active.rows();
+  const Matrix inverse = inverse_of_active(active.leftCols(size));
+  append_by_rows(tables.matrices, inverse);
+  append_by_rows(tables.levels, -inverse.bottomRows(1) * active.rightCols(active.cols() - size));
+  ++tables.level_count;
   // The multipliers are constant. While none is negative, the level is a true lower bound.
   const double least = (-inverse.bottomRows(1)).cwiseQuotient(inverse.colwise().norm()).minCoeff();
   if (!(least >= -1e-10)) {
@@ -92,20 +95,22 @@ void lay_out_regions(PartTables& tables, const PiecewiseLaw& part, const LawProg
     require_law(all_below(region.active, program.rows.rows()) &&
                     all_below(region.borders, program.rows.rows()),
                 "a region names a row that the filter does not have");
-    Matrix active(count, size);
-    for (Index k = 0; k < count; ++k) active.row(k) = program.rows.row(region.active[k]).head(size);
+    Matrix active(count, program.rows.cols());
+    for (Index k = 0; k < count; ++k) active.row(k) = program.rows.row(region.active[k]);
     bool only = true;
     if (program.is_floor()) {
-      only = append_floor_matrix(tables.matrices, active);
+      only = append_floor_matrix(tables, active);
     } else {
-      append_nearest_matrices(tables.matrices, active, weights);
+      append_nearest_matrices(tables.matrices, active.leftCols(size), weights);
     }
     tables.starts.push_back(static_cast<int>(tables.members.size()));
     tables.members.insert(
         tables.members.end(),
         {static_cast<int>(count), static_cast<int>(region.borders.size()), only ? 1 : 0});
-    tables.members.insert(tables.members.end(), region.active.begin(), region.active.end());
-    tables.members.insert(tables.members.end(), region.borders.begin(), region.borders.end());
+    for (const std::vector<int>* rows : {&region.active, &region.borders}) {
+      for (const int row : *rows)
+        tables.members.push_back(row * static_cast<int>(program.rows.cols()));
+    }
   }
 }
 
@@ -122,7 +127,7 @@ LawEffort lay_out_tree(PartTables& tables, const PiecewiseLaw& part, int size, i
   std::vector<LawEffort> of_leaf;
   for (const std::vector<int>& leaf : tree.leaves) {
     require_law(all_below(leaf, static_cast<Index>(part.regions.size())), "a leaf names no region");
-    places.push_back(nodes + static_cast<int>(tables.lists.size()));
+    places.push_back(3 * nodes + static_cast<int>(tables.lists.size()));
     tables.lists.push_back(static_cast<int>(leaf.size()));
     tables.lists.insert(tables.lists.end(), leaf.begin(), leaf.end());
     LawEffort& effort =
@@ -135,14 +140,14 @@ LawEffort lay_out_tree(PartTables& tables, const PiecewiseLaw& part, int size, i
   tables.nodes.resize(3 * static_cast<std::size_t>(nodes));
   std::vector<LawEffort> of_node(nodes);
   for (int node = nodes - 1; node >= 0; --node) {
-    tables.nodes[3 * node] = tree.nodes(node, 0);
     require_law(all_below({tree.nodes(node, 0)}, tree.planes.rows()), "a node names no plane");
+    tables.nodes[3 * node] = tree.nodes(node, 0) * plane_width;
     for (int side = 1; side <= 2; ++side) {
       const int child = tree.nodes(node, side);
       require_law(
           child < 0 ? ~child < static_cast<int>(places.size()) : child > node && child < nodes,
           "a node's child is neither a later node nor a leaf");
-      tables.nodes[3 * node + side] = child < 0 ? places[~child] : child;
+      tables.nodes[3 * node + side] = child < 0 ? places[~child] : 3 * child;
       of_node[node].cover((child < 0 ? of_leaf[~child] : of_node[child]) +
                           LawEffort{1, 0, plane_width});
     }
@@ -150,12 +155,32 @@ LawEffort lay_out_tree(PartTables& tables, const PiecewiseLaw& part, int size, i
   return nodes == 0 ? of_leaf.front() : of_node.front();
 }
 
+/// The longest way through a step, with plain passes over the facets and no mending.
+void summarise_effort(LawTables& tables, const std::array<LawEffort, LawProgram::kSlots>& efforts,
+                      int n, int m) {
+  const auto stage = [&](int robust) {
+    const LawEffort floor = efforts[LawProgram::kFloor + robust];
+    return floor + floor + efforts[LawProgram::kSoft + robust] +
+           efforts[LawProgram::kMixed + robust];
+  };
+  LawEffort worst = stage(0);
+  worst.cover(stage(1));
+  worst = worst + efforts[LawProgram::kReach] + efforts[LawProgram::kWithin];
+  const auto pass = [&](int slot) { return tables.parts[slot].level_count * (n + 1); };
+  const int passes = pass(LawProgram::kGauge) +
+                     3 * (pass(LawProgram::kSteered) + pass(LawProgram::kRobustSteered)) +
+                     pass(LawProgram::kUnsteered) + 2 * pass(LawProgram::kRobustUnsteered) +
+                     3 * static_cast<int>(tables.limits.size());
+  tables.summary.depth = worst.depth;
+  tables.summary.candidates = worst.candidates;
+  tables.summary.operations = worst.operations + passes + (n + 3 * m) * (n + 10);
+}
+
 void count_law_bytes(LawTables& tables) {
-  std::size_t reals =
-      tables.B.size() + tables.facets.size() + tables.push.size() + tables.limits.size();
+  std::size_t reals = tables.B.size() + tables.limits.size();
   std::size_t indices = 0;
   for (const PartTables& part : tables.parts) {
-    reals += part.rows.size() + part.matrices.size() + part.planes.size();
+    reals += part.rows.size() + part.matrices.size() + part.levels.size() + part.planes.size();
     for (const std::vector<int>* list : {&part.starts, &part.members, &part.nodes, &part.lists}) {
       indices += list->size();
       tables.wide_indices = tables.wide_indices || !all_below(*list, 1 << 16);
@@ -168,25 +193,24 @@ void count_law_bytes(LawTables& tables) {
 }  // namespace
 
 LawTables lay_out_law(const ExplicitLaw& law, const LawPrograms& programs,
-                      const runtime::FilterData<double>& filter) {
+                      const runtime::FilterData<double>& filter,
+                      const std::vector<SearchTree>& facet_trees) {
   require_law(law.parts.size() == programs.programs.size(), "it has the wrong number of parts");
   const int n = filter.plant.states;
   const int m = filter.plant.inputs;
   LawTables tables;
   append_by_rows(tables.B, Eigen::Map<const Matrix>(filter.plant.B.data, n, m));
-  tables.facet_count = static_cast<int>(programs.facets.rows());
-  tables.steered = static_cast<int>(programs.steered);
-  append_by_rows(tables.facets, programs.facets);
-  append_by_rows(tables.push, programs.push);
   tables.limit_count = static_cast<int>(programs.limits.rows());
-  append_by_rows(tables.limits, programs.limits);
+  Matrix limits = programs.limits;
+  limits.rightCols(1).array() += filter.tuning.tolerance;
+  append_by_rows(tables.limits, limits);
 
   std::array<LawEffort, LawProgram::kSlots> efforts;
   for (std::size_t k = 0; k < law.parts.size(); ++k) {
     const LawProgram& program = programs.programs[k];
     PartTables& part = tables.parts[program.slot];
     append_by_rows(part.rows, program.rows);
-    part.soft_rows = static_cast<int>(program.soft_rows);
+    part.soft_end = static_cast<int>(program.soft_rows * program.rows.cols());
     lay_out_regions(part, law.parts[k], program, programs.weights);
     efforts[program.slot] = program.is_floor()
                                 ? lay_out_tree(part, law.parts[k], m + 1, m + n + 2, n + 1)
@@ -194,17 +218,18 @@ LawTables lay_out_law(const ExplicitLaw& law, const LawPrograms& programs,
     tables.summary.regions += static_cast<int>(law.parts[k].regions.size());
   }
 
-  LawEffort worst = efforts[LawProgram::kFloor] + efforts[LawProgram::kNearest];
-  worst.cover(efforts[LawProgram::kRobustFloor] + efforts[LawProgram::kRobustNearest]);
-  worst = worst + efforts[LawProgram::kReach];
-  worst.cover(efforts[LawProgram::kRest]);
-  // The passes over the facets and limits: for the gauge, the request and the answer.
-  const auto passes =
-      3 * (tables.facet_count * (n + 1) + tables.push.size() + tables.limits.size());
-  tables.summary.depth = worst.depth;
-  tables.summary.candidates = worst.candidates;
-  tables.summary.operations = worst.operations + static_cast<int>(passes) + (n + 2 * m) * (n + 10);
+  int facets = 0;
+  for (std::size_t k = 0; k < programs.facets.size(); ++k) {
+    PartTables& part = tables.parts[LawProgram::kGauge + k];
+    append_by_rows(part.levels, programs.facets[k]);
+    part.level_count = static_cast<int>(programs.facets[k].rows());
+    facets += part.level_count;
+    if (facet_trees.empty() || facet_trees[k].nodes.rows() == 0) continue;
+    lay_out_tree(part, {std::vector<LawRegion>(part.level_count), facet_trees[k]}, 0, 0, n + 1);
+  }
+  summarise_effort(tables, efforts, n, m);
   count_law_bytes(tables);
+  if (facet_trees.empty()) tables.summary.bytes += kFacetTreeBytes * facets;
   return tables;
 }
 

@@ -6,10 +6,10 @@
 /* The solution of one parametric program, whose conditions are rows * point <= 0. */
 typedef struct {
   const law_real* rows;
-  int soft_rows; /* The first rows, which grow with the state. */
+  int soft_end; /* The rows before this place grow with the state. */
 
   /* For each region, where its members start. They are the counts of its active rows and of its
-     borders, whether its minimiser is the only one, and then those rows. */
+     borders, whether its minimiser is the only one, and then the places of those rows. */
   const law_index* starts;
   const law_index* members;
 
@@ -17,12 +17,13 @@ typedef struct {
      For each region of a nearest input: the matrix from those bounds and the request's free
      coordinates to v; then rows that give the multipliers and those coordinates. */
   const law_real* matrices;
+  const law_real* levels; /* Of a least level: its law in each region, on [y, 1]. */
+  int level_count;
 
-  /* A node is a plane and two children. A child from node_count on is a place in the lists, where
-     a count of regions is followed by those regions. */
+  /* A node is the places of a plane and of two children. A child from node_end on is that much further into the lists, where a count of regions is followed by those regions. */
   const law_real* planes;
   const law_index* nodes;
-  int node_count;
+  int node_end;
   const law_index* lists;
 } law_part;
 
@@ -44,12 +45,13 @@ typedef struct {
   const law_real* rate_lower;
   const law_real* rate_upper;
 
-  int facet_count;
-  int steered; /* The first facets, which the input can move. */
-  const law_real* facets;
-  const law_real* push; /* How far the disturbance can move each facet. */
+  /* Facets, as the `levels` of parts that have nothing else but perhaps a tree. [1] has the disturbance's push added. */
+  law_part gauge;
+  law_part steered[2]; /* Those that the input can move. */
+  law_part unsteered[2];
+
   int limit_count;
-  const law_real* limits; /* On v, then under a rate limit on the last v, then the bound. */
+  const law_real* limits; /* On v, then under a rate limit on the last v, then the bound with the tolerance added. */
 
   law_real s;
   law_real shrink;
@@ -62,8 +64,10 @@ typedef struct {
   law_real far_request;
   law_real epsilon;
 
-  law_part floor[2];   /* The least next gauge; [1] is under the robust rows. */
-  law_part nearest[2]; /* The nearest input, likewise. */
-  law_part reach;      /* The least gauge of the worst disturbed next state. */
-  law_part rest;       /* The nearest input within the input and rate limits. */
+  /* [1] is under the robust rows too. */
+  law_part floor[2]; /* The least next gauge. */
+  law_part soft[2];  /* The nearest input, if there were no limits. */
+  law_part mixed[2]; /* The nearest input, where both facets and limits are active. */
+  law_part reach;    /* The least gauge of the worst disturbed next state. */
+  law_part within;   /* The nearest input within the input and rate limits. */
 } law_data;

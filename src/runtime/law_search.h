@@ -7,9 +7,13 @@
 #define LAW_INLINE static inline
 #endif
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__cplusplus)
-#define LAW_UNROLL _Pragma("GCC unroll 8")
+#define LAW_UNROLL _Pragma("GCC unroll 16")
 #else
 #define LAW_UNROLL
+#endif
+
+#ifndef LAW_MULTIPLY_ADD
+#define LAW_MULTIPLY_ADD(a, b, c) ((a) * (b) + (c))
 #endif
 
 #define LAW_WIDTH (LAW_INPUTS + LAW_STATES + 2)
@@ -24,7 +28,7 @@ LAW_INLINE law_real law_min(law_real a, law_real b) {
 
 LAW_INLINE law_real law_add_products(law_real sum, const law_real* a, const law_real* b, int size) {
   LAW_UNROLL
-  for (int i = 0; i < size; ++i) sum += a[i] * b[i];
+  for (int i = 0; i < size; ++i) sum = LAW_MULTIPLY_ADD(a[i], b[i], sum);
   return sum;
 }
 
@@ -43,7 +47,9 @@ typedef struct {
   law_real soft_weight;                                /* Of a soft row's excess. */
   law_real dual_weight;                                /* Of a negative multiplier. */
   law_real answer[LAW_MAX_INPUTS + 1];                 /* The input and the level. */
-  law_real miss; /* How far the point is outside the answer's region. */
+  const law_part* part; /* The answer's, unless it is the request. */
+ int region;
+ law_real miss; /* How far the point is outside the answer's region. */
   int only;      /* No other input reaches the answer's level. */
 } law_query;
 
@@ -52,12 +58,31 @@ LAW_INLINE const law_index* law_descend(const law_part* part, const law_real* po
                                         int width) {
   const int size = width - 1 - skip;
   int node = 0;
-  while (node < part->node_count) {
-    const law_index* entry = part->nodes + 3 * node;
-    const law_real* plane = part->planes + (int)entry[0] * (size + 1);
+  while (node < part->node_end) {
+    const law_index* entry = part->nodes + node;
+    const law_real* plane = part->planes + entry[0];
     node = (int)(law_add_products(plane[size], plane, point + skip, size) > 0 ? entry[2] : entry[1]);
   }
-  return part->lists + (node - part->node_count);
+  return part->lists + (node - part->node_end);
+}
+
+/* The highest of a part's levels at a state, and at least 0. */
+LAW_INLINE law_real law_highest(const law_part* part, const law_real* y, int states) {
+  law_real top = 0;
+  if (part->node_end == 0) {
+    LAW_UNROLL
+    for (int i = 0; i < part->level_count; ++i) {
+      const law_real* level = part->levels + i * (states + 1);
+      top = law_max(law_add_products(level[states], level, y, states), top);
+    }
+    return top;
+  }
+  const law_index* list = law_descend(part, y, 0, states + 1);
+  for (int k = (int)list[0]; k > 0; --k) {
+    const law_real* level = part->levels + (int)list[k] * (states + 1);
+    top = law_max(law_add_products(level[states], level, y, states), top);
+  }
+  return top;
 }
 
 /* A row at the point, with z in place of the point's first `size` entries. */
@@ -83,7 +108,7 @@ LAW_INLINE law_real law_try_region(const law_part* part, int region, const law_q
   LAW_UNROLL
   for (int k = 0; k < size; ++k) {
     if (k < active) {
-      const law_real* row = part->rows + (int)members[3 + k] * width + size;
+      const law_real* row = part->rows + members[3 + k] + size;
       sides[k] = -law_add_products(row[width - 1 - size], row, point + size, width - 1 - size);
     } else {
       sides[k] = law_dot(duals + k * size, point, size);
@@ -103,24 +128,26 @@ LAW_INLINE law_real law_try_region(const law_part* part, int region, const law_q
   }
   const law_index* border = members + 3 + active;
   for (const law_index* end = border + members[1]; border != end && miss < bar; ++border) {
-    const law_real excess = law_row_at(part->rows + (int)*border * width, z, size, point, width);
+    const law_real excess = law_row_at(part->rows + *border, z, size, point, width);
     if (excess <= miss) continue;
-    miss = law_max(miss, (int)*border < part->soft_rows ? excess * query->soft_weight : excess);
+    miss = law_max(miss, (int)*border < part->soft_end ? excess * query->soft_weight : excess);
   }
   return miss;
 }
 
 /* One step of iterative refinement, so that the active rows hold to rounding even where they are
    nearly parallel. */
-LAW_INLINE void law_refine(const law_part* part, int region, law_query* query, int inputs, int size,
-                           int width) {
+LAW_INLINE void law_refine(law_query* query, int inputs, int size, int width) {
+ const law_part* part = query->part;
+ if (!part) return;
+ const int region = query->region;
   const law_index* members = part->members + part->starts[region];
   const law_real* matrix = part->matrices + region * (size > inputs ? 1 : 2) * size * size;
   law_real errors[LAW_MAX_INPUTS + 1] = {0};
   LAW_UNROLL
   for (int k = 0; k < size; ++k) {
     if (k >= (int)members[0]) continue;
-    errors[k] = law_row_at(part->rows + (int)members[3 + k] * width, query->answer, size,
+    errors[k] = law_row_at(part->rows + members[3 + k], query->answer, size,
                            query->point, width);
   }
   LAW_UNROLL
@@ -128,35 +155,30 @@ LAW_INLINE void law_refine(const law_part* part, int region, law_query* query, i
   query->only = (int)members[2];
 }
 
-/* Replaces the answer by that of the listed region which the point misses least, if that is less
-   than `query->miss`. Rounding on a border thus leaves no gap. */
-LAW_INLINE void law_search(const law_part* part, law_query* query, int inputs, int size, int width) {
+/* Replaces the answer by that of the listed region which the point misses least, if that is less than `query->miss` and than `bar`. Rounding on a border thus leaves no gap. */
+LAW_INLINE void law_search(const law_part* part, law_query* query, law_real bar, int inputs, int size, int width) {
   const law_index* list = law_descend(part, query->point, size > inputs ? size : 0, width);
-  law_real least = query->miss;
-  int best = -1;
+  law_real least = law_min(query->miss, bar);
   for (int k = 1; k <= (int)list[0] && least > 0; ++k) {
     law_real z[LAW_MAX_INPUTS + 1] = {0};
     const law_real miss = law_try_region(part, (int)list[k], query, inputs, size, width, least, z);
     if (!(miss < least)) continue;
-    least = miss;
-    best = (int)list[k];
+    query->miss = least = miss;
+ query->part = part;
+ query->region = (int)list[k];
     law_copy(z, size, query->answer);
   }
-  query->miss = least;
-  if (best >= 0) law_refine(part, best, query, inputs, size, width);
+  
 }
 
 static void law_find_floor(const law_data* law, const law_part* part, law_query* query) {
-  (void)law;
   query->miss = (law_real)INFINITY;
-  law_search(part, query, LAW_INPUTS, LAW_INPUTS + 1, LAW_WIDTH);
+ query->part = 0;
+ law_search(part, query, query->miss, LAW_INPUTS, LAW_INPUTS + 1, LAW_WIDTH);
+ law_refine(query, LAW_INPUTS, LAW_INPUTS + 1, LAW_WIDTH);
+ (void)law;
 }
 
-/* `miss` is by how much the request itself breaks the rows. */
-static void law_find_nearest(const law_data* law, const law_part* part, law_real miss,
-                             law_query* query) {
-  (void)law;
-  law_copy(query->point, LAW_INPUTS, query->answer);
-  query->miss = miss;
-  law_search(part, query, LAW_INPUTS, LAW_INPUTS, LAW_WIDTH);
+static void law_find_nearest(const law_data* law, const law_part* part, law_query* query) {
+  law_search(part, query, 16 * law->margin, LAW_INPUTS, LAW_INPUTS, LAW_WIDTH);
 }

@@ -13,26 +13,8 @@ typedef struct {
   law_real stretch; /* The true state over y. */
 } law_work;
 
-/* The highest of some facets at a state: as it is, and under the worst disturbance. */
-typedef struct {
-  law_real nominal;
-  law_real disturbed;
-} law_heights;
-
 LAW_INLINE int law_is_finite(law_real value) {
   return LAW_ABS(value) < (law_real)INFINITY;
-}
-
-LAW_INLINE law_heights law_highest(const law_data* law, const law_real* y, int first, int last,
-                                   int robust) {
-  law_heights top = {0, 0};
-  LAW_UNROLL
-  for (int i = first; i < last; ++i) {
-    const law_real height = law_dot(law->facets + i * LAW_STATES, y, LAW_STATES);
-    top.nominal = law_max(height, top.nominal);
-    if (robust) top.disturbed = law_max(height + law->push[i], top.disturbed);
-  }
-  return top;
 }
 
 LAW_INLINE void law_next_state(const law_data* law, const law_work* work, const law_real* v,
@@ -43,27 +25,31 @@ LAW_INLINE void law_next_state(const law_data* law, const law_work* work, const 
   }
 }
 
-static law_heights law_after(const law_data* law, const law_work* work, const law_real* v) {
+/* By how much v takes a facet above the level or, in stage 1, a disturbance could take it beyond
+   the margin. Far from the set it is a share of the gauge. */
+static law_real law_soft_excess(const law_data* law, const law_work* work, const law_real* v,
+                                law_real level, int stage) {
   law_real next[LAW_MAX_STATES] = {0};
   law_next_state(law, work, v, next);
-  return law_highest(law, next, 0, law->steered, law->robust);
+  law_real excess = law_highest(&law->steered[0], next, LAW_STATES) - level;
+  if (law->robust && stage == 1) {
+    excess = law_max(law_highest(&law->steered[1], next, LAW_STATES) - (1 - law->margin), excess);
+  }
+  return excess * work->query.soft_weight;
 }
 
-/* By how much v breaks the input and rate limits; at least 0, and NaN unless v is finite. */
+/* By how much v breaks one of the input and rate limits, or 0 when all hold to the tolerance. */
 static law_real law_limit_excess(const law_data* law, const law_work* work, const law_real* v) {
   const law_real* last = work->query.point + LAW_STATES + 1;
   const int width = law->rate_limited ? 2 * LAW_INPUTS + 1 : LAW_INPUTS + 1;
-  law_real most = 0;
-  LAW_UNROLL
-  for (int j = 0; j < LAW_INPUTS; ++j) most += 0 * v[j]; /* The maxima below keep a NaN. */
   LAW_UNROLL
   for (int i = 0; i < law->limit_count; ++i) {
     const law_real* row = law->limits + i * width;
-    law_real excess = law_add_products(-row[width - 1], row, v, LAW_INPUTS);
-    if (law->rate_limited) excess = law_add_products(excess, row + LAW_INPUTS, last, LAW_INPUTS);
-    most = law_max(excess, most);
+    law_real use = law_dot(row, v, LAW_INPUTS);
+    if (law->rate_limited) use = law_add_products(use, row + LAW_INPUTS, last, LAW_INPUTS);
+    if (!(use <= row[width - 1])) return use - row[width - 1] + 2 * law->tolerance;
   }
-  return most;
+  return 0;
 }
 
 /* Moves a state that would overflow along its ray, and returns the factor between the two. */
@@ -98,7 +84,7 @@ LAW_INLINE int law_begin(const law_data* law, const law_real* memory, const law_
   }
   LAW_UNROLL
   for (int i = 0; i < LAW_STATES; ++i) work->drift[i] = law_dot(law->A + i * LAW_STATES, y, LAW_STATES);
-  work->gauge = law_highest(law, y, 0, law->facet_count, 0).nominal;
+  work->gauge = law_highest(&law->gauge, y, LAW_STATES);
   return 1;
 }
 
@@ -141,7 +127,7 @@ LAW_INLINE int law_take_request(const law_data* law, const law_real* u_des, law_
     size += LAW_ABS(work->query.point[j]);
   }
   /* A wrong sign costs only optimality, so it counts for less than a broken row. */
-  work->query.dual_weight = 1 / (256 * law_min(size, law->far_request));
+  work->query.dual_weight = 1 / (32 * law_min(size, law->far_request));
   if (size <= law->far_request) return LAW_PASSED;
   for (int j = 0; j < LAW_INPUTS; ++j) {
     if (!(LAW_ABS(work->query.point[j]) <= law->far_request)) return law_take_strange_request(law, work);
@@ -176,68 +162,115 @@ LAW_INLINE int law_give_input(const law_data* law, const law_real* memory, const
   return changed;
 }
 
-/* Takes v if it is within the limits, and else an input that always is. */
-static int law_settle_for(const law_data* law, law_work* work, const law_real* v) {
-  const int within = law_limit_excess(law, work, v) <= law->tolerance;
-  const law_real* last = work->query.point + LAW_STATES + 1;
-  for (int j = 0; j < LAW_INPUTS; ++j) work->input[j] = within ? v[j] : law->rate_limited ? last[j] : 0;
-  return within;
-}
-
-/* By how much an input breaks the rows of a stage, with the soft ones weighted. */
-LAW_INLINE law_real law_excess(const law_data* law, const law_query* query, law_real limits,
-                               law_heights heights, law_real level, int robust) {
-  law_real soft = heights.nominal - level;
-  if (robust) soft = law_max(heights.disturbed - (1 - law->margin), soft);
-  return law_max(soft * query->soft_weight, limits);
-}
-
 /* Decides whether the robust rows can hold: 1 for yes and 0 for no. With -1 they hold only
-   without their margin, at the query's answer; with -2 the search failed. */
-static int law_choose_stage(const law_data* law, law_query* query, law_real unsteered) {
+   without their margin. */
+static int law_choose_stage(const law_data* law, law_work* work) {
   const law_real level = 1 - law->margin;
-  if (unsteered > level + law->zone) return 0;
-  law_find_floor(law, &law->reach, query);
-  if (!(query->miss <= law->margin / 4)) return -2;
-  const law_real least = query->answer[LAW_INPUTS];
-  return least > level + law->zone ? 0 : least > level - law->tolerance ? -1 : 1;
+  const law_real least = law_highest(&law->reach, work->query.point + LAW_INPUTS + 1, LAW_STATES);
+  const law_real unsteered = law_highest(&law->unsteered[1], work->drift, LAW_STATES);
+  return law_max(least, unsteered) > level + law->zone ? 0 : least > level - law->tolerance ? -1 : 1;
+}
+
+/* Moves the input into the limits, towards one that is inside them. Returns by how much. */
+static law_real law_draw_in(const law_data* law, law_work* work) {
+  const law_real* last = work->query.point + LAW_STATES + 1;
+  const law_real excess = law_limit_excess(law, work, work->input);
+  if (excess <= law->tolerance) return 0;
+  law_real rest[LAW_MAX_INPUTS] = {0};
+  if (law->rate_limited) law_copy(last, LAW_INPUTS, rest);
+  for (law_real share = excess;; share *= 4) {
+    if (!(share < 1)) {
+      law_copy(rest, LAW_INPUTS, work->input);
+      return 1;
+    }
+    for (int j = 0; j < LAW_INPUTS; ++j) work->input[j] += share * (rest[j] - work->input[j]);
+    if (law_limit_excess(law, work, work->input) <= law->tolerance) return share;
+  }
+}
+
+/* The input failed its check. Draws it into the limits, and then towards the input of the least
+   level until the facets hold. Returns whether that was no more than mending a rounding error. */
+static int law_mend(const law_data* law, law_work* work, law_real level, int stage) {
+  law_query* query = &work->query;
+  const law_real small = 32 * law->margin;
+  int mended = query->miss <= law->margin / 4;
+  mended &= law_draw_in(law, work) <= small;
+  const law_real excess = law_soft_excess(law, work, work->input, level, stage);
+  if (excess <= law->margin / 4) return mended;
+  law_find_floor(law, &law->floor[stage], query);
+  const law_real least = law_soft_excess(law, work, query->answer, level, stage);
+  const law_real share = least < 0 ? excess / (excess - least) : 1;
+  for (int j = 0; j < LAW_INPUTS; ++j) {
+    const law_real move = share * (query->answer[j] - work->input[j]);
+    work->input[j] += move;
+    mended &= LAW_ABS(move) <= small;
+  }
+  mended &= law_draw_in(law, work) <= small;
+  return mended && law_soft_excess(law, work, work->input, level, stage) <= law->margin / 4;
+}
+
+/* Checks the query's answer against every row, and makes it the input. */
+static int law_accept(const law_data* law, law_work* work, law_real level, int stage) {
+  law_copy(work->query.answer, LAW_INPUTS, work->input);
+  return (work->query.miss <= law->margin / 4 &&
+          law_limit_excess(law, work, work->input) <= law->tolerance &&
+          law_soft_excess(law, work, work->input, level, stage) <= law->margin / 4) ||
+         law_mend(law, work, level, stage);
+}
+
+/* The nearest input is that for the limits alone, or that for the facets alone, or else rows of
+   both kinds are active. The regions of the first two would reach into every cell of one tree.
+   `limits` is by how much the request breaks those. Returns whether the input is checked. */
+LAW_INLINE int law_project(const law_data* law, law_work* work, law_real limits, law_real level,
+                           int stage) {
+  law_query* query = &work->query;
+  query->point[LAW_INPUTS] = level;
+  law_copy(query->point, LAW_INPUTS, query->answer);
+  query->miss = limits;
+  query->part = 0;
+  if (limits > law->tolerance) law_find_nearest(law, &law->within, query);
+  const law_real soft = law_soft_excess(law, work, query->answer, level, stage);
+  if (soft > law->tolerance) {
+    
+    const law_real first = query->miss = law_max(soft, query->miss);
+    law_find_nearest(law, &law->soft[stage], query);
+    if (query->miss < first) {
+      query->miss = law_max(law_limit_excess(law, work, query->answer), query->miss);
+    }
+    if (query->miss > law->tolerance) law_find_nearest(law, &law->mixed[stage], query);
+  }
+  law_refine(query, LAW_INPUTS, LAW_INPUTS, LAW_WIDTH);
+  return law_accept(law, work, level, stage);
+}
+
+/* The robust rows leave no choice but the input of their least level. Returns as law_intervene. */
+static law_real law_hold_on(const law_data* law, law_work* work, law_real least_result) {
+  law_find_floor(law, &law->reach, &work->query);
+  law_copy(work->query.answer, LAW_INPUTS, work->input);
+  if (!(law_draw_in(law, work) <= law->zone)) return (law_real)NAN;
+  law_real next[LAW_MAX_STATES] = {0};
+  law_next_state(law, work, work->input, next);
+  if (law_highest(&law->steered[1], next, LAW_STATES) > 1 + law->zone) return (law_real)NAN;
+  return law_max(law_highest(&law->steered[0], next, LAW_STATES), least_result);
 }
 
 /* The request breaks a row. Returns the next gauge that could be reached, at least `wanted`, or
    NaN when the law has no checked answer. */
 LAW_INLINE law_real law_intervene(const law_data* law, law_work* work, law_real wanted,
-                                  law_real limits, law_heights asked, law_heights unsteered) {
+                                  law_real limits, law_real unsteered) {
   law_query* query = &work->query;
-  const law_real slack = law->margin / 4;
-  law_real anchor[LAW_MAX_INPUTS] = {0};
-  law_copy(query->point, LAW_INPUTS, query->answer);
-  const int stage = law->robust ? law_choose_stage(law, query, unsteered.disturbed) : 0;
-  if (stage < 0) {
-    const law_heights got = law_after(law, work, query->answer);
-    const int checked = law_settle_for(law, work, query->answer) && stage == -1 &&
-                        got.disturbed <= 1 - law->margin + 2 * law->zone;
-    return checked ? law_max(law_max(got.nominal, unsteered.nominal), wanted) : (law_real)NAN;
-  }
+  const int stage = law->robust ? law_choose_stage(law, work) : 0;
+  if (stage < 0) return law_hold_on(law, work, law_max(unsteered, wanted));
 
-  law_find_floor(law, &law->floor[stage], query);
-  law_copy(query->answer, LAW_INPUTS, anchor);
-  if (query->miss <= slack) {
-    const law_real floor = query->answer[LAW_INPUTS] > law->least_floor ? query->answer[LAW_INPUTS] : 0;
-    const law_real reached = law_max(law_max(floor, unsteered.nominal), wanted);
-    /* A facet that the input cannot move takes the others with it only in a real conflict. */
-    const law_real level = reached > wanted + law->zone ? reached : law_max(floor, wanted);
-    const law_real miss = law_excess(law, query, limits, asked, level, stage);
-    query->point[LAW_INPUTS] = level;
-    if (miss <= law->tolerance) return reached;
-    if (level > floor || !query->only) law_find_nearest(law, &law->nearest[stage], miss, query);
-    law_copy(query->answer, LAW_INPUTS, work->input);
-    if (query->miss <= slack && law_limit_excess(law, work, work->input) <= law->tolerance &&
-        law_excess(law, query, 0, law_after(law, work, work->input), level, stage) <= slack) {
-      return reached;
-    }
-  }
-  law_settle_for(law, work, anchor);
-  return (law_real)NAN;
+  law_real floor = law_highest(&law->floor[stage], query->point + LAW_INPUTS + 1, LAW_STATES);
+  if (floor <= law->least_floor) floor = 0;
+  const law_real reached = law_max(law_max(floor, unsteered), wanted);
+  /* A facet that the input cannot move takes the others with it only in a real conflict. */
+  const law_real level = reached > wanted + law->zone ? reached : law_max(floor, wanted);
+  if (level <= floor) law_find_floor(law, &law->floor[stage], query);
+  const int checked = query->only ? law_accept(law, work, level, stage)
+                                  : law_project(law, work, limits, level, stage);
+  return checked ? reached : (law_real)NAN;
 }
 
 /* `fall` is s alpha(h) at the gauge that law_begin found. Returns the status. */
@@ -253,15 +286,14 @@ LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law
   work->query.only = 0;
 
   law_copy(work->query.point, LAW_INPUTS, work->input);
+  law_copy(work->query.point, LAW_INPUTS, work->query.answer);
   const law_real limits = law_limit_excess(law, work, work->input);
-  const law_heights asked = law_after(law, work, work->input);
-  const law_heights unsteered = law_highest(law, work->drift, law->steered, law->facet_count, law->robust);
-  const law_heights both = {law_max(asked.nominal, unsteered.nominal),
-                            law_max(asked.disturbed, unsteered.disturbed)};
-  law_real reached = wanted;
-  if (!(law_excess(law, &work->query, limits, both, wanted, law->robust) <= law->tolerance)) {
-    reached = law_intervene(law, work, wanted, limits, asked, unsteered);
-  }
+  const law_real unsteered = law_highest(&law->unsteered[0], work->drift, LAW_STATES);
+  const int safe =
+      limits <= law->tolerance && unsteered <= wanted &&
+      (!law->robust || law_highest(&law->unsteered[1], work->drift, LAW_STATES) <= 1 - law->margin) &&
+      law_soft_excess(law, work, work->input, wanted, law->robust) <= law->tolerance;
+  const law_real reached = safe ? wanted : law_intervene(law, work, wanted, limits, unsteered);
 
   const int changed = law_give_input(law, memory, work, u);
   if (!(reached <= allowed + law->margin / 2)) return reached > 0 ? LAW_BEST_EFFORT : LAW_SOLVER_LIMIT;
@@ -270,16 +302,19 @@ LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law
 }
 
 /* The input nearest to the equilibrium's within the input and rate limits. */
-static int law_without_state(const law_data* law, const law_real* memory, law_work* work, law_real* u) {
+static int law_without_state(const law_data* law, const law_real* memory, law_work* work,
+                             law_real* u) {
   law_query* query = &work->query;
   law_request_rest(law, work);
   for (int i = 0; i <= law->measured; ++i) query->point[LAW_INPUTS + i] = 0;
   law_copy(query->point, LAW_INPUTS, query->answer);
   query->soft_weight = query->dual_weight = 1;
-  if (law->rate_limited) {
-    law_find_nearest(law, &law->rest, law_limit_excess(law, work, query->point), query);
-  }
-  law_settle_for(law, work, query->answer);
+  query->miss = law_limit_excess(law, work, query->point);
+  query->part = 0;
+ law_find_nearest(law, &law->within, query);
+ law_refine(query, LAW_INPUTS, LAW_INPUTS, LAW_WIDTH);
+ law_copy(query->answer, LAW_INPUTS, work->input);
+ law_draw_in(law, work);
   law_give_input(law, memory, work, u);
   return LAW_BAD_STATE;
 }

@@ -104,7 +104,7 @@ TEST(Law, AgreesOnRegionBorders) {
   const DesignData& data = data_of(motor_law());
   const LawPrograms all = programs_of(data);
   ParametricProgram program = parametric_form(all.programs[1], all, 0);
-  const Matrix& facets = all.facets;
+  const Matrix facets = all.facets.front().leftCols(2);
   SideBySide pair(motor_law());
   Random random(2);
   int tested = 0;
@@ -185,8 +185,8 @@ TEST(Law, StopsWithAdviceOrFitsItsBudget) {
   } catch (const Refusal& refusal) {
     EXPECT_NE(std::string(refusal.what()).find("max_facets"), std::string::npos);
   }
-  const LawSummary small = *make_explicit(online, {50'000}).summary().explicit_law;
-  EXPECT_LE(small.bytes, 50'000);
+  const LawSummary small = *make_explicit(online, {70'000}).summary().explicit_law;
+  EXPECT_LE(small.bytes, 70'000);
   EXPECT_GT(small.operations, motor_law().summary().explicit_law->operations);
   Problem problem = law_problem("examples/pmsm.yaml");
   problem.filter.rho = 1;
