@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <optional>
 #include <queue>
 
@@ -22,6 +23,8 @@ constexpr double kAcross = 1e-10;
 constexpr Index kKnownPoints = 24;
 constexpr Index kPlanesToRank = 96;
 constexpr int kPlanesToSettle = 6;
+constexpr std::size_t kPiecesToTilt = 16;
+constexpr int kTiltRounds = 5;
 
 /// The part of a region in one cell.
 struct RegionPiece {
@@ -171,15 +174,45 @@ class TreeBuilder {
     return all;
   }
 
-  /// The plane that leaves the cheapest lists on both sides. Known points understate a piece, so
-  /// the leader is settled exactly, which adds points, until it keeps its lead.
-  std::optional<Split> choose_split(TreeCell& cell) {
-    const Matrix planes = planes_to_rank(cell);
-    if (planes.rows() == 0) return std::nullopt;
+  PlaneRanking rank_planes(const TreeCell& cell, const Matrix& planes) const {
     PlaneRanking ranking(planes, cell.pieces.size());
     for (std::size_t k = 0; k < cell.pieces.size(); ++k) {
       ranking.see(k, cell.pieces[k].points, regions_[cell.pieces[k].region].cost);
     }
+    return ranking;
+  }
+
+  /// In a crowded cell a plane borders few of the regions, and a mix of planes often parts them
+  /// better. Returns the best that were seen.
+  Matrix tilt_leader(const TreeCell& cell, const Matrix& borders) {
+    Matrix planes = borders;
+    for (int round = 0;; ++round) {
+      const Vector scores = rank_planes(cell, planes).scores();
+      std::vector<int> order(scores.size());
+      std::iota(order.begin(), order.end(), 0);
+      std::stable_sort(order.begin(), order.end(),
+                       [&](int a, int b) { return scores(a) < scores(b); });
+      order.resize(std::min<std::size_t>(order.size(), 8));
+      const Matrix leaders = select_rows(planes, order);
+      if (round == kTiltRounds) return leaders;
+      Matrix mixes(32, size_);
+      for (Index k = 0; k < mixes.rows(); ++k) {
+        const double share = random_.normal() * std::pow(0.6, round + 1);
+        mixes.row(k) = (leaders.row(random_.below(std::min<Index>(3, leaders.rows()))) +
+                        share * borders.row(random_.below(borders.rows())))
+                           .normalized();
+      }
+      planes = stack(leaders, mixes);
+    }
+  }
+
+  /// The plane that leaves the cheapest lists on both sides. Known points understate a piece, so
+  /// the leader is settled exactly, which adds points, until it keeps its lead.
+  std::optional<Split> choose_split(TreeCell& cell) {
+    Matrix planes = planes_to_rank(cell);
+    if (planes.rows() == 0) return std::nullopt;
+    if (cell.pieces.size() >= kPiecesToTilt) planes = tilt_leader(cell, planes);
+    PlaneRanking ranking = rank_planes(cell, planes);
     std::optional<Split> best;
     for (int attempt = 0; attempt < kPlanesToSettle; ++attempt) {
       Index leader = 0;
