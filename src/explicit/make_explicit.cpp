@@ -18,6 +18,12 @@ Design make_explicit(const Design& design, const ExplicitOptions& options,
     throw Refusal("A network's filter has no explicit law. Learn the model facets instead.");
   }
   internal::Record record = data.record;
+  if (record.learned && record.learned->network) {
+    record.learned.reset();
+    record.notes = {
+        "This is the law of the exact filter, not of the network that was learned from it."};
+    return make_explicit(internal::make_design(std::move(record)), options, progress);
+  }
   record.explicit_law = internal::solve_law(
       internal::programs_of(data), data.model.sampled.remembered(), options.max_bytes, progress);
   return internal::make_design(std::move(record));

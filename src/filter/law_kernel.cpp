@@ -160,6 +160,9 @@ LawPrograms programs_of(const DesignData& design) {
         "the online filter.",
         design.summary.representation));
   }
+  if (design.record.learned && design.record.learned->network) {
+    throw Refusal("A learned network has no explicit law.");
+  }
   if (design.filter.tuning.variables != plant.inputs || design.filter.tuning.reuse_gauge) {
     throw Refusal(
         "An explicit law needs filter.rho: 0. Set that, or generate code for the online filter.");

@@ -7,6 +7,7 @@
 #include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "synthesis/cutting.hpp"
+#include "synthesis/strides.hpp"
 #include "synthesis/vertex_certificate.hpp"
 
 namespace setcbf::internal {
@@ -35,7 +36,8 @@ class Squeeze {
       : plant_(plant),
         proved_for_(proved_for),
         options_(options),
-        budget_(kLargestWork * options.effort) {}
+        budget_(kLargestWork * options.effort),
+        stride_(longest_stride(plant, options.contraction)) {}
 
   Largest run(const Matrix& rows) {
     Plant bounded = plant_;
@@ -52,9 +54,10 @@ class Squeeze {
   }
 
  private:
-  Cutting cut(double tolerance, double slack, Index max_facets, double max_work) {
-    const CuttingRule rule{options_.contraction, tolerance, slack, max_facets, max_work};
-    Cutting cutting = cut_down(outer_, plant_, rule, [&](double work) {
+  Cutting cut(const Strided& on, double tolerance, double slack, Index max_facets,
+              double max_work) {
+    const CuttingRule rule{on.contraction, tolerance, slack, max_facets, max_work};
+    Cutting cutting = cut_down(outer_, on.plant, rule, [&](double work) {
       report(options_.progress, "maximal set", std::min(1.0, (work_ + work) / budget_));
     });
     work_ += cutting.work;
@@ -111,14 +114,16 @@ class Squeeze {
   /// Many small plants reach their maximal set in a few steps.
   bool try_exact() {
     const Index few = outer_.rows.rows() + std::min<Index>(options_.max_facets, 500);
-    const Cutting exact = cut(kSettled, 0, few, budget_ / 5);
+    const Cutting exact =
+        cut({plant_, options_.contraction}, kSettled, 0, few, budget_ / (stride_ > 1 ? 50 : 5));
     return rules_out(exact) || offer_as_maximal(exact);
   }
 
   /// Looks for an inner set with this slack. False when it needs too many facets or too much work.
   bool try_slack(double slack) {
     const Index passing = std::max(options_.max_facets, outer_.rows.rows()) * 3 / 2 + 20;
-    const Cutting inner = cut(kSettled, slack, passing, std::min(budget_ - work_, budget_ / 2));
+    const Cutting inner = cut(extrapolated(plant_, options_.contraction, stride_), kSettled, slack,
+                              passing, std::min(budget_ - work_, budget_ / 2));
     if (inner.end == End::collapsed) return true;
     if (inner.end != End::settled || inner.set.rows.rows() > options_.max_facets) return false;
     coarser_facets_ = std::exchange(facets_, static_cast<double>(inner.set.rows.rows()));
@@ -139,19 +144,30 @@ class Squeeze {
                     std::min(1.0, std::log(room) / std::log(facets_ / coarser_facets_)));
   }
 
+  /// Whether less slack still pays, or else the stride is what keeps the two sets apart.
+  bool slack_is_the_loss(double earlier_volume) {
+    const double gap = std::log(bound_ / volume_);
+    const bool closing = gap < 0.6 * std::exchange(gap_, gap);
+    return closing || volume_ > 1.25 * earlier_volume;
+  }
+
   void refine() {
     int failures = 0;
     double step = kSlackStep;
     for (double slack = kFirstSlack; slack > kLastSlack && work_ < budget_; slack /= step) {
-      Cutting outer = cut(slack, 0, 2 * options_.max_facets + 500, (budget_ - work_) / 3);
+      Cutting outer = cut(relaxed(plant_, options_.contraction, stride_), slack, 0,
+                          2 * options_.max_facets + 500, (budget_ - work_) / 3);
       if (rules_out(outer) || offer_as_maximal(outer)) return;
       outer_ = std::move(outer.set);
       if (good_enough()) return;
+      const double earlier_volume = volume_;
       if (try_slack(slack)) {
         const bool was_last = step < kSlackStep;
         step = affordable_step();
         if (good_enough() || (result_.found() && (was_last || step < 1.3))) return;
         step = std::max(step, 1.3);
+        if (!slack_is_the_loss(earlier_volume))
+          stride_ = std::max(1, static_cast<int>(stride_ / step));
       } else if (result_.found()) {
         if (work_ < budget_) try_slack(slack * std::sqrt(step));
         return;
@@ -192,12 +208,14 @@ class Squeeze {
   const Plant& proved_for_;
   const LargestOptions& options_;
   double budget_;
+  int stride_;
   double work_ = 0;
   ListedPolytope outer_;
   double bound_ = kInfinity;   // on the volume of the maximal set
   double volume_ = 0;          // of the result
   double facets_ = 0;          // of the last inner set
   double coarser_facets_ = 0;  // of the one before
+  double gap_ = kInfinity;     // the logarithm of the ratio of the volumes
   Largest result_;
 };
 

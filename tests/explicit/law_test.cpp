@@ -138,12 +138,15 @@ TEST(Law, HasNoEdgeToItsRange) {
   pair.scatter(5'000, 1.2, 1e6, 3);
   pair.scatter(5'000, 1.2, 1e12, 4);
   pair.scatter(5'000, 1e4, 3, 5);
-  pair.scatter(1'000, 1e200, 1e200, 6);
+  pair.scatter(1'000, 1.2, 1e200, 6);
   const double nan = std::nan("");
   EXPECT_EQ(pair.step(Vector{{nan, 0}}, Vector::Ones(2), 0.5).status, Status::bad_state);
   EXPECT_EQ(pair.step(Vector::Zero(2), Vector{{kInfinity, 0}}, 0.5).status, Status::bad_request);
   EXPECT_EQ(pair.step(Vector::Zero(2), Vector::Ones(2), 2).status, Status::bad_request);
   pair.expect_agreement();
+  // So far out no input changes a digit of the next gauge, and each is as good as another.
+  pair.scatter(1'000, 1e200, 1, 7);
+  EXPECT_EQ(pair.unanswered + pair.other_status, 0);
 }
 
 TEST(Law, AgreesOnEveryKindOfFilter) {
