@@ -89,7 +89,7 @@ Numerics float_numerics(const DesignData& design) {
   numerics.error = design.numerics.error + from_origin + from_terms;
   numerics.tolerance =
       listed ? 4 * kUnitRounding * (2 + (rows * push).maxCoeff()) : 64 * kUnitRounding;
-  numerics.guard = numerics.tolerance + from_inputs;
+  numerics.guard = 2 * from_inputs;
   const double each_step = numerics.error + numerics.tolerance + numerics.guard;
   // A set that contracts by more than one step's errors forgets them at once.
   const bool forgets = std::max(proof.contraction, design.filter.tuning.robust ? proof.reach : 0) <=

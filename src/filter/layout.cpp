@@ -75,6 +75,16 @@ Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_
   return metric;
 }
 
+/// See HalfspaceData::reaches.
+Matrix reaches(const Vector& normals, Index stride) {
+  Matrix table = Matrix::Constant(stride, 2, std::numeric_limits<double>::quiet_NaN());
+  for (Index i = 0; i < normals.size(); ++i) {
+    const bool flat = std::abs(normals(i)) < 1e-30;
+    table(i, flat || normals(i) > 0 ? 1 : 0) = flat ? kInfinity : 1 / normals(i);
+  }
+  return table;
+}
+
 }  // namespace
 
 runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink, bool listed,
@@ -90,6 +100,7 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   tuning.reuse_gauge = options.reuse_gauge;
   tuning.variables = size;
   tuning.metric = layout.storage.keep(metric);
+  tuning.even_metric = metric.diagonal().maxCoeff() <= 100 * metric.diagonal().minCoeff();
   tuning.margin = layout.numerics.margin;
   tuning.tolerance = layout.numerics.tolerance;
   tuning.guard = layout.numerics.guard;
@@ -108,6 +119,7 @@ runtime::HalfspaceData<double> lay_out(const Polytope& set, const Layout& layout
   runtime::HalfspaceData<double> data{};
   data.facets = layout.storage.table(set.rows);
   data.normals = layout.storage.table(normals).columns;
+  if (normals.cols() == 1) data.reaches = layout.storage.keep(reaches(normals, data.facets.stride));
   if (layout.robust) data.push = layout.storage.table(plant.disturbance.support(set.rows)).columns;
   return data;
 }

@@ -77,7 +77,7 @@ Numerics double_numerics(const Model& model, const Proof& proof, bool listed) {
       steepness * (static_cast<double>(A.rows()) * model.residual + 4 * kEpsilon * whole.sum());
   const double least_tolerance = listed ? 1e-13 : 2e-12;
   numerics.tolerance = std::max(least_tolerance, 2 * kEpsilon * steepness * near.maxCoeff());
-  numerics.guard = 4 * numerics.tolerance + 8 * kEpsilon * input_row_sensitivity(model);
+  numerics.guard = 4 * numerics.tolerance + 32 * kEpsilon * input_row_sensitivity(model);
   numerics.margin = std::max({kLeastMargin, 8 * numerics.error, 16 * numerics.guard});
   if (!(proof.contraction <= 1 - numerics.margin)) {
     const double build_up = 2 * numerics.tolerance * settling_steps(model.plant);

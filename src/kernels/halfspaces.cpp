@@ -20,8 +20,12 @@ Kernel* new_kernel(const runtime::FilterData<double>& filter,
   if (states == 2 && inputs == 1) return new HalfspaceKernel<2, 1>(filter, set, arena);
   if (states == 3 && inputs == 1) return new HalfspaceKernel<3, 1>(filter, set, arena);
   if (states == 4 && inputs == 1) return new HalfspaceKernel<4, 1>(filter, set, arena);
+  if (states == 6 && inputs == 1) return new HalfspaceKernel<6, 1>(filter, set, arena);
   if (states == 2 && inputs == 2) return new HalfspaceKernel<2, 2>(filter, set, arena);
   if (states == 4 && inputs == 2) return new HalfspaceKernel<4, 2>(filter, set, arena);
+  if (inputs == 3) return new HalfspaceKernel<0, 3>(filter, set, arena);
+  if (inputs == 4) return new HalfspaceKernel<0, 4>(filter, set, arena);
+  if (inputs == 5) return new HalfspaceKernel<0, 5>(filter, set, arena);
 #endif
   if (inputs == 1) return new HalfspaceKernel<0, 1>(filter, set, arena);
   if (inputs == 2) return new HalfspaceKernel<0, 2>(filter, set, arena);

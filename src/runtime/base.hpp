@@ -17,9 +17,11 @@
 #ifdef __GNUC__
 #define SETCBF_INLINE inline __attribute__((always_inline))
 #define SETCBF_APART __attribute__((noinline))
+#define SETCBF_UNROLL _Pragma("GCC unroll 8")
 #else
 #define SETCBF_INLINE inline
 #define SETCBF_APART
+#define SETCBF_UNROLL
 #endif
 
 namespace setcbf::runtime {
@@ -47,6 +49,8 @@ struct Scalar<double> {
   /// Further than this, in scaled units, only the direction of a request or a state counts.
   static constexpr double kFarRequest = 1e13;
   static constexpr double kFarState = 1e100;
+  /// A move longer than this may miss its row by more than the tolerance, and is corrected.
+  static constexpr double kLongMove = 8;
 };
 
 template <>
@@ -56,6 +60,7 @@ struct Scalar<float> {
   static constexpr float kDependent = 1e-6F;
   static constexpr float kFarRequest = 1e4F;
   static constexpr float kFarState = 1e12F;
+  static constexpr float kLongMove = 0.125F;
 };
 
 /// Hands out pieces of the caller's workspace. Without arrays it only counts, which is how the

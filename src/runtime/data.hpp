@@ -86,9 +86,11 @@ struct TuningData {
   int variables;       ///< The inputs, and with rho the next gauge after them.
   Array<Real> metric;  ///< The inverse of the cost's matrix over the variables.
 
+  bool even_metric;  ///< No variable weighs far more than another.
+
   Real margin;     ///< The next gauge stays this far from the boundary.
   Real tolerance;  ///< A row holds when it is exceeded by no more than this.
-  Real guard;      ///< Rows of the input limits are met with this much to spare.
+  Real guard;      ///< Rows of the input limits aim this far inside, and allow half of it.
   Real zone;       ///< A conflict between rows up to this size is put down to the margin.
   int iteration_bound;
 
@@ -102,6 +104,7 @@ struct TuningData {
     visit("reuse_gauge", self.reuse_gauge);
     visit("variables", self.variables);
     visit("metric", self.metric);
+    visit("even_metric", self.even_metric);
     visit("margin", self.margin);
     visit("tolerance", self.tolerance);
     visit("guard", self.guard);

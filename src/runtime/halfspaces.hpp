@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/input_limits.hpp"
+#include "runtime/row.hpp"
 
 namespace setcbf::runtime {
 
@@ -14,11 +14,16 @@ struct HalfspaceData {
   Array<Real> normals;  ///< facets * B, laid out like the facets.
   Array<Real> push;     ///< How far the disturbance can move each facet; empty without one.
 
+  /// With one input, two columns of 1 / normal: for the rows that bound it below, and above. The
+  /// other entries are NaN. A row that the input cannot reach bounds it above, by an infinity.
+  Array<Real> reaches;
+
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
     visit("facets", self.facets);
     visit("normals", self.normals);
     visit("push", self.push);
+    visit("reaches", self.reaches);
   }
 };
 
@@ -51,54 +56,131 @@ class Halfspaces {
   /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
-    const int rows = data_.facets.rows;
-    const int stride = data_.facets.stride;
-    const Real* facets = data_.facets.columns.data;
-    Real* __restrict constants = constants_;
-    auto top = S::all(0);
-    for (int i = 0; i < rows; i += S::kLanes) {
-      const auto first = S::load(facets + i);
-      auto now = first * y[0];
-      auto next = first * drift[0];
-      if constexpr (N != 1) {
-        constexpr int kRest = N == 0 ? 0 : N - 1;
-        now = accumulate<kRest>(now, facets + i + stride, stride, y + 1, states_ - 1);
-        next = accumulate<kRest>(next, facets + i + stride, stride, drift + 1, states_ - 1);
-      }
-      top = S::max(now, top);
-      S::store(constants + i, next);
+    if constexpr (N == 0) {
+      return pass_over_facets<0>(y, drift);
+    } else {
+      // Copies that no store can alias stay in registers.
+      Real now[N];
+      Real next[N];
+      copy(y, N, now);
+      copy(drift, N, next);
+      return pass_over_facets<N>(now, next);
     }
-    return S::largest(top);
   }
 
   /// Writes the row that v breaks most, if there is one.
   SETCBF_INLINE Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) const {
-    const bool robust = data_.push.size > 0 && levels.robust < infinity<Real>();
-    const int worst = robust ? most_broken<true>(v, levels) : most_broken<false>(v, levels);
+    const int worst = robust(levels) ? most_broken<true>(v, levels) : most_broken<false>(v, levels);
     if (worst < 0) return Side::inside;
-    gather<M>(data_.normals.data + worst, data_.facets.stride, inputs_, row.normal);
-    row.constant = constants_[worst];
+    recall(-2 - worst, levels, row);
+    return Side::outside;
+  }
+
+  /// Writes the row with this id, in the tier that binds it more tightly.
+  SETCBF_INLINE void recall(int id, const Levels<Real>& levels, Row<Real>& row) const {
+    const int facet = -2 - id;
+    gather<M>(data_.normals.data + facet, data_.facets.stride, inputs_, row.normal);
+    row.id = id;
+    row.constant = constants_[facet];
     row.tier = kBarrier;
-    if (robust && levels.robust - data_.push[worst] < levels.barrier) {
-      row.constant += data_.push[worst];
+    if (robust(levels) && levels.robust - data_.push[facet] < levels.barrier) {
+      row.constant += data_.push[facet];
       row.tier = kRobust;
     }
-    return Side::outside;
+  }
+
+  /// With one input: narrows an interval to the inputs that meet every row.
+  SETCBF_INLINE void narrow(const Levels<Real>& levels, Real& low, Real& high) const {
+    return robust(levels) ? narrow_by<true>(levels, low, high)
+                          : narrow_by<false>(levels, low, high);
   }
 
  private:
   using S = Simd<Real>;
+  using Pack = typename S::Pack;
+  static constexpr int kRows = kBlock<Real> * S::kLanes;
+
+  SETCBF_INLINE bool robust(const Levels<Real>& levels) const {
+    return data_.push.size > 0 && levels.robust < infinity<Real>();
+  }
+
+  template <int N>
+  SETCBF_INLINE Real pass_over_facets(const Real* y, const Real* drift) {
+    const int rows = data_.facets.rows;
+    const int stride = data_.facets.stride;
+    const int states = extent<N>(states_);
+    const Real* facets = data_.facets.columns.data;
+    Real* constants = constants_;
+    Pack top = S::all(0);
+    for (int i = 0; i < rows; i += kRows) {
+      Pack now[kBlock<Real>];
+      Pack next[kBlock<Real>];
+      SETCBF_UNROLL
+      for (int k = 0; k < kBlock<Real>; ++k) {
+        const Pack column = S::load(facets + i + k * S::kLanes);
+        now[k] = column * y[0];
+        next[k] = column * drift[0];
+      }
+      SETCBF_UNROLL
+      for (int j = 1; j < states; ++j) {
+        SETCBF_UNROLL
+        for (int k = 0; k < kBlock<Real>; ++k) {
+          const Pack column = S::load(facets + j * stride + i + k * S::kLanes);
+          now[k] += column * y[j];
+          next[k] += column * drift[j];
+        }
+      }
+      top = S::max(kBlock<Real> == 2 ? S::max(now[0], now[kBlock<Real> - 1]) : now[0], top);
+      SETCBF_UNROLL
+      for (int k = 0; k < kBlock<Real>; ++k) S::store(constants + i + k * S::kLanes, next[k]);
+    }
+    return S::largest(top);
+  }
+
+  /// What rows i and on leave for the input to use.
+  template <bool Robust>
+  SETCBF_INLINE Pack room(int i, const Levels<Real>& levels) const {
+    Pack bound = S::all(levels.barrier);
+    if (Robust) bound = S::min(levels.robust - S::load(data_.push.data + i), bound);
+    return bound - S::load(constants_ + i);
+  }
+
+  template <bool Robust>
+  SETCBF_INLINE Pack excess(int i, const Real* v, const Levels<Real>& levels) const {
+    return accumulate<M>(-room<Robust>(i, levels), data_.normals.data + i, data_.facets.stride, v,
+                         inputs_);
+  }
 
   template <bool Robust>
   SETCBF_INLINE int most_broken(const Real* v, const Levels<Real>& levels) const {
     typename S::Leader leader;
-    for (int i = 0; i < data_.facets.rows; i += S::kLanes) {
-      auto bound = S::all(levels.barrier);
-      if (Robust) bound = S::min(levels.robust - S::load(data_.push.data + i), bound);
-      leader.see(accumulate<M>(S::load(constants_ + i) - bound, data_.normals.data + i,
-                               data_.facets.stride, v, inputs_));
+    for (int i = 0; i < data_.facets.rows; i += kRows) {
+      if constexpr (kBlock<Real> == 2) {
+        leader.see(excess<Robust>(i, v, levels), excess<Robust>(i + S::kLanes, v, levels));
+      } else {
+        leader.see(excess<Robust>(i, v, levels));
+      }
     }
     return leader.position();
+  }
+
+  template <bool Robust>
+  SETCBF_INLINE void narrow_by(const Levels<Real>& levels, Real& low, Real& high) const {
+    const Real* reaches = data_.reaches.data;
+    const int stride = data_.facets.stride;
+    Pack lows[2] = {S::all(low), S::all(low)};
+    Pack highs[2] = {S::all(high), S::all(high)};
+    for (int i = 0; i < data_.facets.rows; i += kRows) {
+      SETCBF_UNROLL
+      for (int k = 0; k < kBlock<Real>; ++k) {
+        const int at = i + k * S::kLanes;
+        const Pack left = room<Robust>(at, levels);
+        lows[k] = S::max(left * S::load(reaches + at), lows[k]);
+        highs[k] = S::min(left * S::load(reaches + stride + at), highs[k]);
+      }
+    }
+    low = S::largest(S::max(lows[0], lows[1]));
+    high = -S::largest(-S::min(highs[0], highs[1]));
   }
 
   const Data& data_;

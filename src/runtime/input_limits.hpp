@@ -20,6 +20,8 @@ class InputLimits {
     if (M > 0 || arena.real_base != nullptr) take_input_bounds();
   }
 
+  SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
+
   /// Narrows the limits to what the rate allows after the input `last`.
   void follow(const Real* last) {
     take_input_bounds();
@@ -33,11 +35,11 @@ class InputLimits {
   }
 
   SETCBF_INLINE Real scaled(int j, Real u) const { return (u - plant_.u_eq[j]) * plant_.u_gain[j]; }
+  /// How far past its aim a row of the limits still counts as met.
+  SETCBF_INLINE Real leeway() const { return tuning_.guard / 2; }
+
   SETCBF_INLINE Real low(int j) const { return low_[j]; }
   SETCBF_INLINE Real high(int j) const { return high_[j]; }
-
-  /// A scaled input that meets the limits.
-  const Real* resting() const { return rest_; }
 
   SETCBF_INLINE Real clamp(int j, Real u) const { return larger(smaller(u, upper_[j]), lower_[j]); }
 
@@ -50,14 +52,47 @@ class InputLimits {
 
   /// Writes a limit that v breaks, if there is one.
   SETCBF_INLINE bool find(const Real* v, Row<Real>& row) const {
-    return find_bound(v, row) || find_row(plant_.input.rows, v, false, row) ||
-           (plant_.rate_limited && find_row(plant_.rate.rows, v, true, row));
+    int id = broken_bound(v);
+    if (id == kNoRow) id = broken_row(plant_.input.rows, v, false);
+    if (id == kNoRow && plant_.rate_limited) id = broken_row(plant_.rate.rows, v, true);
+    if (id == kNoRow) return false;
+    recall(id, row);
+    return true;
+  }
+
+  /// Writes the limit with this id: the bounds come first, then the input's rows, then the rate's.
+  SETCBF_INLINE void recall(int id, Row<Real>& row) const {
+    row.id = id;
+    row.tier = kHard;
+    row.constant = 0;
+    if (id < 2 * inputs()) {
+      const bool upper = id % 2 == 0;
+      for (int j = 0; j < inputs(); ++j) row.normal[j] = j != id / 2 ? Real{0} : upper ? 1 : -1;
+      row.aim = upper ? high_[id / 2] : -low_[id / 2];
+      return;
+    }
+    const bool on_change = id >= first_id(true);
+    const Table<Real>& table = on_change ? plant_.rate.rows : plant_.input.rows;
+    gather<M>(table.columns.data + id - first_id(on_change), table.stride, inputs(), row.normal);
+    if (on_change) row.constant = -dot<Real>(row.normal, rest_, inputs());
+    row.aim = 1 - tuning_.guard;
+  }
+
+  /// Moves v towards the resting input until it meets the limits.
+  void pull_inside(Real* v, Real* scratch) const {
+    Row<Real> row{scratch, 0, 0, kHard};
+    const int limits = first_id(true) + plant_.rate.rows.rows;
+    for (int pulls = 0; pulls <= limits && find(v, row); ++pulls) {
+      const Real at_rest = dot<Real>(row.normal, rest_, inputs());
+      const Real room = row.aim - row.constant - at_rest;
+      const Real share = room > 0 ? room / (dot<Real>(row.normal, v, inputs()) - at_rest) : 0;
+      for (int j = 0; j < inputs(); ++j) v[j] = rest_[j] + share * (v[j] - rest_[j]);
+    }
+    if (!all_finite<Real>(v, inputs()) || find(v, row)) copy<Real>(rest_, inputs(), v);
   }
 
  private:
   using S = Simd<Real>;
-
-  SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
 
   SETCBF_INLINE void take_input_bounds() {
     for (int j = 0; j < inputs(); ++j) {
@@ -76,43 +111,33 @@ class InputLimits {
     return larger(end - larger(magnitude(end), change) * Scalar<Real>::kEpsilon, from);
   }
 
-  SETCBF_INLINE bool find_bound(const Real* v, Row<Real>& row) const {
-    int worst = -1;
+  SETCBF_INLINE int first_id(bool on_change) const {
+    return 2 * inputs() + (on_change ? plant_.input.rows.rows : 0);
+  }
+
+  SETCBF_INLINE int broken_bound(const Real* v) const {
+    int worst = kNoRow;
     Real most = tuning_.tolerance;
     for (int j = 0; j < inputs(); ++j) {
       const Real excess = larger(v[j] - high_[j], low_[j] - v[j]);
       if (!(excess > most)) continue;
-      worst = j;
+      worst = v[j] > high_[j] ? 2 * j : 2 * j + 1;
       most = excess;
     }
-    if (worst < 0) return false;
-    const bool above = v[worst] > high_[worst];
-    fill<Real>(row.normal, inputs(), 0);
-    row.normal[worst] = above ? 1 : -1;
-    row.constant = 0;
-    row.aim = above ? high_[worst] : -low_[worst];
-    row.tier = kHard;
-    return true;
+    return worst;
   }
 
-  SETCBF_INLINE bool find_row(const Table<Real>& table, const Real* v, bool on_change,
-                              Row<Real>& row) const {
-    if (table.rows == 0) return false;
-    const Real aim = 1 - tuning_.guard;
+  SETCBF_INLINE int broken_row(const Table<Real>& table, const Real* v, bool on_change) const {
+    if (table.rows == 0) return kNoRow;
     typename S::Leader leader;
     for (int i = 0; i < table.rows; i += S::kLanes) {
       const Real* at = table.columns.data + i;
-      auto sum = S::all(aim + tuning_.tolerance);
+      auto sum = S::all(1 - tuning_.guard + leeway());
       if (on_change) sum = accumulate<M, Real>(sum, at, table.stride, rest_, inputs());
       leader.see(accumulate<M, Real>(-sum, at, table.stride, v, inputs()));
     }
     const int worst = leader.position();
-    if (worst < 0) return false;
-    gather<M>(table.columns.data + worst, table.stride, inputs(), row.normal);
-    row.constant = on_change ? -dot<Real>(row.normal, rest_, inputs()) : 0;
-    row.aim = aim;
-    row.tier = kHard;
-    return true;
+    return worst < 0 ? kNoRow : first_id(on_change) + worst;
   }
 
   const PlantData<Real>& plant_;
@@ -121,7 +146,7 @@ class InputLimits {
   Scratch<Real, M> upper_;
   Scratch<Real, M> low_;  ///< Scaled.
   Scratch<Real, M> high_;
-  Scratch<Real, M> rest_;
+  Scratch<Real, M> rest_;  ///< An input that meets the limits: the last one, or else 0.
 };
 
 }  // namespace SETCBF_ISA

@@ -37,7 +37,7 @@ struct Simd {
   }
   static SETCBF_INLINE Pack all(Real value) { return value - Pack{}; }
 
-  // GCC turns the plain form of these two into a compare and a blend, at thrice the latency.
+  // These two give b where a is NaN. GCC would make their plain form a compare and a blend.
   static SETCBF_INLINE Pack max(Pack a, Pack b) {
 #if defined(__AVX2__) && !defined(__clang__)
     if constexpr (sizeof(Real) == 8) return __builtin_ia32_maxpd256(a, b);
@@ -77,10 +77,11 @@ struct Simd {
       for (int lane = 0; lane < kLanes; ++lane) positions_[lane] = lane;
     }
 
-    SETCBF_INLINE void see(Pack values) {
-      const Tags tagged = (reinterpret_cast<Tags>(values) & -Bits{kLongest}) | positions_;
-      best_ = max(reinterpret_cast<Pack>(tagged), best_);
-      positions_ += kLanes;
+    SETCBF_INLINE void see(Pack values) { best_ = max(tag(values), best_); }
+
+    SETCBF_INLINE void see(Pack first, Pack second) {
+      const Pack tagged = tag(first);
+      best_ = max(max(tagged, tag(second)), best_);
     }
 
     /// -1 when no number was positive.
@@ -92,6 +93,12 @@ struct Simd {
     }
 
    private:
+    SETCBF_INLINE Pack tag(Pack values) {
+      const Tags tagged = (reinterpret_cast<Tags>(values) & -Bits{kLongest}) | positions_;
+      positions_ += kLanes;
+      return reinterpret_cast<Pack>(tagged);
+    }
+
     Pack best_{};
     Tags positions_{};
   };

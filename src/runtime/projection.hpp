@@ -15,11 +15,12 @@ class Projection {
   SETCBF_INLINE Projection(const TuningData<Real>& tuning, Arena<Real>& arena)
       : metric_(tuning.metric.data),
         size_(tuning.variables),
+        even_(tuning.even_metric),
         request_(arena, size_),
         point_(arena, size_),
         normals_(arena, (size_ + 1) * size_),
         bases_(arena, (size_ + 1) * size_),
-        moves_(arena, size_ * size_),
+        moves_(arena, (size_ + 1) * size_),
         couplings_(arena, (size_ + 1) * size_),
         notes_(arena, (size_ + 1) * kNotes) {}
 
@@ -44,6 +45,7 @@ class Projection {
     entering[kConstant] = row.constant;
     entering[kAim] = row.aim;
     entering[kTier] = static_cast<Real>(row.tier);
+    entering[kId] = static_cast<Real>(row.id);
     entering[kMultiplier] = 0;
     for (bool moved = false;; moved = true, ++iterations) {
       const int last = count_;
@@ -65,14 +67,15 @@ class Projection {
   }
 
   Row<Real> row(int k) {
-    return {normal(k), note(k)[kConstant], note(k)[kAim], static_cast<int>(note(k)[kTier])};
+    return {normal(k), note(k)[kConstant], note(k)[kAim], static_cast<int>(note(k)[kTier]),
+            static_cast<int>(note(k)[kId])};
   }
 
   /// After a failed `add`, the normals times these weights, which are at least 0, add up to 0.
   Real weight(int k) { return k == count_ ? 1 : larger(-note(k)[kTrial], Real{0}); }
 
  private:
-  enum Note { kConstant, kAim, kTier, kMultiplier, kTrial, kStride, kInverse, kNotes };
+  enum Note { kConstant, kAim, kTier, kId, kMultiplier, kTrial, kStride, kInverse, kNotes };
 
   SETCBF_INLINE int size() const { return extent<V>(size_); }
   SETCBF_INLINE Real* normal(int k) { return normals_ + k * size(); }
@@ -81,22 +84,40 @@ class Projection {
   SETCBF_INLINE Real* coupling(int k) { return couplings_ + k * size(); }
   SETCBF_INLINE Real* note(int k) { return notes_ + k * kNotes; }
 
+  /// Takes the earlier bases out of basis k. Returns the squared length of what went.
+  SETCBF_INLINE Real take_out_earlier(int k) {
+    Real* rest = basis(k);
+    Real taken = 0;
+    for (int j = 0; j < k; ++j) {
+      const Real overlap = dot<Real>(rest, move(j), size());
+      const Real share = overlap * note(j)[kInverse];
+      coupling(k)[j] += share;
+      taken += share * overlap;
+      for (int i = 0; i < size(); ++i) rest[i] -= share * basis(j)[i];
+    }
+    return taken;
+  }
+
+  /// Sets move k, and returns the squared length of basis k.
+  SETCBF_INLINE Real weigh(int k) {
+    for (int i = 0; i < size(); ++i) move(k)[i] = dot<Real>(metric_ + i * size(), basis(k), size());
+    return dot<Real>(basis(k), move(k), size());
+  }
+
   /// Splits normal k into the earlier bases and a rest. False when there is no rest.
   SETCBF_INLINE bool orthogonalise(int k) {
-    Real* rest = basis(k);
-    copy<Real>(normal(k), size(), rest);
-    // The second pass removes what rounding left of the first, as inputs of unlike weight need.
-    for (int pass = 0; pass < 2 && k > 0; ++pass) {
-      for (int j = 0; j < k; ++j) {
-        const Real share = dot<Real>(rest, move(j), size()) * note(j)[kInverse];
-        coupling(k)[j] = pass == 0 ? share : coupling(k)[j] + share;
-        for (int i = 0; i < size(); ++i) rest[i] -= share * basis(j)[i];
-      }
+    copy<Real>(normal(k), size(), basis(k));
+    fill<Real>(coupling(k), size(), 0);
+    const Real taken = take_out_earlier(k);
+    Real length = weigh(k);
+    // A second pass removes what rounding left of the first (Kahan's "twice is enough").
+    if (taken > (even_ ? 4 * length : 0)) {
+      take_out_earlier(k);
+      length = weigh(k);
     }
     const Real least = Scalar<Real>::kDependent * (1 + largest_magnitude<Real>(normal(k), size()));
-    if (k >= size() || !(largest_magnitude<Real>(rest, size()) > least)) return false;
-    for (int i = 0; i < size(); ++i) move(k)[i] = dot<Real>(metric_ + i * size(), rest, size());
-    note(k)[kInverse] = 1 / dot<Real>(rest, move(k), size());
+    if (k >= size() || !(largest_magnitude<Real>(basis(k), size()) > least)) return false;
+    note(k)[kInverse] = 1 / length;
     return true;
   }
 
@@ -117,7 +138,7 @@ class Projection {
   SETCBF_INLINE void settle(int first, int last) {
     Real longest = 0;
     for (int k = first; k <= last; ++k) note(k)[kStride] = land_on(k, longest);
-    for (int sweep = 0; sweep < 4 && longest > 3; ++sweep) {
+    for (int sweep = 0; sweep < 4 && longest > Scalar<Real>::kLongMove; ++sweep) {
       longest = 0;
       for (int k = 0; k <= last; ++k) land_on(k, longest);
     }
@@ -192,12 +213,13 @@ class Projection {
 
   const Real* metric_;
   int size_;
+  bool even_;
   int count_ = 0;
   Scratch<Real, V> request_;
   Scratch<Real, V> point_;
   Scratch<Real, (V + 1) * V> normals_;
   Scratch<Real, (V + 1) * V> bases_;
-  Scratch<Real, V * V> moves_;  ///< The metric times each basis.
+  Scratch<Real, (V + 1) * V> moves_;  ///< The metric times each basis.
   Scratch<Real, (V + 1) * V> couplings_;
   Scratch<Real, V == 0 ? 0 : (V + 1) * kNotes> notes_;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runtime/concessions.hpp"
-#include "runtime/input_limits.hpp"
+#include "runtime/shortcuts.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -21,23 +21,26 @@ class Solver {
         concessions_(data.tuning, arena),
         best_(arena, data.tuning.variables) {}
 
-  /// The least level that the next gauge could be held to, or the wanted one.
-  Real level_reached() const { return concessions_.ceilings().barrier; }
   int iterations() const { return iterations_; }
 
+  /// The least level that the next gauge could be held to, or the wanted one.
+  Real level_reached() const { return concessions_.ceilings().barrier; }
+
   /// Writes the variables nearest to `request`. False when the solve ended early: they are then
-  /// the best that were seen within the limits.
+  /// the best that were seen within the limits. `active` holds the ids of the last solve's active
+  /// rows, one for each variable; they are tried first, and replaced.
   template <class Set>
   SETCBF_APART bool solve(const InputLimits<Real, M>& limits, Set& set, const Real* request,
-                          const Levels<Real>& wanted, Real tolerance, Real* solution) {
+                          const Levels<Real>& wanted, Real tolerance, int* active, Real* solution) {
     fill<Real>(projection_.request(), variables(), 0);
     copy(request, inputs(), projection_.request());
     projection_.restart();
     concessions_.start(wanted);
-    fill<Real>(best_, variables(), 0);
-    copy(limits.resting(), inputs(), static_cast<Real*>(best_));
+
     best_value_ = infinity<Real>();
-    for (iterations_ = 0; iterations_ < tuning_.iteration_bound; ++iterations_) {
+    iterations_ = 0;
+    warm_start(limits, set, tolerance, active);
+    for (; iterations_ < tuning_.iteration_bound; ++iterations_) {
       const Real* point = projection_.point();
       if (!all_finite(point, variables())) break;
       Row<Real> row{projection_.next_normal(), 0, 0, kHard};
@@ -45,6 +48,8 @@ class Solver {
       const Side side = limits.find(point, row) ? Side::outside : find_soft(set, tolerance, row);
       if (side == Side::inside) {
         copy(point, variables(), solution);
+        for (int k = 0; k < variables(); ++k)
+          active[k] = k < projection_.active() ? projection_.row(k).id : kNoRow;
         return true;
       }
       if (side == Side::unknown) break;
@@ -52,13 +57,41 @@ class Solver {
       if (!concessions_.resolve(projection_)) break;
       projection_.restart();
     }
-    copy<Real>(best_, variables(), solution);
+    settle_for_best(limits, set, solution);
     return false;
   }
 
  private:
   SETCBF_INLINE int inputs() const { return extent<M>(inputs_); }
   SETCBF_INLINE int variables() const { return extent<V>(tuning_.variables); }
+
+  template <class Set>
+  SETCBF_INLINE void warm_start(const InputLimits<Real, M>& limits, Set& set, Real tolerance,
+                                const int* active) {
+    for (int k = 0; k < variables() && iterations_ < tuning_.iteration_bound; ++k) {
+      Row<Real> row{projection_.next_normal(), 0, 0, kHard};
+      if (!recall_if_broken(limits, set, active[k], concessions_.aims(), projection_.point(),
+                            tolerance, row))
+        continue;
+      if (variables() > inputs()) row.normal[inputs()] = 0;
+      ++iterations_;
+      if (projection_.add(row, iterations_)) continue;
+      projection_.restart();
+      return;
+    }
+  }
+
+  /// The last point, pulled inside the limits, unless an earlier one was better.
+  template <class Set>
+  SETCBF_APART void settle_for_best(const InputLimits<Real, M>& limits, Set& set, Real* solution) {
+    copy(projection_.point(), variables(), solution);
+    Row<Real> row{projection_.next_normal(), 0, 0, kHard};
+    limits.pull_inside(solution, row.normal);
+    if (!is_finite(best_value_)) return;
+    const Real level = larger(best_value_, concessions_.ceilings().barrier);
+    if (set.find(solution, {level, infinity<Real>()}, row) != Side::inside)
+      copy<Real>(best_, variables(), solution);
+  }
 
   template <class Set>
   SETCBF_INLINE Side find_soft(Set& set, Real tolerance, Row<Real>& row) {
@@ -75,15 +108,14 @@ class Solver {
     }
     if (side == Side::inside && variables() > inputs())
       return find_above_gauge(set, tolerance, row);
-    row.aim = row.tier == kRobust ? concessions_.aims().robust : concessions_.aims().barrier;
+    row.aim = concessions_.aims().of(row.tier);
     return side;
   }
 
   template <class Set>
   SETCBF_INLINE Side find_above(Set& set, const Levels<Real>& levels, Real tolerance,
                                 Row<Real>& row) {
-    return set.find(projection_.point(), {levels.barrier + tolerance, levels.robust + tolerance},
-                    row);
+    return set.find(projection_.point(), levels.plus(tolerance), row);
   }
 
   /// With rho, the last variable must be at least the next gauge.
@@ -94,6 +126,7 @@ class Solver {
     row.normal[inputs()] = -1;
     row.aim = 0;
     row.tier = kHard;
+    row.id = kNoRow;
     return side;
   }
 

@@ -19,6 +19,7 @@ class Step {
         tuning_(data.tuning),
         memory_(arena.reals(plant_.states - plant_.measured)),
         prediction_(arena.reals(1)),
+        active_(arena.ints(tuning_.variables)),
         y_(arena, plant_.states),
         drift_(arena, plant_.states),
         wanted_(arena, plant_.inputs),
@@ -32,6 +33,7 @@ class Step {
   void reset() {
     for (int i = 0; i < remembered(); ++i) memory_[i] = plant_.u_eq[i % inputs()];
     forget_prediction();
+    fill(active_, tuning_.variables, int{kNoRow});
     set_.reset();
   }
 
@@ -39,7 +41,7 @@ class Step {
   Real* memory() { return memory_; }
   void forget_prediction() { *prediction_ = -1; }
 
-  /// Of the last step's solve.
+  /// Of the last step that the general solver took.
   int iterations() const { return solver_.iterations(); }
 
   /// The scaled, undisturbed state after the last step of this view.
@@ -168,7 +170,13 @@ class Step {
     const Levels<Real> wanted{with_margin(tuning_, allowed),
                               tuning_.robust ? 1 - tuning_.margin : infinity<Real>()};
     const Real tolerance = tuning_.tolerance * size;
-    if (!solver_.solve(limits_, set_, request_, wanted, tolerance, solution_)) return kSolverLimit;
+    if constexpr (V == M) {
+      if (shortcut(limits_, set_, tuning_, static_cast<const Real*>(request_), wanted, tolerance,
+                   active_, static_cast<Real*>(solution_)))
+        return kPassed;
+    }
+    if (!solver_.solve(limits_, set_, request_, wanted, tolerance, active_, solution_))
+      return kSolverLimit;
     return solver_.level_reached() > allowed + tuning_.margin / 2 ? kBestEffort : kPassed;
   }
 
@@ -194,7 +202,7 @@ class Step {
     copy<Real>(request_, inputs(), solution_);
     if (plant_.rate_limited) {
       NoRows none;
-      solver_.solve(limits_, none, request_, {1, 1}, tuning_.tolerance, solution_);
+      solver_.solve(limits_, none, request_, {1, 1}, tuning_.tolerance, active_, solution_);
     }
     give_input(u);
     forget_prediction();
@@ -206,6 +214,7 @@ class Step {
   const TuningData<Real>& tuning_;
   Real* memory_;
   Real* prediction_;  ///< The last step's next gauge, or -1.
+  int* active_;       ///< The ids of the rows that bound the last answer.
   Real stretch_ = 1;  ///< The true state over `y_`.
   bool shortened_ = false;
   Scratch<Real, N> y_;
