@@ -70,6 +70,7 @@ void adopt_facets(DesignData& design) {
   tell_error(learned, "fitted polytope", "at every state", summary);
   if (design.record.unproved) {
     if (!learned.error_proved) summary.guarantee = Guarantee::sampled;
+    summary.recovery.reset();
     return;
   }
   summary.learned->neighbourhood = 1;

@@ -71,20 +71,40 @@ class FacetLearner {
     return {std::move(set), invariant, seen, false};
   }
 
-  /// Keeps the result if it fits the budget and beats the best so far. False when it needs too
-  /// many facets or too much work.
-  bool repair(const ListedPolytope& fit, double slack) {
-    const Index budget = options_.max_facets;
-    const CuttingRule rule{task_.contraction, 1e-11, slack, 2 * budget + 20,
+  Cutting cut(const ListedPolytope& start, double slack) {
+    const CuttingRule rule{task_.contraction, 1e-11, slack, 2 * options_.max_facets + 200,
                            (kRepairWork - work_) / 2};
-    const Cutting cutting = cut_down(fit, task_.plant, rule, [&](double work) {
+    Cutting cutting = cut_down(start, task_.plant, rule, [&](double work) {
       report(task_.progress, "repairing invariance", std::min(1.0, (work_ + work) / kRepairWork));
     });
     work_ += cutting.work;
+    return cutting;
+  }
+
+  /// Deep cuts leave room to drop the facets that later ones made nearly redundant.
+  ListedPolytope thinned(ListedPolytope set, double slack) {
+    Polytope repaired;
+    repaired.rows = set.rows;
+    SetGauge gauge(repaired, model_);
+    const std::optional<ListedPolytope> fit =
+        fit_at_vertices(start_, gauge, 0.7 * slack, set.rows.rows(), task_.progress);
+    if (!fit) return set;
+    Cutting cutting = cut(*fit, slack / 4);
+    const bool fewer =
+        cutting.end == Cutting::End::settled && cutting.set.rows.rows() < set.rows.rows();
+    return fewer ? std::move(cutting.set) : std::move(set);
+  }
+
+  /// Keeps the result if it fits the budget and beats the best so far. False when it needs too
+  /// many facets or too much work.
+  bool repair(const ListedPolytope& fit, double slack) {
+    Cutting cutting = cut(fit, slack);
     if (cutting.end == Cutting::End::collapsed) return true;
-    if (cutting.end != Cutting::End::settled || cutting.set.rows.rows() > budget) return false;
+    if (cutting.end != Cutting::End::settled) return false;
+    const ListedPolytope set = thinned(std::move(cutting.set), slack);
+    if (set.rows.rows() > options_.max_facets) return false;
     Certified<Polytope> certified =
-        certify_listed(cutting.set.rows, cutting.set.hull, model_.plant, task_.contraction);
+        certify_listed(set.rows, set.hull, model_.plant, task_.contraction);
     if (!certified.proved()) return true;
     Fitted candidate = measured(std::move(certified.set), true);
     if (candidate.error < std::min(best_.error, kWorstFacetError)) best_ = std::move(candidate);
