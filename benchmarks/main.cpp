@@ -1,5 +1,6 @@
 // Usage: setcbf_benchmarks [--benchmark_...] [FOLDER...]
 // Times the design and the steps of each folder's problem.yaml; by default, of the four cases.
+// A filter.json in the folder is loaded instead.
 #include <benchmark/benchmark.h>
 #include <malloc.h>
 
@@ -26,6 +27,8 @@ struct Workload {
   std::optional<Design> made;
 
   const Design& design() {
+    if (!made && std::filesystem::exists(folder / "filter.json"))
+      made = load(folder / "filter.json");
     if (!made) made = setcbf::design(load_problem(folder / "problem.yaml"));
     return *made;
   }

@@ -13,12 +13,6 @@
 namespace setcbf::internal {
 namespace {
 
-/// Rounded up, since it stands for an upper bound.
-std::string percent_at_most(double share) {
-  const double digit = std::pow(10, std::floor(std::log10(std::max(share, 1e-12))) - 2);
-  return fmt::format("{:.3g}%", 100 * std::ceil(share / digit - 1e-9) * digit);
-}
-
 void require_sampled_error(double seen, const Learned& learned) {
   if (seen <= learned.error + 1e-9) return;
   throw Refusal(
@@ -161,6 +155,11 @@ void adopt_network(DesignData& design) {
 }
 
 }  // namespace
+
+std::string percent_at_most(double share) {
+  const double digit = std::pow(10, std::floor(std::log10(std::max(share, 1e-12))) - 2);
+  return fmt::format("{:.3g}%", 100 * std::ceil(share / digit - 1e-9) * digit);
+}
 
 void adopt_learned(DesignData& design) {
   const Learned& learned = *design.record.learned;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "filter/design_data.hpp"
@@ -10,6 +11,9 @@ namespace setcbf::internal {
 /// network, it also replaces the kernel. Throws InputError, or Refusal when a claim is false.
 /// Precondition: the rest of the design is complete.
 void adopt_learned(DesignData& design);
+
+/// Rounded up to three digits, since it stands for an upper bound: "0.841%".
+std::string percent_at_most(double share);
 
 /// A bound on |y|_1 over the next states that the search of a network's filter can try from the
 /// set.

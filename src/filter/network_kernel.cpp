@@ -10,6 +10,16 @@ namespace {
 using net_real = double;
 #include "runtime/network_step.hpp"
 
+/// The numbers that `net_view` lays out.
+int net_workspace_size(const net_data* d) {
+  return 4 * d->states + 2 * d->widest + 10 * d->inputs;
+}
+
+/// The most evaluations of the network in one step.
+int net_evaluation_bound(const net_data* d) {
+  return 4 + d->grid + 3 * net_halvings + d->inputs * (1 + net_polishing_halvings);
+}
+
 class NetworkKernel final : public Kernel {
  public:
   NetworkKernel(const net_data& data, double default_s, runtime::Arena<double>& arena)

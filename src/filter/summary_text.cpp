@@ -5,6 +5,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "filter/learned_design.hpp"
 #include "model/checks.hpp"
 #include "setcbf/summary.hpp"
 
@@ -87,9 +88,10 @@ std::string describe_law(const LawSummary& law) {
 }
 
 std::string describe_learned(const Approximation& learned) {
-  return fmt::format("a {} of {} {}; its error of {:.3g}% is {}",
+  return fmt::format("a {} of {} {}; its error of {} is {}",
                      learned.model == "mlp" ? "network" : "polytope", learned.size,
-                     learned.model == "mlp" ? "weights" : "facets", 100 * learned.error,
+                     learned.model == "mlp" ? "weights" : "facets",
+                     internal::percent_at_most(learned.error),
                      learned.error_proved ? "proved" : "SAMPLED, not proved");
 }
 

@@ -73,9 +73,9 @@ Learned learn_network(const DesignData& design, const LearnOptions& options,
                  : "Train a larger network on more samples, or use the model facets."));
   }
   notes.push_back(
-      fmt::format("The network was {}. Its largest error on {} held-out rays was {:.3g}%.",
+      fmt::format("The network was {}. Its largest error on {} held-out rays was {}.",
                   imported ? "imported" : fmt::format("trained with seed {}", options.seed),
-                  count + probes.cols(), 100 * learned.error));
+                  count + probes.cols(), percent_at_most(learned.error)));
   try_to_prove(learned, design, most, progress);
   return learned;
 }

@@ -54,10 +54,6 @@ struct net_work {
   net_real best_gauge;
 };
 
-static inline int net_workspace_size(const struct net_data* d) {
-  return 4 * d->states + 2 * d->widest + 10 * d->inputs;
-}
-
 static inline struct net_work net_view(const struct net_data* d, net_real* reals) {
   struct net_work w;
   w.data = d;
@@ -302,11 +298,6 @@ static inline void net_search_locally(struct net_work* w, net_real level) {
     net_confine(w, w->other);
     net_approach(w, level, net_polishing_halvings);
   }
-}
-
-/// The most evaluations of the network in one step.
-static inline int net_evaluation_bound(const struct net_data* d) {
-  return 4 + d->grid + 3 * net_halvings + d->inputs * (1 + net_polishing_halvings);
 }
 
 /// Takes in the state and returns its gauge, which is NaN when the state is not finite.
