@@ -4,7 +4,7 @@ namespace {
 thread_local std::size_t allocation_count = 0;
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" {
 #ifdef SETCBF_SANITIZED
 void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) {
@@ -37,7 +37,7 @@ void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
 }
 #endif
 }
-// NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
 
 std::size_t setcbf::test::allocations() {
   return allocation_count;
