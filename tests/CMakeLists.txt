@@ -28,3 +28,8 @@ foreach(folder IN LISTS folders)
   target_link_libraries(test_${folder} PRIVATE test_support GTest::gtest_main)
   gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endforeach()
+
+add_executable(example_minimal ${PROJECT_SOURCE_DIR}/examples/minimal.cpp)
+setcbf_configure(example_minimal)
+target_link_libraries(example_minimal PRIVATE setcbf)
+add_test(NAME example_minimal COMMAND example_minimal)

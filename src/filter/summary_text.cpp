@@ -58,7 +58,7 @@ std::string describe_set(const Summary& summary) {
     text += fmt::format("; {} of the limits", percent_at_least(*summary.share_of_limits));
   if (summary.share_of_maximal) {
     text += fmt::format("; at least {} of the maximal set",
-                        percent_at_least(*summary.share_of_maximal));
+                        percent_at_least(std::min(*summary.share_of_maximal, 0.999)));
   }
   return text;
 }

@@ -13,7 +13,7 @@ using HalfspaceKernel = StepKernel<runtime::Halfspaces<double, M>, N, M>;
 template <>
 Kernel* new_kernel(const runtime::FilterData<double>& filter,
                    const runtime::HalfspaceData<double>& set, runtime::Arena<double>& arena) {
-  // Small plants get code for their own sizes, which halves the time of a step.
+  // Small plants get code for their own sizes, with the loops unrolled.
   const int inputs = filter.tuning.variables == filter.plant.inputs ? filter.plant.inputs : 0;
 #ifdef __AVX2__
   const int states = filter.plant.states;

@@ -100,6 +100,17 @@ Vector most_slack(Family family, const SlackRows& limits) {
   return family.point;
 }
 
+/// The member of the family near `point` that is 0 wherever `point` holds only the solver's noise.
+Vector without_noise(const Family& family, const Vector& point) {
+  const Vector scaled = point.cwiseQuotient(family.scale);
+  const Vector noisy = (scaled.array().abs() < 1e-10).cast<double>();
+  Matrix part = noisy.asDiagonal() * family.directions;
+  part = (part.array().abs() > 1e-3).select(part, 0.0);
+  Vector clean = point;
+  if (!part.isZero(0)) clean -= family.moves() * least_squares(part, noisy.cwiseProduct(scaled));
+  return (clean.array().abs() < 1e-12 * family.scale.array()).select(0.0, clean);
+}
+
 /// Takes `wanted` bit for bit where `found` differs from it by rounding only.
 void prefer(const Vector& wanted, const Vector& scale, Eigen::Ref<Vector> found) {
   for (Index i = 0; i < wanted.size(); ++i) {
@@ -148,11 +159,12 @@ Equilibrium find_equilibrium(const Problem& problem, const Sampled& plant,
   pin(family, 0, given.x);
   pin(family, n, given.u);
   limits.divide_by_widths();
+  limits.list_hull_facets();
   Vector point = most_slack(family, limits);
   for (int round = 0; round < kMostFacetRounds && limits.add_facet_towards(point); ++round) {
     point = most_slack(family, limits);
   }
-  prefer(Vector::Zero(n + m), family.scale, point);
+  point = without_noise(family, point);
   prefer(given.x, units.state.scale, point.head(n));
   prefer(given.u, units.input.scale, point.tail(m));
   Equilibrium found{point.head(n), point.tail(m)};

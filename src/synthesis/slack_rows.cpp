@@ -1,6 +1,7 @@
 #include "synthesis/slack_rows.hpp"
 
 #include "base/linalg.hpp"
+#include "geometry/convex_hull.hpp"
 #include "geometry/linear_program.hpp"
 
 namespace setcbf::internal {
@@ -8,6 +9,7 @@ namespace {
 
 /// A longer log is thinned to about this many samples, which only moves the equilibrium inward.
 constexpr Index kSamplesForEquilibrium = 20'000;
+constexpr Index kFacetsForEquilibrium = 4'000;
 
 /// Recorded states, each followed by the inputs of the samples before it.
 Matrix augmented_samples(const std::vector<Matrix>& runs, const Sampled& plant) {
@@ -106,17 +108,27 @@ bool SlackRows::add_facet_towards(const Vector& point) {
   const Vector direction = (to_augmented_ * point - hub_).cwiseQuotient(augmented_.scale);
   if (direction.norm() < 1e-14) return false;
   const Vector facet = facet_along(direction, spokes_, zonotope_);
-  if (facet.size() == 0) return false;
+  return facet.size() > 0 && add_facet(facet, true);
+}
+
+void SlackRows::list_hull_facets() {
+  if (zonotope_ || spokes_.size() == 0 || spokes_.cols() > 6) return;
+  const std::optional<ConvexHull> hull = convex_hull(spokes_, kFacetsForEquilibrium);
+  if (!hull) return;
+  for (Index i = 0; i < hull->planes.rows(); ++i) add_facet(hull->planes.row(i), false);
+  spokes_.resize(0, 0);
+}
+
+bool SlackRows::add_facet(const Vector& facet, bool maybe_known) {
   const Vector heights = spokes_ * facet;
   const double top = zonotope_ ? heights.cwiseAbs().sum() : heights.maxCoeff();
   const double width = zonotope_ ? 2 * top : top - heights.minCoeff();
   const Matrix row = facet.cwiseQuotient(augmented_.scale).transpose() / width;
   const Matrix on_point = row * to_augmented_;
   const double bound = top / width + (row * hub_)(0);
-  const Vector slacks = bounds - rows * point;
-  const double slack = bound - (on_point * point)(0);
-  for (Index i = 0; i < rows.rows(); ++i) {
-    if (std::abs(slacks(i) - slack) < 1e-10 && rows.row(i).isApprox(on_point, 1e-8)) return false;
+  for (Index i = 0; maybe_known && i < rows.rows(); ++i) {
+    const bool same_bound = std::abs(bounds(i) - bound) <= 1e-8 * (1 + std::abs(bound));
+    if (same_bound && rows.row(i).isApprox(on_point, 1e-8)) return false;
   }
   add({row, Vector::Constant(1, bound), {"the edge of the given or recorded set"}}, to_augmented_);
   return true;

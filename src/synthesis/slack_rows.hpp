@@ -22,6 +22,9 @@ class SlackRows {
   /// Rows that are added later come divided.
   void divide_by_widths();
 
+  /// Adds all the facets of a hull where they are few. Precondition: the rows are divided.
+  void list_hull_facets();
+
   /// The slacks at p are `bounds - rows * p`.
   Matrix rows;
   Vector bounds;
@@ -35,6 +38,8 @@ class SlackRows {
   };
 
   void add(const Halfspaces& region, const Matrix& from_point);
+  /// False when the facet is known.
+  bool add_facet(const Vector& facet, bool maybe_known);
   void take_points(const SafeSetOptions& options, const Sampled& plant);
 
   std::vector<Listed> listed_;

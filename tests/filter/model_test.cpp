@@ -93,6 +93,19 @@ TEST(Equilibrium, CountsAGivenSetInEveryForm) {
   }
 }
 
+TEST(Equilibrium, IsTheSameForALopsidedHullAndItsFacets) {
+  // Each facet of a triangle is a third of its width from the centroid.
+  for (const std::string set : {"vertices: [[1, 1], [4, 1], [1, 7], [1.1, 1.1]]",
+                                "H: [[-1, 0], [0, -1], [2, 1]], h: [-1, -1, 9]"}) {
+    const Model model = model_from(
+        "system: {A: [[1, 0], [0, 1]], B: [[1, 0], [0, 1]]}\nconstraints: {state: {lower: -90, "
+        "upper: 90}, "
+        "input: {lower: -1, upper: 1}}\nsafe_set: {method: given, " +
+        set + "}");
+    EXPECT_LT((model.frame.x_eq - vector_of({2, 3})).norm(), 1e-9) << set;
+  }
+}
+
 TEST(Equilibrium, IsCompletedOrMadeExactAndOtherwiseRefused) {
   const std::string plant =
       "system: {A: 0.25, B: 1}\nconstraints: {state: {lower: -3, upper: 3}, input: {lower: -2, "
