@@ -132,7 +132,8 @@ class Squeeze {
   }
 
   bool good_enough() const {
-    const double wanted = plant_.states() <= 2 ? 0.9995 : 0.99;
+    // The last per cent is taken only while it comes cheap.
+    const double wanted = plant_.states() <= 2 && work_ < budget_ / 100 ? 0.9995 : 0.99;
     return result_.found() && (options_.any_will_do || volume_ >= wanted * bound_);
   }
 

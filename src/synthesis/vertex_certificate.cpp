@@ -19,7 +19,7 @@ class ContractionSearch {
  public:
   ContractionSearch(const Matrix& rows, const Plant& plant)
       : unforced_(rows * plant.A),
-        push_(plant.disturbance.support(rows)),
+        push_(spared(plant.disturbance.support(rows))),
         cost_(-Vector::Unit(plant.inputs() + 1, plant.inputs())),
         program_(program_rows(rows, plant)),
         robust_(!plant.disturbance.empty()) {}
@@ -42,6 +42,12 @@ class ContractionSearch {
 
  private:
   static constexpr double kLeastSlack = 1e-9;
+
+  /// A row beyond the disturbance's reach may be met to rounding only, and must not use up the
+  /// slack.
+  static Vector spared(const Vector& push) {
+    return (push.array() > kProofTolerance / 100).select(push, -kProofTolerance / 4);
+  }
 
   static Matrix program_rows(const Matrix& rows, const Plant& plant) {
     Matrix nominal = step_rows(rows, plant);

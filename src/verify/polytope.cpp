@@ -9,13 +9,16 @@
 namespace setcbf::internal {
 namespace {
 
+/// A row that the disturbance moves by less than this is out of its reach, but for rounding.
+constexpr double kNoPush = kProofTolerance / 100;
+
 /// Sets the bounds that follow from `next`, the bound on each row at the undisturbed next state.
 void bound_next_rows(Proof& proof, const Vector& next, const Vector& push) {
   proof.contraction = largest_or_zero(next);
   proof.reach = largest_or_zero(next + push);
   double slack = kInfinity;
   for (Index i = 0; i < next.size(); ++i) {
-    if (push(i) > 0) slack = std::min(slack, (1 - next(i)) / push(i) - 1);
+    if (push(i) > kNoPush) slack = std::min(slack, (1 - next(i)) / push(i) - 1);
   }
   proof.disturbance_slack = std::isfinite(slack) ? std::max(0.0, slack) : 0;
 }

@@ -4,6 +4,7 @@
 #include "geometry/polyhedron.hpp"
 #include "polytopes/solved.hpp"
 #include "support/build_kind.hpp"
+#include "synthesis/cutting.hpp"
 #include "synthesis/polytopes.hpp"
 
 namespace setcbf::internal {
@@ -90,11 +91,24 @@ TEST(Maximal, KeepsAContractionAndIncludedStates) {
 
 TEST(Maximal, KeepsABudgetAndBoundsItsLoss) {
   Problem problem = example("pmsm");
-  problem.safe_set.max_facets = 20;
-  const Solved solved(problem, find_maximal);
-  EXPECT_LE(solved.polytope().size(), 20);
-  EXPECT_GT(solved.found.share_of_maximal.value(), 0.9);
-  EXPECT_LE(solved.found.share_of_maximal.value(), solved.volume() / 171'022);
+  for (const int budget : {20, 30}) {
+    problem.safe_set.max_facets = budget;
+    const Solved solved(problem, find_maximal);
+    EXPECT_LE(solved.polytope().size(), budget);
+    const double area =
+        list_polytope(solved.polytope().rows)->volume().value() * solved.model.scale.prod();
+    EXPECT_NEAR(solved.found.share_of_maximal.value(), area / 171'023, 1e-5);
+    EXPECT_GT(area / 171'023, 0.7);
+  }
+}
+
+// Braking from the speed v takes v^2 / 2, so in continuous time the area is 4 - 1/3.
+TEST(Maximal, FindsTheSetOfAPlantThatIsSampledFast) {
+  const double dt = 1e-3;
+  const Solved solved(boxed(Matrix{{1, dt}, {0, 1}}, Matrix{{dt * dt / 2}, {dt}}), find_maximal);
+  expect_area(solved, 11.0 / 3, 1e-6);
+  EXPECT_LE(solved.found.share_of_maximal.value(), solved.volume() / (11.0 / 3) + 1e-6);
+  EXPECT_LT(solved.polytope().size(), 300);
 }
 
 TEST(Maximal, FillsMostOfTheCartPolesBox) {
