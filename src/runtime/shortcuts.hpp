@@ -59,7 +59,7 @@ SETCBF_INLINE bool shortcut(const InputLimits<Real, 1>& limits, const Halfspaces
   // An answer that is sent in again has been rounded on its way, and should pass all the same.
   const Real rounding = 2 * Scalar<Real>::kEpsilon * (1 + magnitude(nearest));
   *v = magnitude(nearest - *request) <= rounding ? *request : nearest;
-  return low <= high;
+  return low <= high && is_finite(nearest);
 }
 
 /// The point of a plane that is nearest to a request, under the at most two rows that bind it.

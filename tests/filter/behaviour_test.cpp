@@ -56,6 +56,15 @@ TEST(Filter, StaysWithinItsLimitsForNumbersOfAnySize) {
   }
 }
 
+TEST(Filter, SaysBestEffortWhenAnUnlimitedInputHasNoEffect) {
+  Problem problem = integrator();
+  problem.system.B.setZero();
+  problem.constraints.input = {};
+  Filter filter(design(problem));
+  expect_answer(step_of(filter, 3, 7), Status::passed, 7, 0);
+  expect_answer(step_of(filter, 5, 7), Status::best_effort, 7, 0);
+}
+
 TEST(Filter, KeepsTheSmallPartOfAFarRequest) {
   Filter filter(design(parse_problem(R"(
 system: {A: [[0.5, 0], [0, 0.5]], B: [[0.1, 0], [0, 0.1]]}
