@@ -18,6 +18,10 @@ function(setcbf_configure target)
   if(SETCBF_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined
                                              -fno-sanitize-recover=all -UNDEBUG)
+    if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+      target_compile_options(${target} PRIVATE
+                             -fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitizer_scope.txt)
+    endif()
     target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS SETCBF_SANITIZED)
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
   endif()

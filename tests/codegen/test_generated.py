@@ -92,6 +92,17 @@ def test_float_holds_further_plants(plant: str, tmp_path: Path) -> None:
     assert_safe(code)
 
 
+@pytest.mark.parametrize("kind", ["vertices", "zonotope"])
+def test_sets_without_listed_facets_run_in_both_precisions(kind: str, tmp_path: Path) -> None:
+    file = designed((DATA / "unlisted" / f"{kind}.yaml").read_text(), tmp_path)
+    for precision in ("double", "float"):
+        code = Generated(COMMAND, file, tmp_path / precision, precision)
+        assert "Oracle" in (code.folder / "safety.cpp").read_text()
+        assert_self_test_passes(code)
+    code.check_syntax("clang")
+    assert_safe(code, 200_000)
+
+
 def test_float_is_refused_with_the_cause(tmp_path: Path) -> None:
     file = designed(
         "system: {A: 0.9, B: 1, offset: [1e6], states: [pressure]}\n"

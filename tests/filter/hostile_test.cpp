@@ -66,6 +66,23 @@ TEST(Hostile, PendulumChain) {
   expect_safe(problem_at("examples/pendulum_chain.yaml"), "zonotope");
 }
 
+void expect_safe_on_an_oracle(const std::string& representation) {
+  const Design safe = design(problem_at("tests/data/unlisted/" + representation + ".yaml"));
+  EXPECT_EQ(safe.summary().representation, representation);
+  EXPECT_FALSE(std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set));
+  expect_safe(safe, true);
+}
+
+TEST(Hostile, UnlistedHull) {
+  expect_safe_on_an_oracle("vertices");
+}
+TEST(Hostile, UnlistedZonotope) {
+  expect_safe_on_an_oracle("zonotope");
+}
+TEST(Hostile, UnlistedPredictiveSet) {
+  expect_safe_on_an_oracle("predictive");
+}
+
 TEST(Hostile, SlowlyUnstablePlantWithoutSlack) {
   expect_safe(parse_problem(R"(
 system: {A: 1.0009765625, B: 0.0009765625}
