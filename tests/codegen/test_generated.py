@@ -140,7 +140,8 @@ def test_two_filters_link_into_the_interrupt_example(
 
 def test_names_stay_text_and_cmake_builds_it(tmp_path: Path) -> None:
     names = json.dumps(["*/ #error x /*", "a??/\n#error \\", "@NAME@ {0} ü"])
-    text = f'name: "*/*/"\nsystem: {{A: "[0.5 0 0; 0 0.5 0; 0 0 0.5]", B: [1, 1, 1], states: {names}}}\n'
+    system = f"A: {(np.eye(3) / 2).tolist()}, B: [1, 1, 1], states: {names}"
+    text = f'name: "*/*/"\nsystem: {{{system}}}\n'
     code = Generated(COMMAND, designed(text + PLANT, tmp_path), tmp_path / "code", "double")
     code.check_syntax("gcc")
     run("cmake", "-S", ".", "-B", "build", "-DCMAKE_BUILD_TYPE=Debug", cwd=code.folder)
