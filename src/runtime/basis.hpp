@@ -12,6 +12,8 @@ struct SimplexTolerance {
   static constexpr bool kSingle = sizeof(Real) == sizeof(float);
   /// A bound that is broken by less than this holds.
   static constexpr Real kNoise = (kSingle ? 2 : 8) * Scalar<Real>::kEpsilon;
+  /// A basis may enlarge that noise this much before a broken bound counts in spite of it.
+  static constexpr Real kMostGain = kSingle ? 8 : 64;
   /// No smaller number is a pivot.
   static constexpr Real kPivot = static_cast<Real>(kSingle ? 2e-6 : 1e-12);
   /// Bounds on a gauge that agree to this share of it are exact.
@@ -20,17 +22,74 @@ struct SimplexTolerance {
   static constexpr Real kEnough = static_cast<Real>(kSingle ? 2e-5 : 1e-10);
 };
 
-/// The first position of the largest of `count` numbers, which are padded with smaller ones.
+/// The largest of `count` numbers, which are padded with smaller ones.
 template <class Real>
-SETCBF_INLINE int position_of_largest(const Real* values, int count) {
+SETCBF_INLINE Real largest_of(const Real* values, int count) {
   using S = Simd<Real>;
   auto top = S::load(values);
   for (int i = S::kLanes; i < count; i += S::kLanes) top = S::max(S::load(values + i), top);
-  const Real largest = S::largest(top);
+  return S::largest(top);
+}
+
+/// The first position that reaches `value`, or else the last.
+template <class Real>
+SETCBF_INLINE int position_of(Real value, const Real* values, int count) {
   int position = 0;
-  while (position + 1 < count && values[position] < largest) ++position;
+  while (position + 1 < count && values[position] < value) ++position;
   return position;
 }
+
+/// Hands out the positions of scores from the largest down. It keeps the best of each short run,
+/// so that taking one need not read them all.
+template <class Real>
+class Ranking {
+ public:
+  SETCBF_INLINE Ranking(int count, Arena<Real>& arena)
+      : count_(count),
+        runs_((count + kRun - 1) / kRun),
+        scores_(arena.reals(runs_ * kRun)),
+        bests_(arena.reals(padded(runs_))) {}
+
+  void reset() {
+    fill<Real>(scores_, runs_ * kRun, 0);
+    fill<Real>(bests_, padded(runs_), 0);
+  }
+
+  /// Where the caller writes them, before `start`. Their padding must stay 0.
+  Real* scores() { return scores_; }
+
+  SETCBF_INLINE void start() {
+    for (int run = 0; run < runs_; ++run)
+      bests_[run] = largest_of<Real>(scores_ + run * kRun, kRun);
+  }
+
+  /// -1 when no positive score is left.
+  SETCBF_INLINE int take() {
+    Real best = 0;
+    int run = 0;
+    for (int other = 0; other < runs_; ++other) {
+      run = bests_[other] > best ? other : run;
+      best = larger(bests_[other], best);
+    }
+    if (!(best > 0)) return -1;
+    Real* scores = scores_ + run * kRun;
+    int position = 0;
+    for (int i = 1; i < kRun; ++i) position = scores[i] == best ? i : position;
+    scores[position] = 0;
+    Real next = 0;
+    for (int i = 0; i < kRun; ++i) next = larger(scores[i], next);
+    bests_[run] = next;
+    return smaller(run * kRun + position, count_ - 1);
+  }
+
+ private:
+  static constexpr int kRun = 16;
+
+  int count_;
+  int runs_;
+  Real* scores_;
+  Real* bests_;
+};
 
 /// result = table * vector, for a table by columns. `result` is padded like them.
 template <class Real>
@@ -54,17 +113,22 @@ SETCBF_INLINE void multiply(const Real* table, int rows, const Real* vector, int
   if (i < rows) S::store(result + i, accumulate<0>(S::all(0), table + i, stride, vector, columns));
 }
 
+template <class Real>
+SETCBF_INLINE Real sum_of_lanes(typename Simd<Real>::Pack pack) {
+  Real lanes[Simd<Real>::kLanes];
+  Simd<Real>::store(lanes, pack);
+  Real sum = lanes[0];
+  for (int lane = 1; lane < Simd<Real>::kLanes; ++lane) sum += lanes[lane];
+  return sum;
+}
+
 /// The dot product of two runs that are padded with zeros.
 template <class Real>
 SETCBF_INLINE Real padded_dot(const Real* a, const Real* b, int count) {
   using S = Simd<Real>;
   auto sums = S::all(0);
   for (int i = 0; i < count; i += S::kLanes) sums += S::load(a + i) * S::load(b + i);
-  Real lanes[S::kLanes];
-  S::store(lanes, sums);
-  Real sum = lanes[0];
-  for (int lane = 1; lane < S::kLanes; ++lane) sum += lanes[lane];
-  return sum;
+  return sum_of_lanes<Real>(sums);
 }
 
 /// The inverse of a square matrix whose columns are exchanged one at a time.

@@ -2,6 +2,7 @@
 
 #include "runtime/basis.hpp"
 #include "runtime/hull_data.hpp"
+#include "runtime/vertex_pricing.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -24,7 +25,7 @@ class HullSimplex {
         age_(arena.ints(1)),
         filled_(arena.ints(n_)),
         spare_(arena.reals(n_ * n_)),
-        heights_(arena.reals(kChunk)),
+        pricing_(data, arena),
         ones_(arena.reals(padded(n_))),
         point_(arena.reals(padded(n_))),
         facet_(arena.reals(padded(n_))),
@@ -35,6 +36,7 @@ class HullSimplex {
   void reset() {
     for (int r = 0; r < padded(n_); ++r) ones_[r] = r < n_ ? 1 : 0;
     fill<Real>(work_, padded(n_), 0);
+    pricing_.reset();
     start_cold();
   }
 
@@ -52,10 +54,14 @@ class HullSimplex {
       const Real sum = padded_dot<Real>(weights_, ones_, n_);
       if (!careful && sum <= level * (1 - 4 * Tolerance::kEnough)) return {0, witness(false)};
       find_plane(careful);
-      const Real height = price();
-      const bool done =
-          !(height > 1 + 4 * Tolerance::kNoise) || is_member() || pivots >= data_.pivot_bound / 3;
-      if (!done && pivot(idle > kPatientPivots ? pivots : 0, idle)) continue;
+      const bool may_pivot = pivots < data_.pivot_bound / 3;
+      const auto improves = [&](Real height) {
+        return may_pivot && height > 1 + 4 * Tolerance::kNoise && !is_member() &&
+               pivot(idle > kPatientPivots ? pivots : 0, idle);
+      };
+      if (improves(pricing_.furthest_favourite(facet_, work_))) continue;
+      const Real height = pricing_.furthest(facet_, work_);
+      if (improves(height)) continue;
       for (int i = 0; i < n_; ++i) facet_[i] /= height;
       const Real lower = height > 0 ? dot<Real>(facet_, point_, n_) : 0;
       return {lower, level >= 0 && lower > level ? infinity<Real>() : witness(careful)};
@@ -65,7 +71,6 @@ class HullSimplex {
  private:
   using S = Simd<Real>;
   using Tolerance = SimplexTolerance<Real>;
-  static constexpr int kChunk = 64;
   static constexpr int kOldAge = Tolerance::kSingle ? 20 : 100;
 
   SETCBF_INLINE Real* member(int slot) { return members_ + slot * n_; }
@@ -119,46 +124,6 @@ class HullSimplex {
     for (int r = 0; r < n_; ++r) work_[r] = 1 - dot<Real>(facet_, member(r), n_);
     inverse_.combine_rows(work_, column_);
     for (int i = 0; i < n_; ++i) facet_[i] += column_[i];
-  }
-
-  /// The largest facet * vertex among up to kChunk vertices, each of which goes into `heights_`.
-  SETCBF_INLINE Real price_chunk(int first, int count) {
-    const int stride = data_.vertices.stride;
-    auto top = S::all(0);
-    for (int i = 0; i < count; i += 2 * S::kLanes) {
-      // Past the last pack of the table, the one before stands in.
-      const int other = first + i + S::kLanes < stride ? S::kLanes : 0;
-      const Real* at = data_.vertices.columns.data + first + i;
-      auto near = S::all(0);
-      auto far = S::all(0);
-      for (int j = 0; j < n_; ++j, at += stride) {
-        near += S::load(at) * facet_[j];
-        far += S::load(at + other) * facet_[j];
-      }
-      S::store(heights_ + i, near);
-      S::store(heights_ + i + S::kLanes, far);
-      top = S::max(S::max(near, far), top);
-    }
-    return S::largest(top);
-  }
-
-  /// Finds the vertex furthest along the facet's normal, copies it to `work_`, and returns
-  /// its height.
-  SETCBF_INLINE Real price() {
-    Real height = 0;
-    const int rows = data_.vertices.rows;
-    int furthest = 0;
-    for (int first = 0; first < rows; first += kChunk) {
-      const int count = smaller(rows - first, kChunk);
-      const Real top = price_chunk(first, count);
-      if (!(top > height)) continue;
-      height = top;
-      int i = 0;
-      while (i + 1 < count && heights_[i] < top) ++i;
-      furthest = first + i;
-    }
-    gather<0>(data_.vertices.columns.data + furthest, data_.vertices.stride, n_, work_);
-    return height;
   }
 
   /// Whether `work_` is a member, which rounding can put beyond its own plane.
@@ -227,7 +192,7 @@ class HullSimplex {
 
   int* filled_;
   Real* spare_;
-  Real* heights_;
+  VertexPricing<Real> pricing_;
   Real* ones_;
   Real* point_;
   Real* facet_;

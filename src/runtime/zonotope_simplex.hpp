@@ -36,7 +36,7 @@ class ZonotopeSimplex {
         members_(arena.ints(n_)),
         counts_(arena.ints(kCounts)),
         rates_(arena.reals(padded(k_))),
-        scores_(arena.reals(padded(k_))),
+        ranking_(k_, arena),
         point_(arena.reals(padded(n_))),
         facet_(arena.reals(padded(n_))),
         values_(arena.reals(padded(n_))),
@@ -48,7 +48,7 @@ class ZonotopeSimplex {
     fill<Real>(sides_, padded(k_), 0);
     fill<Real>(slacks_, padded(k_), 0);
     fill<Real>(rates_, padded(k_), 0);
-    fill<Real>(scores_, padded(k_), 0);
+    ranking_.reset();
     fill<Real>(work_, padded(n_), 0);
     fill<Real>(values_, padded(n_), 0);
   }
@@ -60,11 +60,11 @@ class ZonotopeSimplex {
   SETCBF_APART Bracket<Real> solve(Start start, Real level) {
     const bool careful = start != Start::warm;
     if (!take_point(start)) return give_up();
-    const Real cap = iterate(careful ? -1 : level);
+    const Real cap = iterate(careful ? -1 : level, careful);
     const Real height = -values_[ray()];
     if (!(height > 0)) return give_up();
     Bracket<Real> found{0, infinity<Real>()};
-    if (level < 0 || careful || level * height >= 1) found.upper = witness(cap, careful);
+    if (level < 0 || careful || level * height >= 1) found.upper = witness(cap);
     if (!(found.upper <= level)) found.lower = support(careful);
     return found;
   }
@@ -158,10 +158,11 @@ class ZonotopeSimplex {
     for (int j = 0; j < k_; j += S::kLanes) {
       const auto rate = S::load(rates_ + j);
       const auto along = S::load(slacks_ + j);
-      S::store(scores_ + j, rate * rate / (floor + along * along));
+      S::store(ranking_.scores() + j, rate * rate / (floor + along * along));
     }
-    const int j = position_of_largest<Real>(scores_, k_);
-    if (!(magnitude(rates_[j]) > Tolerance::kPivot)) return false;
+    ranking_.start();
+    const int j = ranking_.take();
+    if (j < 0 || !(magnitude(rates_[j]) > Tolerance::kPivot)) return false;
     solve_for_generator(j);
     inverse_.exchange(slot, column_);
     members_[slot] = j;
@@ -196,11 +197,12 @@ class ZonotopeSimplex {
 
   /// Pivots until the ray meets the facet, or the level is clearly met. Returns how many times its
   /// length each generator of the basis may then take. `values_` holds their coefficients.
-  SETCBF_INLINE Real iterate(Real level) {
+  SETCBF_INLINE Real iterate(Real level, bool refine) {
     int idle = 0;
     for (int pivots = 0;; ++pivots) {
       inverse_.solve(corner_, values_);
       for (int r = 0; r < n_; r += S::kLanes) S::store(values_ + r, -S::load(values_ + r));
+      for (int pass = 0; refine && pass < 2; ++pass) refine_values();
       const Real cap = -values_[ray()] * level * (1 - 4 * Tolerance::kEnough);
       if (cap >= 1 && fits(cap)) return cap;
       const int leaving = most_stretched(idle > kPatientPivots ? pivots : 0);
@@ -209,6 +211,17 @@ class ZonotopeSimplex {
       if (step < 0) return 1;
       idle = step > Tolerance::kNoise ? 0 : idle + 1;
     }
+  }
+
+  SETCBF_APART void refine_values() {
+    for (int i = 0; i < n_; ++i) {
+      const Real* row = set_.directions + i * padded(k_);
+      work_[i] = corner_[i];
+      for (int r = 0; r < n_; ++r)
+        work_[i] += values_[r] * (members_[r] < 0 ? point_[i] : row[members_[r]]);
+    }
+    inverse_.solve(work_, column_);
+    for (int r = 0; r < n_; ++r) values_[r] -= column_[r];
   }
 
   SETCBF_INLINE bool fits(Real cap) const {
@@ -224,15 +237,17 @@ class ZonotopeSimplex {
   SETCBF_INLINE int most_stretched(int dice) {
     inverse_.squared_row_lengths(column_);
     int worst = -1;
-    Real most = Tolerance::kNoise * Tolerance::kNoise;
+    Real most = 0;
     for (int r = 0; r < n_; ++r) {
       const int j = members_[r];
       if (j < 0) continue;
       const Real excess =
           larger(larger(values_[r] - set_.ahead[j], -set_.behind[j] - values_[r]), Real{0});
-      Real score = excess * excess / column_[r];
-      if (dice > 0 && score > Tolerance::kNoise * Tolerance::kNoise)
-        score = static_cast<Real>(1 + scrambled(dice, r));
+      const Real gain = smaller(column_[r], Tolerance::kMostGain * Tolerance::kMostGain);
+      const bool broken = excess * excess > gain * Tolerance::kNoise * Tolerance::kNoise;
+      const Real rank =
+          dice > 0 ? static_cast<Real>(1 + scrambled(dice, r)) : excess * excess / column_[r];
+      const Real score = broken ? rank : 0;
       worst = score > most ? r : worst;
       most = larger(score, most);
     }
@@ -248,8 +263,8 @@ class ZonotopeSimplex {
     score_generators(slot, side);
     int entering = 0;
     while (true) {
-      entering = position_of_largest<Real>(scores_, k_);
-      if (!(scores_[entering] > 0)) {
+      entering = ranking_.take();
+      if (entering < 0) {
         counts_[kAge] = kOldAge;
         return -1;
       }
@@ -260,7 +275,6 @@ class ZonotopeSimplex {
       sides_[entering] = -sides_[entering];
       slacks_[entering] = -slacks_[entering];
       rates_[entering] = -rates_[entering];
-      scores_[entering] = 0;
     }
     const Real step = larger(slacks_[entering], Real{0}) / rates_[entering];
     for (int j = 0; j < k_; j += S::kLanes) {
@@ -288,34 +302,26 @@ class ZonotopeSimplex {
       const auto rate = S::load(rates_ + j) * S::load(sides_ + j);
       const auto score = rate / (S::max(S::load(slacks_ + j), zero) + Tolerance::kNoise / 4);
       S::store(rates_ + j, rate);
-      S::store(scores_ + j, rate > least ? score : zero);
+      S::store(ranking_.scores() + j, rate > least ? score : zero);
     }
+    ranking_.start();
   }
 
   /// An upper bound: coefficients within their ends, and the residual that they leave.
-  Real witness(Real cap, bool refine) {
-    Real best = infinity<Real>();
-    for (int pass = 0; pass < (refine ? 3 : 1); ++pass) {
-      write_ends(rates_);
-      for (int r = 0; r < n_; ++r) {
-        const int j = members_[r];
-        if (j >= 0)
-          rates_[j] = larger(smaller(values_[r], cap * set_.ahead[j]), -cap * set_.behind[j]);
-        if (j >= 0) values_[r] = rates_[j];
-      }
-      const Real height = -values_[ray()];
-      Real residual = 0;
-      for (int i = 0; i < n_; ++i) {
-        work_[i] =
-            padded_dot<Real>(set_.directions + i * padded(k_), rates_, k_) - height * point_[i];
-        residual += magnitude(work_[i]);
-      }
-      if (height > 0) best = smaller((cap + set_.steepness * residual) / height, best);
-      if (!refine) break;
-      inverse_.solve(work_, column_);
-      for (int r = 0; r < n_; ++r) values_[r] -= column_[r];
+  Real witness(Real cap) {
+    write_ends(rates_);
+    for (int r = 0; r < n_; ++r) {
+      const int j = members_[r];
+      if (j >= 0)
+        rates_[j] = larger(smaller(values_[r], cap * set_.ahead[j]), -cap * set_.behind[j]);
     }
-    return best;
+    const Real height = -values_[ray()];
+    Real residual = 0;
+    for (int i = 0; i < n_; ++i) {
+      residual += magnitude(padded_dot<Real>(set_.directions + i * padded(k_), rates_, k_) -
+                            height * point_[i]);
+    }
+    return (cap + set_.steepness * residual) / height;
   }
 
   /// A lower bound: the facet's normal, scaled by the set's support along it.
@@ -329,13 +335,12 @@ class ZonotopeSimplex {
       for (int i = 0; i < n_; ++i) facet_[i] -= work_[i];
       multiply(set_.directions, k_, facet_, n_, rates_);
     }
+    auto heights = S::all(0);
     for (int j = 0; j < k_; j += S::kLanes) {
       const auto along = S::load(rates_ + j);
-      S::store(scores_ + j,
-               S::max(along * S::load(set_.ahead + j), -along * S::load(set_.behind + j)));
-      S::store(rates_ + j, S::all(1));
+      heights += S::max(along * S::load(set_.ahead + j), -along * S::load(set_.behind + j));
     }
-    const Real factor = 1 / padded_dot<Real>(scores_, rates_, k_);
+    const Real factor = 1 / sum_of_lanes<Real>(heights);
     for (int i = 0; i < n_; ++i) facet_[i] *= factor;
     return dot<Real>(facet_, point_, n_);
   }
@@ -353,7 +358,7 @@ class ZonotopeSimplex {
   int* counts_;
 
   Real* rates_;
-  Real* scores_;
+  Ranking<Real> ranking_;
   Real* point_;
   Real* facet_;
   Real* values_;

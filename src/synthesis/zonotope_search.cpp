@@ -36,6 +36,9 @@ constexpr double kFewIterations = 5'000;
 /// Up to this many states, linear programs do well on dense generators.
 constexpr Index kMostClimbedStates = 6;
 
+/// With generators that reach more states than this, not one linear program fits the budget.
+constexpr double kMostDenseStates = 30;
+
 /// Blocks that are coupled more strongly than this are seldom invariant each by itself.
 constexpr double kMostCoupling = 0.4;
 
@@ -110,6 +113,10 @@ class ZonotopeSearch {
     return std::min(wanted_generators(), std::max(affordable, n + n / 2));
   }
 
+  static bool within_reach(const ZonotopeLayout& layout) {
+    return layout.equations_per_generator() <= kMostDenseStates;
+  }
+
   Index wanted_generators() const {
     return task_.options.size.value_or(std::max<Index>(5 * plant_.states(), 16));
   }
@@ -143,7 +150,7 @@ class ZonotopeSearch {
       if (actual > 0) result.set->disturbance *= actual / plant_.disturbance.generators.norm();
       offer(*result.set, log_volume(result.set->generators));
     }
-    if (result.set && layout.symmetric() && !small) return;
+    if ((result.set && layout.symmetric() && !small) || !within_reach(layout)) return;
     const std::optional<Opening> start = opening(result.generators);
     ZonotopeClimb climb = new_climb(layout, kZonotopeSlack, false);
     double allowance = std::min(left_, total_ * (small ? 0.5 : 2));
@@ -159,6 +166,7 @@ class ZonotopeSearch {
   void search(const Blocks& blocks, double slack, bool off_center) {
     const ZonotopeLayout layout = lay_out(plant_, blocks, plant_.states() > kMostExactStates);
     const Index most = most_generators(layout);
+    if (!within_reach(layout)) return;
     const double before = spent();
     for (int variant = 0; variant < kOpenings && !exhausted();) {
       const double round_start = spent();
@@ -228,9 +236,10 @@ Refusal no_zonotope(const Task& task, const std::optional<ZonotopeStage>& closes
   const std::string advice =
       "Another invariant set may exist: try a larger size, or the method maximal or mpc.";
   if (!closest) {
-    return Refusal(fmt::format(
-        "{} with the contraction {}. A mode that no input moves may decay too slowly. {}", none,
-        task.contraction, advice));
+    return Refusal(
+        fmt::format("{} with the contraction {}. A mode that no input moves may decay too slowly, "
+                    "or too many states may be strongly coupled. {}",
+                    none, task.contraction, advice));
   }
   const ZonotopeSolution& best = closest->solution;
   if (closest->complete()) {
