@@ -61,7 +61,7 @@ def region_rows(region: dict[str, Any], names: list[str]) -> tuple[Array, Array]
 def half_widths(region: dict[str, Any], size: int) -> Array:
     """Every case has symmetric bounds or one disc."""
     width = region["upper"] if "upper" in region else region["discs"][0]["radius"]
-    return np.ones(size) * np.asarray(width, dtype=float)
+    return np.full(size, width, dtype=np.float64)
 
 
 def two_sided(rows: Array, bounds: Array) -> tuple[Array, Array, Array]:

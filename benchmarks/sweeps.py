@@ -80,7 +80,7 @@ def lane_keeping_unlisted(horizon: int) -> Problem:
 # By section of the page: the heading of the first column, the problems and their sizes.
 SWEEPS: dict[str, tuple[str, Callable[[int], Problem], tuple[int, ...]]] = {
     "chain": ("States", pendulum_chain, (2, 4, 10, 20, 50)),
-    "dense": ("States", dense_plant, (5, 10, 20, 50)),
+    "dense": ("States", dense_plant, (5, 10, 20)),
     "generators": ("Generators", given_generators, (50, 150, 500)),
     "vertices": ("Vertices", given_vertices, (100, 1000, 10000)),
     "horizon": ("Horizon", lane_keeping, (8, 80, 800)),

@@ -64,7 +64,7 @@ class Setup:
     def solve_all(
         self, program: Program, settings: Settings, steps: list[Vectors], seconds: float
     ) -> tuple[Array, Array]:
-        """Solutions and microseconds, from a fresh solver. The loop is tight, to spare its caches."""
+        """Solutions and microseconds, from a fresh solver. A tight loop spares its caches."""
         solve = self.peer.make(program, settings)
         results = []
         end = time.process_time() + seconds
@@ -131,9 +131,8 @@ def best_setup(peer: Peer, case: Case, forms: list[Form], seconds: float) -> Set
             share = seconds / (len(forms) * len(peer.choices) * len(files))
             runs = [setup.one_pass(file, len(file.states), share) for file in files]
             # Trimming the slowest steps of a single pass removes most of the machine's noise.
-            times = sum(
-                np.sort(run[:, :2], axis=0)[: -(len(run) // 30) or None].mean(0) for run in runs
-            )
+            kept = [np.sort(run[:, :2], axis=0)[: len(run) - len(run) // 30] for run in runs]
+            times = np.sum([part.mean(axis=0) for part in kept], axis=0)
             errors = np.vstack(runs)[:, 2:].max(axis=0)
             scores.append([(max(errors[i] / tolerances[i], 1), times[i]) for i in (0, 1)])
         first, second = (column.index(min(column)) for column in zip(*scores, strict=True))
