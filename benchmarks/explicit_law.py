@@ -27,7 +27,7 @@ from scipy.linalg import expm  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[1]
 PROBLEM = ROOT / "tests" / "data" / "cases" / "halfspaces" / "problem.yaml"
-ALGORITHMS = ("geometric", "combinatorial_graph", "graph")
+ALGORITHMS = ("geometric", "combinatorial_graph")
 TARGET = 10
 
 

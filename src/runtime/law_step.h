@@ -138,7 +138,9 @@ LAW_INLINE int law_take_request(const law_data* law, const law_real* u_des, law_
 /* from + change, lowered where rounding would make the difference exceed `change`. */
 static law_real law_reach(const law_data* law, law_real from, law_real change) {
   const law_real end = from + change;
-  if (!(end - from > change)) return end;
+  /* In float, a difference that only rounds to `change` may exceed it when taken in double. */
+  const int beyond = sizeof(law_real) < sizeof(double) ? end - from >= change : end - from > change;
+  if (!beyond || !law_is_finite(change)) return end;
   return law_max(end - law_max(LAW_ABS(end), change) * law->epsilon, from);
 }
 

@@ -95,7 +95,7 @@ TEST(Law, AgreesWithTheOnlineFilterOnAMillionPoints) {
   pair.scatter(test::kSanitized ? 50'000 : 1'000'000, 1.4, 1.5, 1);
   pair.expect_agreement();
   for (int code = 0; code < 3; ++code) EXPECT_GT(pair.statuses[code], 2'000);
-  RecordProperty("distance", std::to_string(pair.distance * 1e9) + "e-9");
+  RecordProperty("distance", testing::PrintToString(pair.distance));
   EXPECT_LT(motor_law().summary().explicit_law->bytes, 110 << 10);
 }
 

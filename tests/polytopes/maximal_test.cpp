@@ -114,7 +114,7 @@ TEST(Maximal, FindsTheSetOfAPlantThatIsSampledFast) {
 TEST(Maximal, FillsMostOfTheCartPolesBox) {
   Problem problem = example("cart_pole");
   problem.safe_set = {};
-  if (test::kSanitized) problem.safe_set.max_facets = 300;
+  problem.safe_set.max_facets = test::kSanitized ? 300 : 600;
   const double share = Solved(problem, find_maximal).volume() / (4.8 * 6 * 0.4 * 4);
   EXPECT_GT(share, test::kSanitized ? 0.5 : 0.6);
   EXPECT_LT(share, 0.665);
