@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from cases import CASES, FILES, NAMES, Case
 from page import figure, machine, table
-from peers import PEERS
+from peers import PEERS, silenced
 from timing import Timing, best_setup, run_setcbf, timing_of
+from workloads import CASES, FILES, NAMES, Case
 
 # The least ratios of DAQP's step to ours: of the mean on each file, and of the worst.
 TARGETS = {"halfspaces": (2, 1), "vertices": (2, 1), "zonotope": (5, 3), "predictive": (10, 3)}
@@ -62,7 +62,8 @@ def compare(program: Path, peers: list[str], seconds: float, faults: list[str]) 
         ours = Entry("setcbf", run["design"]["label"], timings)
         if not all(t.accurate for t in timings) or any(run[f]["wrong_statuses"] for f in FILES):
             faults.append(f"{name}: setcbf's answers differ from the expected ones")
-        entries = measure_peers(case, peers, seconds)
+        with silenced():
+            entries = measure_peers(case, peers, seconds)
         header = ["Solver", "Form", "`loop`", "`scattered`", "Ratios", "Error of h", "Error of u"]
         rows = [entry.row(ours) for entry in (ours, *entries)]
         details.append(f"### {name}\n\n" + table([*header, "Steps"], rows))

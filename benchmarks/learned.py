@@ -19,10 +19,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import numpy as np  # noqa: E402
 import yaml  # noqa: E402
-from cases import CASES, FILES, ROOT, Array, Case  # noqa: E402
 from compare import measure_peers  # noqa: E402
 from page import figure, machine, table  # noqa: E402
 from timing import run_setcbf  # noqa: E402
+from workloads import CASES, FILES, ROOT, Array, Case  # noqa: E402
 
 PROBLEM = ROOT / "examples" / "lane_keeping.yaml"
 HOSTILE_STEPS = 20_000

@@ -1,8 +1,10 @@
 """General solvers behind one call. Each is set up once, and timed by its own clock."""
 
+import ctypes
+import os
 import time
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,13 +13,27 @@ import daqp
 import numpy as np
 import osqp
 import piqp
-from cases import Array
 from programs import Program
 from scipy import sparse
+from workloads import Array
 
 # Takes q and the bounds; gives the solution and the seconds that it took.
 Solve = Callable[[Array, Array, Array], tuple[Array, float]]
 Settings = dict[str, Any]
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drops what C code prints: OSQP reports on polishing whatever its settings say."""
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def first_vectors(program: Program) -> tuple[Array, Array, Array]:
@@ -64,8 +80,7 @@ def make_osqp(program: Program, settings: Settings) -> Solve:
 
     def solve(q: Array, lower: Array, upper: Array) -> tuple[Array, float]:
         model.update(q=q, l=lower[used], u=upper[used])
-        with redirect_stdout(None):  # it reports on polishing whatever `verbose` says
-            result = model.solve(raise_error=False)
+        result = model.solve(raise_error=False)
         return result.x, result.info.solve_time + result.info.polish_time
 
     return solve

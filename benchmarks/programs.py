@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from cases import Array, Case, Form
+from workloads import Array, Case, Form
 
 
 @dataclass

@@ -9,10 +9,10 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import page  # noqa: E402
-from cases import ROOT  # noqa: E402
 from compare import compare  # noqa: E402
 from peers import PEERS  # noqa: E402
 from sweeps import SWEEPS, sweep  # noqa: E402
+from workloads import ROOT  # noqa: E402
 
 
 def main() -> int:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 import yaml
-from cases import CASES, FILES, ROOT, Array
 from page import figure, machine, size, table
 from timing import run_setcbf
+from workloads import CASES, FILES, ROOT, Array
 
 Problem = dict[str, Any]
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from cases import FILES, Array, Case, Form, Requests
 from peers import Peer, Settings
 from programs import Program, gauge_program, input_program
+from workloads import FILES, Array, Case, Form, Requests
 
 # The accuracy that setcbf promises: of h, and of an input as a share of its range.
 BARRIER_TOLERANCE = 1e-6

@@ -138,7 +138,8 @@ double program_entries(const ZonotopeLayout& layout, Index generators) {
 }
 
 /// By two methods that scale better than the whole program, and give away a little.
-std::optional<Zonotope> certified_roughly(const Task& task, const Zonotope& set, const Blocks& blocks) {
+std::optional<Zonotope> certified_roughly(const Task& task, const Zonotope& set,
+                                          const Blocks& blocks) {
   const Plant& plant = task.model.plant;
   const ZonotopeLayout sparse = lay_out(plant, blocks, true);
   if (program_entries(sparse, set.size()) <= kQuickGivenEntries) {
@@ -171,7 +172,8 @@ Found prove_given_generators(const Task& task) {
   const ZonotopeLayout whole = lay_out(plant, joined_rows(set.generators), false);
   const double entries = program_entries(whole, set.size());
   const bool quick = entries <= kQuickGivenEntries;
-  std::optional<Zonotope> proved = quick ? certified_zonotope(task, set, whole) : certified_roughly(task, set, whole.blocks);
+  std::optional<Zonotope> proved =
+      quick ? certified_zonotope(task, set, whole) : certified_roughly(task, set, whole.blocks);
   if (!proved) {
     const auto found = find_escape(shape, plant, task.contraction, task.progress);
     if (found) throw escape(task, found->state, found->excess);
@@ -190,8 +192,9 @@ Found prove_given_generators(const Task& task) {
       task, std::move(set),
       fmt::format("its facets are too many to list, {}, and a search found no vertex that must "
                   "leave it",
-                  entries > kMostGivenEntries ? "it has too many generators for more than a rough certificate, which failed"
-                            : "no input that is affine in its coefficients was found to keep it"));
+                  entries > kMostGivenEntries
+                      ? "it has too many generators for more than a rough certificate, which failed"
+                      : "no input that is affine in its coefficients was found to keep it"));
 }
 
 }  // namespace setcbf::internal

@@ -102,7 +102,8 @@ void add_scaled(KeyedProgram::Terms& terms, double factor, const KeyedProgram::T
   }
 }
 
-void add_product(KeyedProgram::Expression& sum, const Matrix& matrix, const KeyedProgram::Expression& vector) {
+void add_product(KeyedProgram::Expression& sum, const Matrix& matrix,
+                 const KeyedProgram::Expression& vector) {
   for (Index j = 0; j < matrix.cols(); ++j) {
     if (vector[j].empty()) continue;
     for (Index i = 0; i < matrix.rows(); ++i) add_scaled(sum[i], matrix(i, j), vector[j]);

@@ -56,7 +56,8 @@ class KeyedProgram {
 void add_scaled(KeyedProgram::Terms& terms, double factor, const KeyedProgram::Terms& more);
 
 /// sum += matrix * vector
-void add_product(KeyedProgram::Expression& sum, const Matrix& matrix, const KeyedProgram::Expression& vector);
+void add_product(KeyedProgram::Expression& sum, const Matrix& matrix,
+                 const KeyedProgram::Expression& vector);
 KeyedProgram::Expression product(const Matrix& matrix, const KeyedProgram::Expression& vector);
 
 /// A bound on the absolute value of a split variable, which an optimum meets where it matters.

@@ -12,7 +12,8 @@ enum LimitKind { kStateLimit = 100, kInputLimit, kInputPart, kInputPartRow };
 
 /// Requires center +- spread to lie in the slab. The row counts in multiples of `unit`.
 void keep_in_slab(KeyedProgram& program, KeyedProgram::Key key, const Slab& slab,
-                  const KeyedProgram::Terms& center, const KeyedProgram::Terms& spread, double unit) {
+                  const KeyedProgram::Terms& center, const KeyedProgram::Terms& spread,
+                  double unit) {
   for (const int side : {1, -1}) {
     double bound = side > 0 ? slab.above : slab.below;
     if (center.empty()) bound = std::min(slab.above, slab.below);
@@ -43,7 +44,8 @@ void limit_states(KeyedProgram& program, const ZonotopeRequest& request,
       add_scaled(extent, std::abs(along(j)), set.lengths[j]);
       add_scaled(extent, along(j) < 0 ? -1 : 1, turned);
       add_scaled(spread, 1, extent);
-      if (!kinks || turned.empty() || std::abs(along(j)) > 1.5 * request.turn * normal.norm()) continue;
+      if (!kinks || turned.empty() || std::abs(along(j)) > 1.5 * request.turn * normal.norm())
+        continue;
       const int overshoot = program.variable({}, 0, kInfinity);
       spread.push_back({overshoot, 2});
       extent.push_back({overshoot, 1});

@@ -73,7 +73,18 @@ class ZonotopeProgram {
   using Key = KeyedProgram::Key;
   using Expression = KeyedProgram::Expression;
 
-  enum Kind { kScalar = 1, kLength, kLengthRow, kCenter, kInput, kCoefficient, kEquation, kSum, kSumRow, kSegmentRow };
+  enum Kind {
+    kScalar = 1,
+    kLength,
+    kLengthRow,
+    kCenter,
+    kInput,
+    kCoefficient,
+    kEquation,
+    kSum,
+    kSumRow,
+    kSegmentRow
+  };
 
   void add_shares() {
     const double least = request_.anchor ? 1 : 0;
@@ -138,7 +149,8 @@ class ZonotopeProgram {
       }
       for (const int i : members_[b]) {
         const Key key{kCoefficient, name, set_.names[i]};
-        coefficients_[column][i] = split ? program_.split_variable(key) : program_.free_variable(key);
+        coefficients_[column][i] =
+            split ? program_.split_variable(key) : program_.free_variable(key);
       }
       for (const int s : states) {
         Terms terms;
@@ -157,7 +169,8 @@ class ZonotopeProgram {
     center_.resize(n_);
     center_input_.resize(layout_.B.cols());
     if (request_.goal.centred) return;
-    for (int l = 0; l < layout_.B.cols(); ++l) center_input_[l] = program_.free_variable({kCenter, 0, l});
+    for (int l = 0; l < layout_.B.cols(); ++l)
+      center_input_[l] = program_.free_variable({kCenter, 0, l});
     if (request_.anchor) {
       const Vector anchor = request_.anchor->cwiseProduct(set_.lengths);
       center_ = product(-directions_ * anchor, {{{one_, 1}}});

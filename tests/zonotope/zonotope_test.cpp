@@ -13,6 +13,7 @@
 #include "synthesis/zonotope_volume.hpp"
 #include "verify/check.hpp"
 #include "zonotope/lifted_gauge.hpp"
+#include "zonotope/sampled_proof.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -51,39 +52,6 @@ testing::AssertionResult refused_with(const Problem& problem, const std::string&
   const std::string cause = refusal_of(problem).value_or(Refusal("no refusal")).what();
   if (cause.find(words) != std::string::npos) return testing::AssertionSuccess();
   return testing::AssertionFailure() << cause;
-}
-
-/// The worst that a general solver finds for the certificate's inputs at random vertices.
-Proof sampled_proof(const Zonotope& set, const Plant& plant, int samples) {
-  LiftedGauge gauge(lift(set, plant));
-  Random random(1);
-  Proof worst{0, 0, 0, 0};
-  const auto see = [](double& bound, const Vector& values) {
-    for (const double value : values) bound = std::max(bound, value);
-  };
-  for (int sample = 0; sample < samples; ++sample) {
-    const Vector outward = random.direction(plant.states());
-    const Vector corner =
-        (set.generators.transpose() * plant.A.transpose() * outward).array().sign();
-    const Vector y = set.center() + set.generators * corner;
-    const Vector v = set.center_input + set.inputs * corner;
-    const Vector next = plant.A * y + plant.B * v;
-    see(worst.state_use, plant.state_rows * y);
-    see(worst.input_use, plant.input_rows * v);
-    worst.contraction = std::max(worst.contraction, gauge(next));
-    if (plant.disturbance.empty()) continue;
-    worst.reach = std::max(worst.reach, gauge(next + plant.disturbance.furthest(outward)));
-  }
-  return worst;
-}
-
-void expect_sound(const Zonotope& set, const Plant& plant, int samples) {
-  const Proof claimed = check(set, plant);
-  const Proof seen = sampled_proof(set, plant, samples);
-  EXPECT_LE(seen.state_use, claimed.state_use + 1e-12);
-  EXPECT_LE(seen.input_use, claimed.input_use + 1e-12);
-  EXPECT_LE(seen.contraction, claimed.contraction + 1e-8);
-  EXPECT_LE(seen.reach, claimed.reach + 1e-8);
 }
 
 /// Wild requests and the worst disturbance, from the boundary of the safe set.
