@@ -75,16 +75,6 @@ Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_
   return metric;
 }
 
-/// See HalfspaceData::reaches.
-Matrix reaches(const Vector& normals, Index stride) {
-  Matrix table = Matrix::Constant(stride, 2, std::numeric_limits<double>::quiet_NaN());
-  for (Index i = 0; i < normals.size(); ++i) {
-    const bool flat = std::abs(normals(i)) < 1e-30;
-    table(i, flat || normals(i) > 0 ? 1 : 0) = flat ? kInfinity : 1 / normals(i);
-  }
-  return table;
-}
-
 }  // namespace
 
 runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink, bool listed,
@@ -108,20 +98,6 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   // Conflicts restart the solve, so the count grows with the square of the variables.
   tuning.iteration_bound = (listed ? 1 : 2) * (40 + 40 * size + 20 * size * size);
   return {lay_out_plant(layout), tuning};
-}
-
-runtime::HalfspaceData<double> lay_out(const Polytope& set, const Layout& layout) {
-  const Plant plant = direct_plant(layout.model.sampled, layout.model.frame);
-  // What is left of a cancellation is rounding: no input reaches such a row.
-  const Matrix noise = 1e-14 * set.rows.cwiseAbs() * plant.B.cwiseAbs();
-  Matrix normals = set.rows * plant.B;
-  normals = (normals.cwiseAbs().array() <= noise.array()).select(0.0, normals);
-  runtime::HalfspaceData<double> data{};
-  data.facets = layout.storage.table(set.rows);
-  data.normals = layout.storage.table(normals).columns;
-  if (normals.cols() == 1) data.reaches = layout.storage.keep(reaches(normals, data.facets.stride));
-  if (layout.robust) data.push = layout.storage.table(plant.disturbance.support(set.rows)).columns;
-  return data;
 }
 
 SetData lay_out_set(const SafeSet& set, const Layout& layout) {

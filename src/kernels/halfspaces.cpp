@@ -22,7 +22,6 @@ Kernel* new_kernel(const runtime::FilterData<double>& filter,
   if (states == 4 && inputs == 1) return new HalfspaceKernel<4, 1>(filter, set, arena);
   if (states == 6 && inputs == 1) return new HalfspaceKernel<6, 1>(filter, set, arena);
   if (states == 2 && inputs == 2) return new HalfspaceKernel<2, 2>(filter, set, arena);
-  if (states == 4 && inputs == 2) return new HalfspaceKernel<4, 2>(filter, set, arena);
   if (inputs == 3) return new HalfspaceKernel<0, 3>(filter, set, arena);
   if (inputs == 4) return new HalfspaceKernel<0, 4>(filter, set, arena);
   if (inputs == 5) return new HalfspaceKernel<0, 5>(filter, set, arena);

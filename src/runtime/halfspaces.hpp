@@ -18,12 +18,17 @@ struct HalfspaceData {
   /// other entries are NaN. A row that the input cannot reach bounds it above, by an infinity.
   Array<Real> reaches;
 
+  /// With one input and a set that is its own mirror image, this stands in for `reaches`, and has
+  /// one facet of each opposite pair: its row, 1 / normal (which is positive), and its push.
+  Table<Real> pairs;
+
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
     visit("facets", self.facets);
     visit("normals", self.normals);
     visit("push", self.push);
     visit("reaches", self.reaches);
+    visit("pairs", self.pairs);
   }
 };
 
@@ -56,16 +61,22 @@ class Halfspaces {
   /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
-    if constexpr (N == 0) {
-      return pass_over_facets<0>(y, drift);
-    } else {
-      // Copies that no store can alias stay in registers.
-      Real now[N];
-      Real next[N];
+    // Copies that no store can alias stay in registers.
+    Real now[N + 1];
+    Real next[N + 1];
+    if constexpr (N > 0) {
       copy(y, N, now);
       copy(drift, N, next);
-      return pass_over_facets<N>(now, next);
+      y = now;
+      drift = next;
     }
+    if (paired()) return pass_over<N, true>(data_.pairs, y, drift);
+    return pass_over<N, false>(data_.facets, y, drift);
+  }
+
+  /// Comes between `begin` and `find` or `recall`, where there is one input.
+  SETCBF_APART void complete(const Real* drift) {
+    if (paired()) pass_over<0, false>(data_.facets, drift, drift);
   }
 
   /// Writes the row that v breaks most, if there is one.
@@ -91,6 +102,10 @@ class Halfspaces {
 
   /// With one input: narrows an interval to the inputs that meet every row.
   SETCBF_INLINE void narrow(const Levels<Real>& levels, Real& low, Real& high) const {
+    if (paired()) {
+      return robust(levels) ? narrow_by_pairs<true>(levels, low, high)
+                            : narrow_by_pairs<false>(levels, low, high);
+    }
     return robust(levels) ? narrow_by<true>(levels, low, high)
                           : narrow_by<false>(levels, low, high);
   }
@@ -104,12 +119,14 @@ class Halfspaces {
     return data_.push.size > 0 && levels.robust < infinity<Real>();
   }
 
-  template <int N>
-  SETCBF_INLINE Real pass_over_facets(const Real* y, const Real* drift) {
-    const int rows = data_.facets.rows;
-    const int stride = data_.facets.stride;
+  SETCBF_INLINE bool paired() const { return M == 1 && data_.pairs.rows > 0; }
+
+  template <int N, bool Paired>
+  SETCBF_INLINE Real pass_over(const Table<Real>& table, const Real* y, const Real* drift) {
+    const int rows = table.rows;
+    const int stride = table.stride;
     const int states = extent<N>(states_);
-    const Real* facets = data_.facets.columns.data;
+    const Real* facets = table.columns.data;
     Real* constants = constants_;
     Pack top = S::all(0);
     for (int i = 0; i < rows; i += kRows) {
@@ -129,6 +146,10 @@ class Halfspaces {
           now[k] += column * y[j];
           next[k] += column * drift[j];
         }
+      }
+      if constexpr (Paired) {
+        now[0] = S::abs(now[0]);
+        now[kBlock<Real> - 1] = S::abs(now[kBlock<Real> - 1]);
       }
       top = S::max(kBlock<Real> == 2 ? S::max(now[0], now[kBlock<Real> - 1]) : now[0], top);
       SETCBF_UNROLL
@@ -180,6 +201,27 @@ class Halfspaces {
       }
     }
     low = S::largest(S::max(lows[0], lows[1]));
+    high = -S::largest(-S::min(highs[0], highs[1]));
+  }
+
+  template <bool Robust>
+  SETCBF_INLINE void narrow_by_pairs(const Levels<Real>& levels, Real& low, Real& high) const {
+    const int stride = data_.pairs.stride;
+    const Real* reaches = data_.pairs.columns.data + states_ * stride;
+    Pack belows[2] = {S::all(-low), S::all(-low)};
+    Pack highs[2] = {S::all(high), S::all(high)};
+    for (int i = 0; i < data_.pairs.rows; i += kRows) {
+      SETCBF_UNROLL
+      for (int k = 0; k < kBlock<Real>; ++k) {
+        const int at = i + k * S::kLanes;
+        Pack bound = S::all(levels.barrier);
+        if (Robust) bound = S::min(levels.robust - S::load(reaches + stride + at), bound);
+        const Pack constant = S::load(constants_ + at);
+        belows[k] = S::min((bound + constant) * S::load(reaches + at), belows[k]);
+        highs[k] = S::min((bound - constant) * S::load(reaches + at), highs[k]);
+      }
+    }
+    low = S::largest(-S::min(belows[0], belows[1]));
     high = -S::largest(-S::min(highs[0], highs[1]));
   }
 

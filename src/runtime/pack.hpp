@@ -56,6 +56,11 @@ struct Simd {
     return a < b ? a : b;
   }
 
+  static SETCBF_INLINE Pack abs(Pack values) {
+    return reinterpret_cast<Pack>(reinterpret_cast<Tags>(values) &
+                                  ~reinterpret_cast<Tags>(-Pack{}));
+  }
+
   static SETCBF_INLINE Real largest(Pack values) {
     if constexpr (kLanes == 4) {
       return larger(larger(values[0], values[2]), larger(values[1], values[3]));
@@ -116,6 +121,7 @@ struct Simd {
   static SETCBF_INLINE Pack all(Real value) { return value; }
   static SETCBF_INLINE Pack max(Pack a, Pack b) { return larger(a, b); }
   static SETCBF_INLINE Pack min(Pack a, Pack b) { return smaller(a, b); }
+  static SETCBF_INLINE Pack abs(Pack value) { return magnitude(value); }
   static SETCBF_INLINE Real largest(Pack values) { return values; }
 
   class Leader {

@@ -24,6 +24,15 @@ SETCBF_INLINE bool recall_facet(const Halfspaces<Real, M>& set, int id, const Le
   return true;
 }
 
+/// Readies a set for the general solver, once the shortcut has given up.
+template <class Set, class Real>
+SETCBF_INLINE void complete(Set& /*set*/, const Real* /*drift*/) {}
+
+template <class Real>
+SETCBF_INLINE void complete(Halfspaces<Real, 1>& set, const Real* drift) {
+  set.complete(drift);
+}
+
 /// Writes the row that had this id in an earlier step. True when v breaks it now.
 template <class Real, int M, class Set>
 SETCBF_INLINE bool recall_if_broken(const InputLimits<Real, M>& limits, const Set& set, int id,

@@ -175,6 +175,7 @@ class Step {
                    active_, static_cast<Real*>(solution_)))
         return kPassed;
     }
+    if constexpr (M == 1) complete(set_, static_cast<const Real*>(drift_));
     if (!solver_.solve(limits_, set_, request_, wanted, tolerance, active_, solution_))
       return kSolverLimit;
     return solver_.level_reached() > allowed + tuning_.margin / 2 ? kBestEffort : kPassed;

@@ -21,7 +21,7 @@ Matrix random_entries(Random& random, Index rows, Index columns, bool whole) {
 struct RandomFilter {
   RandomFilter(Random& random, int kind) {
     const Index n = 1 + random.below(4);
-    const Index m = 1 + random.below(3);
+    const Index m = 1 + random.below(kind == 7 || kind == 4 ? 2 : 3);
     const bool whole = kind % 2 == 1;
     problem.system.A = 0.6 * random_entries(random, n, n, whole);
     problem.system.B = (kind == 2 ? 0.0 : 0.5) * random_entries(random, n, m, whole);
@@ -40,6 +40,10 @@ struct RandomFilter {
         internal::stack(random_entries(random, m == 3 ? 1 : 3, n, whole), Matrix::Identity(n, n));
     rows = internal::stack(rows, -Matrix::Ones(1, n));
     if (kind == 6) rows = internal::stack(rows, internal::stack(rows.row(0), 0.5 * rows.row(0)));
+    if (kind == 7 || kind == 4) {
+      rows = internal::stack(rows, -rows);
+      if (problem.disturbance && kind == 7) problem.disturbance = Region::box(-0.1, 0.1);
+    }
     data.model = internal::make_model(
         problem, {Vector::Zero(n), Vector::Zero(m), Vector::Ones(n), Vector::Ones(m)});
     data.numerics = internal::double_numerics(data.model, {}, true);
