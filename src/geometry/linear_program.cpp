@@ -11,6 +11,13 @@
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
+
+/// Clp is not exception safe, so an exception from the heartbeat waits until it has stopped.
+struct Heartbeat {
+  std::function<void()> call;
+  std::exception_ptr thrown;
+};
+
 namespace {
 
 constexpr double kSimplexTolerance = 1e-10;
@@ -18,12 +25,6 @@ constexpr double kSimplexTolerance = 1e-10;
 double clp_bound(double value) {
   return std::clamp(value, -COIN_DBL_MAX, COIN_DBL_MAX);
 }
-
-/// Clp is not exception safe, so an exception from the heartbeat waits until it has stopped.
-struct Heartbeat {
-  std::function<void()> call;
-  std::exception_ptr thrown;
-};
 
 class PivotHandler : public ClpEventHandler {
  public:
