@@ -104,10 +104,14 @@ class InputLimits {
     }
   }
 
-  /// from + change, lowered where rounding would make the difference exceed `change`.
+  /// from + change, lowered where rounding would make the difference exceed `change`. That is
+  /// judged in double, so in float the sum's exact error (Knuth's two-sum) counts too.
   static Real reach(Real from, Real change) {
     const Real end = from + change;
-    if (!(end - from > change)) return end;
+    const Real step = end - from;
+    const bool rounded_up =
+        sizeof(Real) < sizeof(double) && (from - (end - step)) + (change - step) < 0;
+    if (!(step > change || rounded_up)) return end;
     return larger(end - larger(magnitude(end), change) * Scalar<Real>::kEpsilon, from);
   }
 

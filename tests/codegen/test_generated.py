@@ -78,6 +78,8 @@ FURTHER_PLANTS = {
     "disturbed": (DATA / "known" / "never_converges.yaml").read_text(),
     "delay_and_rate": "system: {A: [[1, 0.1], [0, 1]], B: [0.005, 0.1], input_delay: 1}\n"
     + PLANT.replace("}}", "}, input_rate: {lower: -0.3, upper: 0.3}}"),
+    "rate_that_rounds": "system: {A: [[1, 1], [0, 1]], B: [1, 0.5]}\n"
+    + PLANT.replace("}}", "}, input_rate: {lower: -0.7, upper: 0.7}}"),
     "slowly_unstable": "system: {time: continuous, dt: 0.002, A: 1, B: 1}\n" + PLANT,
     "power_and_rho": "system: {A: [[1, 1], [0, 1]], B: [1, 0.5]}\n"
     + PLANT
