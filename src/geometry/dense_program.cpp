@@ -95,15 +95,23 @@ bool DenseProgram::locate() {
 // Prices all rows. With many, it notes the worst of each block for the next few pivots.
 Index DenseProgram::scan() {
   auto violations = violations_.head(count_);
-  violations.noalias() = rows_.topRows(count_) * point_;
+  const Index wide = count_ - narrow_rows_;
+  if (narrow_rows_ > 0) {
+    violations.head(narrow_rows_).noalias() =
+        rows_.topLeftCorner(narrow_rows_, narrow_columns_) * point_.head(narrow_columns_);
+  }
+  violations.tail(wide).noalias() = rows_.middleRows(narrow_rows_, wide) * point_;
   violations = (violations - bounds_.head(count_)).cwiseProduct(inverse_norms_.head(count_));
   for (const Index row : basis_) {
     if (row >= 0) violations(row) = 0;
   }
-  work_ += static_cast<double>(count_ * (rows_.cols() + 2));
+  work_ += static_cast<double>(narrow_rows_ * narrow_columns_ + wide * rows_.cols() + 2 * count_);
 
   const double threshold = tolerance_ * std::max(1.0, point_.lpNorm<Eigen::Infinity>());
   const bool many = count_ > 16 * kShortlistLength;
+  if (static_cast<Index>(shortlist_.size()) > kShortlistLength) {
+    shortlist_.erase(shortlist_.begin(), shortlist_.end() - kShortlistLength);
+  }
   const Index block = many ? count_ / kShortlistLength + 1 : count_;
   Index worst = kNoIndex;
   for (Index first = 0; first < count_; first += block) {

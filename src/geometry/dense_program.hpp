@@ -35,6 +35,12 @@ class DenseProgram {
   /// Writable, for a change of many at once.
   Eigen::Ref<Vector> bounds() { return bounds_.head(count_); }
 
+  /// Promises that the first `rows` rows are zero beyond `columns`, which saves pricing those.
+  void set_narrow_rows(Index rows, Index columns) {
+    narrow_rows_ = rows;
+    narrow_columns_ = columns;
+  }
+
   /// A zero cost asks for any feasible point.
   Outcome maximize(const Vector& cost, double cap = 1e7);
 
@@ -61,6 +67,8 @@ class DenseProgram {
   Matrix rows_;  // has spare rows beyond count_, as have the next three
   Vector bounds_, inverse_norms_, violations_;
   Index count_ = 0;
+  Index narrow_rows_ = 0;
+  Index narrow_columns_ = 0;
 
   Vector cost_, point_;
   double value_ = 0;

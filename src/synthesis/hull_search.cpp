@@ -29,6 +29,7 @@ HullSearch::HullSearch(const Matrix& vertices, const Plant& plant)
       held_(held_input_rows(plant)),
       program_(dual_hull_program(vertices, plant)) {
   std::iota(held_.begin(), held_.end(), 0);
+  program_.set_narrow_rows(count_, plant.states());
   write_balance();
 }
 

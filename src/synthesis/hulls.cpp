@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/random.hpp"
 #include "geometry/polyhedron.hpp"
 #include "synthesis/hull_search.hpp"
 #include "verify/check.hpp"
@@ -19,6 +20,22 @@ constexpr double kHullPushRoom = 1e-4;
 
 double weight_sum(const SparseVector& weights) {
   return std::accumulate(weights.values.begin(), weights.values.end(), 0.0);
+}
+
+/// Inner points do no harm, and among many vertices finding them costs more than it saves.
+bool mostly_vertices(const Matrix& points) {
+  constexpr Index kTried = 64;
+  if (points.rows() < 2'000) return false;
+  DenseProgram others(points);
+  Random random(1);
+  Index inner = 0;
+  for (Index k = 0; k < kTried; ++k) {
+    const Index j = random.below(points.rows());
+    others.set_bound(j, kInfinity);
+    if (others.maximize(points.row(j), 1) == DenseProgram::Outcome::optimal) ++inner;
+    others.set_bound(j, 1);
+  }
+  return inner < kTried / 4;
 }
 
 /// Returns the bound on the gauge of every disturbance that the weights give.
@@ -148,7 +165,9 @@ Certified<Hull> certify_hull(const Matrix& points, const Plant& plant, double co
   if (result.answer == HullAnswer::breaks_limit) return result;
 
   Hull& set = result.set;
-  set.vertices = select_rows(points, *irredundant(points, points.rows(), progress));
+  set.vertices = mostly_vertices(points)
+                     ? points
+                     : select_rows(points, *irredundant(points, points.rows(), progress));
   set.axes = least_weights(set.vertices, signed_axes(plant.states())).value_or(set.axes);
   const double push = weigh_pushes(set.vertices, plant.disturbance, set.pushes);
   if (set.axes.empty() || std::isinf(push)) {
