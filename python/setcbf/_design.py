@@ -204,5 +204,5 @@ def verify(source: PathLike | Design) -> dict[str, Any]:
     )
     summary = checked.summary
     if summary["guarantee"] == "unproved":
-        raise Refusal("the design has no proof: it was made with safe_set.allow_unproved")
+        raise Refusal(" ".join(["The design carries no proof.", *summary["notes"]]))
     return summary
