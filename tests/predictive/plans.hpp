@@ -1,4 +1,4 @@
-// Problems, and the plain linear program that predictive sets are compared with.
+// Problems for the tests of predictive sets.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -7,38 +7,11 @@
 
 #include "base/random.hpp"
 #include "geometry/linear_program.hpp"
+#include "support/lifted_gauge.hpp"
 #include "support/paths.hpp"
 #include "synthesis/predictive.hpp"
 
 namespace setcbf::internal {
-
-/// The gauge of a lifted set by Clp, which shares no code with the planner.
-class LiftedGauge {
- public:
-  explicit LiftedGauge(const Lifted& lifted) {
-    program_.add_variables(lifted.states + lifted.hidden);
-    const int gauge = program_.add_variables(1, 0, kInfinity);
-    program_.set_cost(gauge, 1);
-    const auto add = [&](const Lifted::Row& row, double lower) {
-      LinearProgram::Terms terms{{gauge, -row.bound}};
-      for (std::size_t i = 0; i < row.terms.indices.size(); ++i) {
-        terms.push_back({row.terms.indices[i], row.terms.values[i]});
-      }
-      program_.add_row(terms, lower, 0);
-    };
-    for (const Lifted::Row& row : lifted.inequalities) add(row, -kInfinity);
-    for (const Lifted::Row& row : lifted.equations) add(row, 0);
-  }
-
-  double operator()(const Vector& y) {
-    for (int i = 0; i < y.size(); ++i) program_.set_bounds(i, y(i), y(i));
-    EXPECT_EQ(program_.solve(), LinearProgram::Outcome::optimal);
-    return program_.objective();
-  }
-
- private:
-  LinearProgram program_;
-};
 
 /// A problem with its implicit set.
 struct Planned {

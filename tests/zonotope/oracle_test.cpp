@@ -10,7 +10,7 @@
 #include "runtime/hull.hpp"
 #include "runtime/zonotope.hpp"
 #include "support/build_kind.hpp"
-#include "zonotope/lifted_gauge.hpp"
+#include "support/lifted_gauge.hpp"
 
 namespace setcbf::internal {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/random.hpp"
+#include "support/lifted_gauge.hpp"
 #include "verify/check.hpp"
-#include "zonotope/lifted_gauge.hpp"
 
 namespace setcbf::internal {
 

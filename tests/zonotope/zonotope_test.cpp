@@ -9,10 +9,10 @@
 #include "setcbf/filter.hpp"
 #include "sets/zonotope_factors.hpp"
 #include "support/build_kind.hpp"
+#include "support/lifted_gauge.hpp"
 #include "support/paths.hpp"
 #include "synthesis/zonotope_volume.hpp"
 #include "verify/check.hpp"
-#include "zonotope/lifted_gauge.hpp"
 #include "zonotope/sampled_proof.hpp"
 
 namespace setcbf::internal {

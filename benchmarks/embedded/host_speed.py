@@ -1,0 +1,49 @@
+"""Prints the table of generated code beside the library in docs/deployment.md.
+
+Usage: python benchmarks/embedded/host_speed.py BUILD_FOLDER
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from generated import HERE, Generated, run
+
+CASES = HERE.parents[1] / "tests" / "data" / "cases"
+
+
+def main() -> None:
+    build = Path(sys.argv[1]).resolve()
+    print("| Case | Library, µs | Generated, `-O2 -mavx2 -mfma` | Generated, `-O2` |")
+    print("|---|--:|--:|--:|")
+    for case in ("halfspaces", "vertices", "zonotope", "predictive"):
+        with tempfile.TemporaryDirectory() as scratch:
+            folder, file = Path(scratch), Path(scratch) / "filter.json"
+            run(build / "setcbf", "design", CASES / case / "problem.yaml", "-o", file, cwd=folder)
+            Generated(build / "setcbf", file, folder, "double")
+            rows = np.loadtxt(CASES / case / "loop.csv", delimiter=",", skiprows=1)
+            s = json.loads(file.read_text())["problem"]["filter"]["s"]
+            np.column_stack([rows, np.full(len(rows), s)]).tofile(folder / "samples.bin")
+            library = run(
+                build / "setcbf_benchmarks", "--benchmark_format=json", CASES / case, cwd=folder
+            )
+            times = [json.loads(library)["benchmarks"][1]["mean_us"]]
+            for flags in (["-mavx2", "-mfma"], []):
+                run(
+                    "gcc",
+                    "-O2",
+                    *flags,
+                    "-I.",
+                    HERE / "time_steps.c",
+                    "safety.cpp",
+                    "-lm",
+                    cwd=folder,
+                )
+                times.append(float(run(folder / "a.out", cwd=folder)))
+        print(f"| `{case}` | {' | '.join(f'{time:.2f}' for time in times)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
