@@ -32,7 +32,9 @@ def least_seconds(work: Callable[[], object]) -> float:
     return min(once() for _ in range(PASSES))
 
 
-def programs(design: setcbf.Design, x: np.ndarray, u_des: np.ndarray) -> list[tuple]:
+def programs(
+    design: setcbf.Design, x: np.ndarray, u_des: np.ndarray
+) -> list[tuple[np.ndarray, ...]]:
     """Each step's QP, laid out beforehand so that only DAQP's call is timed."""
     given = yaml.safe_load((CASE / "problem.yaml").read_text())["safe_set"]
     rows = np.array(given["H"], dtype=float) / np.array(given["h"], dtype=float)[:, None]
@@ -62,7 +64,7 @@ def main(plain_loop: str) -> None:
     with tempfile.NamedTemporaryFile(suffix=".json") as file:
         design.save(file.name)
         command = [plain_loop, file.name, CASE / "loop.csv", str(REPEATS), str(PASSES)]
-        native = json.loads(subprocess.check_output(command))
+        native = json.loads(subprocess.check_output(list(map(str, command))))
 
     print(f"one call  {1e9 * call:7.0f} ns, {call / solver:.2f} of DAQP's {1e9 * solver:.0f} ns")
     print(f"batch row {1e9 * batch:7.0f} ns, {batch / native:.2f} of C++'s {1e9 * native:.0f} ns")
