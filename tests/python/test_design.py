@@ -1,6 +1,7 @@
 """Problems in every Python form, errors, and what is derived from a design."""
 
 import json
+import os
 import pickle
 import signal
 import subprocess
@@ -173,3 +174,15 @@ def test_the_package_offers_the_command(motor: Path) -> None:
     assert command("verify", motor).stdout == command_line.setcbf("verify", motor).stdout
     assert command("verify", "nowhere.json").returncode == 2
     assert f'\nversion = "{setcbf.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_a_locale_with_decimal_commas_changes_nothing(motor: Path, tmp_path: Path) -> None:
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de"], check=True)
+    program = (
+        "import locale, sys, setcbf; locale.setlocale(locale.LC_ALL, 'de');"
+        "assert locale.localeconv()['decimal_point'] == ',';"
+        "setcbf.design(sys.argv[1]).save('a.json'); setcbf.load('a.json').save('b.json')"
+    )
+    command = [sys.executable, "-c", program, str(EXAMPLES / "pmsm.yaml")]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"LOCPATH": str(tmp_path)}, check=True)
+    assert (tmp_path / "b.json").read_bytes() == motor.read_bytes()
