@@ -28,6 +28,7 @@ TEST(FuzzReplay, Logs) {
 }
 TEST(FuzzReplay, FilterFiles) {
   EXPECT_GT(replay(filter, "tests/fuzz/corpus/filter"), 0);
+  EXPECT_GT(replay(filter, "tests/data/format-1"), 0);
 }
 
 }  // namespace
