@@ -193,7 +193,7 @@ class TreeBuilder {
       std::stable_sort(order.begin(), order.end(),
                        [&](int a, int b) { return scores(a) < scores(b); });
       order.resize(std::min<std::size_t>(order.size(), 8));
-      const Matrix leaders = select_rows(planes, order);
+      Matrix leaders = select_rows(planes, order);
       if (round == kTiltRounds) return leaders;
       Matrix mixes(32, size_);
       for (Index k = 0; k < mixes.rows(); ++k) {

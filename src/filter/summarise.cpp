@@ -132,34 +132,34 @@ void add_assumptions(const DesignData& data, Summary& summary) {
 
 }  // namespace
 
-Summary summarise(const DesignData& data) {
-  const Model& model = data.model;
+Summary summarise(const DesignData& design) {
+  const Model& model = design.model;
   Summary summary;
-  summary.name = data.record.problem.name;
+  summary.name = design.record.problem.name;
   summary.states = model.sampled.states;
   summary.inputs = model.sampled.inputs;
   summary.remembered_inputs = model.sampled.remembered();
   summary.x_eq = model.frame.x_eq;
   summary.u_eq = model.frame.u_eq;
-  summary.method = data.record.method;
-  summary.notes = data.record.notes;
-  add_size(data, summary);
+  summary.method = design.record.method;
+  summary.notes = design.record.notes;
+  add_size(design, summary);
 
-  summary.guarantee = guarantee_of(data);
-  summary.robust = data.filter.tuning.robust && !data.record.unproved;
-  summary.contraction = data.record.unproved ? 1 : std::clamp(data.proof.contraction, 0.0, 1.0);
-  summary.shrink = data.filter.tuning.shrink;
+  summary.guarantee = guarantee_of(design);
+  summary.robust = design.filter.tuning.robust && !design.record.unproved;
+  summary.contraction = design.record.unproved ? 1 : std::clamp(design.proof.contraction, 0.0, 1.0);
+  summary.shrink = design.filter.tuning.shrink;
   summary.tolerance = kProofTolerance;
-  summary.margin = data.numerics.margin;
-  summary.iteration_bound = data.filter.tuning.iteration_bound;
-  if (summary.shrink < 1) summary.recovery = recovery_of(data, summary);
-  if (data.record.problem.filter.auto_shrink && summary.shrink == 1) {
+  summary.margin = design.numerics.margin;
+  summary.iteration_bound = design.filter.tuning.iteration_bound;
+  if (summary.shrink < 1) summary.recovery = recovery_of(design, summary);
+  if (design.record.problem.filter.auto_shrink && summary.shrink == 1) {
     summary.notes.emplace_back(
         "shrink: auto found no certified contraction, so there is no "
         "recovery band. Ask for one with safe_set.contraction.");
   }
-  add_claims(data, summary);
-  add_assumptions(data, summary);
+  add_claims(design, summary);
+  add_assumptions(design, summary);
   return summary;
 }
 

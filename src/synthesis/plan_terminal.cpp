@@ -71,7 +71,7 @@ Matrix given_terminal_rows(const Task& task, const Plant& last_stage) {
                                  task.model.describe(origin), region.labels[i]),
                      origin);
   }
-  const Matrix rows = normalise(region, task.model.origin, task.model.scale);
+  Matrix rows = normalise(region, task.model.origin, task.model.scale);
   if (rows.rows() > 0 && open_sides(rows).empty()) return rows;
   return without_redundant(stack(rows, last_stage.state_rows));
 }
