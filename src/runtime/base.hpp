@@ -14,7 +14,8 @@
 #define SETCBF_ISA portable
 #endif
 
-#ifdef __GNUC__
+// Forced inlining would multiply the sanitizers' checks, and the compile time with them.
+#if defined(__GNUC__) && !defined(SETCBF_SANITIZED)
 #define SETCBF_INLINE inline __attribute__((always_inline))
 #define SETCBF_APART __attribute__((noinline))
 #define SETCBF_UNROLL _Pragma("GCC unroll 8")
