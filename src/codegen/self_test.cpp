@@ -90,7 +90,9 @@ class VectorRecorder {
       const double moved = (other.u - answer.u).cwiseQuotient(frame_.u_scale).cwiseAbs().maxCoeff();
       if (other.status != answer.status || moved > tolerance_) return;
     }
-    if (answer.status == Status::solver_limit) return;
+    // A best effort spends all of any input that helps at all, even by less than rounding can see.
+    const bool delicate = answer.status == Status::best_effort && u_des.size() > 1;
+    if (delicate || answer.status == Status::solver_limit) return;
     Vector& vector = vectors_.emplace_back(x.size() + 2 * u_des.size() + 3);
     vector << x, u_des, s, rounded(answer.u, frame_.u_scale), coarse(answer.h, 1),
         static_cast<int>(answer.status);
