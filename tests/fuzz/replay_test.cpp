@@ -26,6 +26,10 @@ TEST(FuzzReplay, Problems) {
 TEST(FuzzReplay, Logs) {
   EXPECT_GT(replay(csv, "tests/fuzz/corpus/csv"), 0);
 }
+TEST(FuzzReplay, MatFiles) {
+  EXPECT_GT(replay(mat, "tests/data/mat"), 0);
+}
+
 TEST(FuzzReplay, FilterFiles) {
   EXPECT_GT(replay(filter, "tests/fuzz/corpus/filter"), 0);
   EXPECT_GT(replay(filter, "tests/data/format-1"), 0);

@@ -2,10 +2,12 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
 
 #include "filter/record.hpp"
 #include "io/csv_reader.hpp"
 #include "io/filter_file.hpp"
+#include "reader/mat_array.hpp"
 #include "reader/matrix_text.hpp"
 #include "setcbf/filter.hpp"
 
@@ -58,6 +60,21 @@ void csv(std::string_view bytes) {
   allowing_refusal([&] {
     const Matrix matrix = internal::read_csv_matrix(internal::Input::memory(bytes, "matrix"));
     require(matrix.size() > 0, "a matrix has entries");
+  });
+}
+
+void mat(std::string_view bytes) {
+  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::tmpfile(), std::fclose);
+  require(file != nullptr, "a temporary file opens");
+  for (const char byte : bytes) std::fputc(byte, file.get());
+  require(std::fflush(file.get()) == 0, "a temporary file is written");
+  allowing_refusal([&] {
+    try {
+      internal::check_mat_container("/proc/self/fd/" + std::to_string(fileno(file.get())));
+    } catch (const internal::MatDamage&) {
+      return;
+    }
+    require(bytes.size() >= 128, "an accepted file has a whole header");
   });
 }
 

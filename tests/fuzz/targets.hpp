@@ -11,6 +11,9 @@ void problem(std::string_view bytes);
 /// Encodings, headers and cells, by column name and as a matrix.
 void csv(std::string_view bytes);
 
+/// The check of a MAT file's framing, which comes before matio or HDF5 sees the file.
+void mat(std::string_view bytes);
+
 /// Loading and verifying a filter file, and a few steps of whatever loads.
 void filter(std::string_view bytes);
 
