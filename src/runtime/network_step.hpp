@@ -153,7 +153,10 @@ static inline net_real net_scaled(const struct net_data* d, int j, net_real u) {
 /// from + change, lowered where rounding would make the difference exceed `change`.
 static inline net_real net_reach(const struct net_data* d, net_real from, net_real change) {
   const net_real end = from + change;
-  if (!(end - from > change)) return end;
+  const net_real step = end - from;
+  // The limit is judged in double, so in float the sum's exact error (Knuth's two-sum) counts too.
+  const net_real error = (from - (end - step)) + (change - step);
+  if (!(step > change || (sizeof(net_real) < sizeof(double) && error < 0))) return end;
   return net_max(end - net_max(net_max(end, -end), change) * d->epsilon, from);
 }
 

@@ -76,6 +76,17 @@ def test_proved_network_is_plain_c_and_safe(precision: str, tmp_path: Path) -> N
     assert "no explicit law" in refusal.stderr
 
 
+def test_network_in_float_keeps_a_rate_limit_exactly(tmp_path: Path) -> None:
+    # No input can take this plant to a state limit, so only the input's limits can break.
+    plant = (
+        "system: {A: 0.5, B: 0.1}\nconstraints: {state: {lower: -5, upper: 5}, "
+        "input: {lower: -1, upper: 1}, input_rate: {lower: -0.7, upper: 0.7}}"
+    )
+    learned = tmp_path / "mlp.json"
+    setcbf("learn", designed(plant, tmp_path), *TINY, "-o", learned)
+    assert checked_code(learned, "float").hostile_loop(100_000)["violations"] == 0
+
+
 def test_unproved_network_says_so_in_its_header(tmp_path: Path) -> None:
     learned = tmp_path / "mlp.json"
     setcbf("learn", designed(TWO_INPUTS, tmp_path), *TINY, "-o", learned)
