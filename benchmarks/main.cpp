@@ -97,9 +97,9 @@ void report_iterations(benchmark::State& state, const Design& design, const Requ
     counts(k) = bench.kernel().iterations() + 1;
   }
   state.counters["iterations_seen"] = counts.maxCoeff();
-  state.counters["iteration_bound"] = data.filter.tuning.iteration_bound;
+  state.counters["iteration_bound"] = data.summary.iteration_bound;
   state.counters["bound_us"] =
-      times.cwiseQuotient(counts).maxCoeff() * (data.filter.tuning.iteration_bound + 1);
+      times.cwiseQuotient(counts).maxCoeff() * (data.summary.iteration_bound + 1);
 }
 
 /// Each pass starts from a fresh filter, and each step keeps its least time over the passes. That

@@ -14,8 +14,19 @@ endfunction()
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support})
 setcbf_configure_test(test_support)
+target_link_libraries(test_support PRIVATE ${CMAKE_DL_LIBS})
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "SETCBF_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";SETCBF_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
+
+set(sweep ${CMAKE_CURRENT_SOURCE_DIR}/sweep/random_problem.cpp
+          ${CMAKE_CURRENT_SOURCE_DIR}/sweep/trial.cpp)
+add_library(test_trials STATIC ${sweep})
+setcbf_configure_test(test_trials)
+target_link_libraries(test_trials PUBLIC test_support)
+add_executable(setcbf_sweep sweep/driver/main.cpp)
+setcbf_configure_test(setcbf_sweep)
+target_link_libraries(setcbf_sweep PRIVATE test_trials Threads::Threads)
+set_target_properties(setcbf_sweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # Each folder with *_test.cpp files becomes the program test_<folder>.
 file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
@@ -23,11 +34,13 @@ list(TRANSFORM tests REPLACE "/.*" "" OUTPUT_VARIABLE folders)
 list(REMOVE_DUPLICATES folders)
 foreach(folder IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(REMOVE_ITEM sources ${sweep})
   add_executable(test_${folder} ${sources})
   setcbf_configure_test(test_${folder})
   target_link_libraries(test_${folder} PRIVATE test_support GTest::gtest_main)
   gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endforeach()
+target_link_libraries(test_sweep PRIVATE test_trials)
 
 add_executable(example_minimal ${PROJECT_SOURCE_DIR}/examples/minimal.cpp)
 setcbf_configure(example_minimal)

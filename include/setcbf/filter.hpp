@@ -19,7 +19,7 @@ enum class Status : int {
   best_effort = 2,   ///< None meets it: the nearest of those with the largest next barrier value.
   bad_request = 3,   ///< The request or `s` was unusable; a stand-in was filtered.
   bad_state = 4,     ///< The state was not finite; the input is the equilibrium's, or near it.
-  solver_limit = 5,  ///< The solve ended early: the best admissible input found.
+  solver_limit = 5,  ///< The solve ended early. With h >= 0: safe, perhaps not nearest.
 };
 
 const char* to_string(Status status);

@@ -94,6 +94,7 @@ struct FilterOptions {
   bool robust = true;        ///< Keep every disturbed next state in the set.
   double rho = 0;            ///< Adds rho * (next gauge)^2 to the cost.
   bool reuse_gauge = false;  ///< With rho: take h from the last step's prediction.
+  std::optional<int> max_iterations;  ///< The budget of a step; at least 1.
 };
 
 enum class Requests { constant, random, adversarial, log, feedback };

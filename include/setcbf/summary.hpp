@@ -10,7 +10,7 @@ namespace setcbf {
 
 enum class Guarantee {
   proved,                 ///< The limits hold for ever, with room for rounding.
-  proved_up_to_rounding,  ///< A robust set with no slack against its disturbance.
+  proved_up_to_rounding,  ///< The set has too little room to prove that rounding cannot add up.
   sampled,                ///< A learned barrier whose error was only measured.
   unproved,               ///< No proof: the user opted in, or a learned barrier errs too much.
 };

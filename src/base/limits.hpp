@@ -16,6 +16,7 @@ constexpr int kHorizon = 5'000;
 constexpr int kSamples = 1'000'000;  // of recorded trajectories
 constexpr int kSteps = 100'000'000;  // of a simulation, over all its runs
 constexpr int kRuns = 100'000;
+constexpr int kIterations = 1'000'000'000;  // of a step's budget
 constexpr int kNameLength = 200;
 
 }  // namespace setcbf::internal::limits

@@ -12,6 +12,11 @@ using IndexMatrix = Eigen::MatrixXi;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+/// A bound on the relative rounding error of a sum of this many products (Higham, 2002).
+constexpr double rounding_share(Index terms) {
+  return static_cast<double>(terms + 2) * std::numeric_limits<double>::epsilon() / 2;
+}
+
 /// A vector by its non-zero entries.
 struct SparseVector {
   std::vector<int> indices;
@@ -23,6 +28,16 @@ struct SparseVector {
     visit("values", self.values);
   }
 };
+
+inline SparseVector nonzeros(const Vector& values) {
+  SparseVector result;
+  for (int i = 0; i < values.size(); ++i) {
+    if (values(i) == 0) continue;
+    result.indices.push_back(i);
+    result.values.push_back(values(i));
+  }
+  return result;
+}
 
 /// Calls `progress` if there is one.
 inline void report(const Progress& progress, std::string_view stage, double fraction) {

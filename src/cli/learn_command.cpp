@@ -46,6 +46,10 @@ int learn_and_save(const Arguments& arguments, Console& console) {
   save(result, output);
   console.print(result.summary());
   console.tell("Wrote " + output.string());
+  const Guarantee guarantee = result.summary().guarantee;
+  if (guarantee == Guarantee::sampled || guarantee == Guarantee::unproved) {
+    console.tell("Warning: the learned filter is not proved, and may fail to keep the limits.");
+  }
   return kDone;
 }
 

@@ -11,12 +11,8 @@
 namespace setcbf::internal {
 
 struct CodeRequest {
-  const Design& design;
-  const DesignData& data;
-  const Layout& layout;  ///< Its numerics are those of the precision.
-
-  /// The plant and the tuning for that precision. In float, the bounds are rounded inward.
-  const runtime::FilterData<double>& filter;
+  const DesignData& data;  ///< For the precision of the code. In float, bounds are rounded inward.
+  const runtime::FilterData<double>& filter;  ///< That of `data`.
   SourceWriter& writer;
 };
 
@@ -56,7 +52,7 @@ SourceFile write_header(const CodeRequest& request, const Backend& backend);
 /// NAME_memory.c, for a filter that remembers inputs.
 SourceFile write_memory(const CodeRequest& request);
 
-/// test/NAME_test.c, with answers recorded from the host's filter.
-SourceFile write_self_test(const CodeRequest& request);
+/// test/NAME_test.c, with answers recorded from the host's filter of the same design.
+SourceFile write_self_test(const CodeRequest& request, const Design& design);
 
 }  // namespace setcbf::internal

@@ -168,16 +168,12 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   using namespace internal;
   require_identifier(options.name);
   if (folder.empty()) throw InputError("The folder for the code has an empty name.");
-  const DesignData& data = data_of(design);
   const bool single = options.precision == Precision::float32;
-  const Numerics numerics = single ? float_numerics(data) : data.numerics;
-  Storage storage;
-  const Layout layout{data.model, numerics, data.filter.tuning.robust, storage};
-  const runtime::FilterData<double> filter =
-      lay_out_filter(data.record.problem.filter, data.filter.tuning.shrink,
-                     std::holds_alternative<Polytope>(data.record.set), layout);
+  if (single) require_float(data_of(design));
+  const Design precise = single ? make_design(record_of(design), true) : design;
+  const DesignData& data = data_of(precise);
   SourceWriter writer(options.name, single);
-  const CodeRequest request{design, data, layout, filter, writer};
+  const CodeRequest request{data, data.filter, writer};
 
   Backend backend = write_backend(request);
   if (data.model.sampled.remembered() > 0) backend.files.push_back(write_memory(request));
@@ -186,12 +182,13 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   summary.workspace_bytes =
       std::max(backend.reals, 1) * writer.real_bytes() + std::max(backend.ints, 1) * sizeof(int);
   summary.iteration_bound = backend.iteration_bound;
-  summary.margin = numerics.margin;
-  summary.rounding = numerics.error;
+  summary.margin = data.summary.margin;
+  summary.rounding = data.numerics.error;
+  summary.guarantee = data.summary.guarantee;
 
   std::vector<SourceFile> files{write_header(request, backend)};
   files.insert(files.end(), backend.files.begin(), backend.files.end());
-  files.push_back(write_self_test(request));
+  files.push_back(write_self_test(request, precise));
   for (SourceFile& file : write_build_files(writer, backend, summary))
     files.push_back(std::move(file));
   summary.files = write_folder(folder, options.name, files);
@@ -208,8 +205,10 @@ std::string to_text(const CodeSummary& summary) {
   if (summary.iteration_bound > 0)
     text += fmt::format("Iterations    at most {} a step\n", summary.iteration_bound);
   return text +
-         fmt::format("Margin        {:.2g} of the set, against rounding of at most {:.2g} a step\n",
-                     summary.margin, summary.rounding);
+         fmt::format("Margin        {:.2g} of the set, against rounding of at most {:.2g} a step\n"
+                     "Guarantee     {}, under the assumptions in the header\n",
+                     summary.margin, summary.rounding,
+                     internal::replace_all(to_string(summary.guarantee), "_", " "));
 }
 
 std::string to_json(const CodeSummary& summary) {
@@ -230,6 +229,8 @@ std::string to_json(const CodeSummary& summary) {
   json.number(summary.margin);
   json.key("rounding");
   json.number(summary.rounding);
+  json.key("guarantee");
+  json.text(to_string(summary.guarantee));
   json.close();
   return json.finish();
 }

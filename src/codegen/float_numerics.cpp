@@ -5,14 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/direct_plant.hpp"
-
 namespace setcbf::internal {
 namespace {
-
-/// The relative error of one operation, with a little to spare for the terms of higher order.
-constexpr double kUnitRounding = 1.001 * std::numeric_limits<float>::epsilon() / 2;
-constexpr double kMostFloatMargin = 0.01;
 
 [[noreturn]] void refuse_float(const std::string& cause) {
   throw Refusal("Float cannot hold this problem: " + cause + ", or use --precision double.");
@@ -35,13 +29,6 @@ void require_float_range(const DesignData& design) {
   }
 }
 
-/// Rows whose products with an error of the next state bound its gauge.
-Matrix sensitivity_rows(const DesignData& design) {
-  if (const auto* polytope = std::get_if<Polytope>(&design.record.set))
-    return polytope->rows.cwiseAbs();
-  return Matrix::Constant(1, design.model.plant.states(), design.proof.steepness);
-}
-
 /// The largest term of the error, to name it in a refusal.
 std::string largest_cause(const Model& model, double from_origin, double from_inputs,
                           double from_rest) {
@@ -62,56 +49,25 @@ std::string largest_cause(const Model& model, double from_origin, double from_in
 
 }  // namespace
 
-Numerics float_numerics(const DesignData& design) {
+void require_float(const DesignData& design) {
   require_float_range(design);
-  const Model& model = design.model;
-  const Proof& proof = design.proof;
-  const Plant plant = direct_plant(model.sampled, model.frame);
-  const auto n = static_cast<double>(plant.states());
-  const auto m = static_cast<double>(plant.inputs());
-  const Matrix rows = sensitivity_rows(design);
-  const bool listed = std::holds_alternative<Polytope>(design.record.set);
-
-  // A state's way into a row: 5 roundings to scale it, n + 1 in A y, n + 1 in the facet, and m + 1
-  // as the input and the bound join. An input's: m + 2 in the row, and 3 to unscale it.
-  const Vector drift = plant.A.cwiseAbs().rowwise().sum() * proof.radius;
-  const Vector push = plant.B.cwiseAbs() * input_extent(model);
-  const Vector origin =
-      2 * plant.A.cwiseAbs() * model.origin.cwiseAbs().cwiseQuotient(model.scale) +
-      2 * plant.B.cwiseAbs() * model.frame.u_eq.cwiseAbs().cwiseQuotient(model.frame.u_scale);
-  const double from_origin = kUnitRounding * (rows * origin).maxCoeff();
-  const double from_terms =
-      kUnitRounding * ((rows * ((2 * n + m + 8) * drift + (m + 5) * push)).maxCoeff() + 4);
-  const double from_inputs = kUnitRounding * (m + 5) * input_row_sensitivity(model);
-
-  Numerics numerics;
-  numerics.single = true;
-  numerics.error = design.numerics.error + from_origin + from_terms;
-  numerics.tolerance =
-      listed ? 4 * kUnitRounding * (2 + (rows * push).maxCoeff()) : 64 * kUnitRounding;
-  numerics.guard = 2 * from_inputs;
-  const double each_step = numerics.error + numerics.tolerance + numerics.guard;
-  // A set that contracts by more than one step's errors forgets them at once.
-  const bool forgets = std::max(proof.contraction, design.filter.tuning.robust ? proof.reach : 0) <=
-                       1 - 2 * each_step;
-  const double build_up = forgets ? 0 : 2 * numerics.tolerance * settling_steps(model.plant);
-  numerics.margin = 2 * each_step + build_up;
-  numerics.zone = 3 * numerics.margin;
-
-  if (!(numerics.margin <= kMostFloatMargin * design.filter.tuning.shrink)) {
+  const Numerics numerics = design.numerics_for(true);
+  const double most = kMostFloatMargin * design.summary.shrink;
+  if (!(numerics.margin <= most)) {
+    const double rest = numerics.margin / 2 - numerics.from_origin - numerics.from_inputs;
     refuse_float(fmt::format(
-        "rounding would need a margin of {:.2g} of the set, above the limit of {}. The cause: {}",
-        numerics.margin, kMostFloatMargin,
-        largest_cause(model, from_origin, from_inputs, from_terms + build_up)));
+        "rounding would need a margin of {:.3g} of the set, above the limit of {:.3g}. The cause: {}",
+        numerics.margin, most,
+        largest_cause(design.model, numerics.from_origin, numerics.from_inputs, rest)));
   }
-  const bool slack = proof.reach <= 1 - each_step || proof.disturbance_slack >= each_step;
-  if (design.summary.robust && !slack) {
+  const double each_step = numerics.error + numerics.tolerance;
+  const bool slack = numerics.room >= each_step || design.proof.disturbance_slack >= each_step;
+  if (design.summary.robust && !numerics.covered && !slack) {
     refuse_float(
         fmt::format("the set has too little slack against its disturbance to absorb rounding "
                     "of {:.2g} a step. Design it for a slightly larger disturbance",
                     each_step));
   }
-  return numerics;
 }
 
 }  // namespace setcbf::internal

@@ -4,8 +4,7 @@
 
 namespace setcbf::internal {
 
-/// Bounds the rounding of a step in float, and sets a margin that covers it (docs/deployment.md).
-/// Throws Refusal, with the cause, when float cannot hold the problem.
-Numerics float_numerics(const DesignData& design);
+/// Throws Refusal, with the cause and a remedy, when float cannot hold the design.
+void require_float(const DesignData& design);
 
 }  // namespace setcbf::internal

@@ -21,7 +21,7 @@ extern "C" {{
 #define @NAME@_INPUTS {inputs}
 #define @NAME@_MEMORY {memory} /* The numbers in the remembered inputs. */
 #define @NAME@_DEFAULT_S {s}
-#define @NAME@_PROVED {proved} /* 1 when the guarantee is proved; 0 when sampled or unproved. */
+#define @NAME@_PROVED {proved} /* 1 when proved under the assumptions above; else 0. */
 
 /* What @NAME@_step returns. The input is finite and within its limits under each. */
 enum {{
@@ -30,7 +30,7 @@ enum {{
   @NAME@_BEST_EFFORT = 2, /* None meets it: the one with the largest next barrier value. */
   @NAME@_BAD_REQUEST = 3, /* The request was not finite, or s not in (0, 1]; a stand-in was used. */
   @NAME@_BAD_STATE = 4,   /* The state was not finite; the input is the equilibrium's, or near it. */
-  @NAME@_SOLVER_LIMIT = 5 /* The solve ended early: the best input found. */
+  @NAME@_SOLVER_LIMIT = 5 /* The solve ended early. With h >= 0: safe, perhaps not nearest. */
 }};
 
 typedef {real} @NAME@_real;
@@ -92,8 +92,7 @@ int @NAME@_set_memory(@NAME@_workspace *work, const @NAME@_real *inputs) {{
   for (i = 0; i < @NAME@_MEMORY; i += @NAME@_INPUTS) {{
     if (!within_limits(inputs + i)) return 1;
   }}
-  @NAME@_init(work);
-  for (i = 0; i < @NAME@_MEMORY; ++i) work->reals[i] = inputs[i];
+{restart}  for (i = 0; i < @NAME@_MEMORY; ++i) work->reals[i] = inputs[i];
   return 0;
 }}
 )";
@@ -111,14 +110,7 @@ std::string list_order(const char* array, const std::vector<std::string>& names)
 SourceFile write_header(const CodeRequest& request, const Backend& backend) {
   const SourceWriter& writer = request.writer;
   const runtime::PlantData<double>& plant = request.filter.plant;
-  Summary summary = request.data.summary;
-  summary.margin = request.layout.numerics.margin;
-  if (writer.single() && summary.learned && summary.learned->model == "mlp") {
-    summary.notes.emplace_back(
-        "The network's error was bounded or measured in double, not in float.");
-    if (summary.guarantee == Guarantee::proved)
-      summary.guarantee = Guarantee::proved_up_to_rounding;
-  }
+  const Summary& summary = request.data.summary;
   const bool proved = summary.guarantee == Guarantee::proved ||
                       summary.guarantee == Guarantee::proved_up_to_rounding;
   const std::string about =
@@ -140,6 +132,7 @@ SourceFile write_memory(const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::RegionData<double>& region = request.filter.plant.input;
   const Limits& limits = request.data.model.sampled.input_limits;
+  const bool budget = request.data.record.problem.filter.max_iterations.has_value();
   std::string tables =
       writer.reals("lower", Eigen::Map<const Vector>(region.lower.data, region.lower.size));
   tables += writer.reals("upper", Eigen::Map<const Vector>(region.upper.data, region.upper.size));
@@ -147,7 +140,9 @@ SourceFile write_memory(const CodeRequest& request) {
   tables += writer.reals("bounds", limits.h);
   return {writer.name() + "_memory.c",
           writer.fill(fmt::format(kMemorySource, fmt::arg("rows", limits.H.rows()),
-                                  fmt::arg("tables", tables)))};
+                                  fmt::arg("tables", tables),
+                                  // Under a budget, a start needs the solver's progress to last.
+                                  fmt::arg("restart", budget ? "" : "  @NAME@_init(work);\n")))};
 }
 
 }  // namespace setcbf::internal

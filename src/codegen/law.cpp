@@ -20,6 +20,7 @@ constexpr const char* kLawSource = R"(#include "@NAME@.h"
 #endif
 
 typedef {index} law_index;
+typedef @NAME@_real ellipsoid_real;
 
 {runtime}
 static const @NAME@_real no_reals[1] = {{0}};
@@ -42,13 +43,12 @@ int @NAME@_step(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real*
     const int good_s = s > 0 && s <= 1;
     const @NAME@_real barrier = 1 - scratch.gauge * the_law.inverse_shrink;
     const @NAME@_real alpha = {alpha};
-    *h = 1 - scratch.gauge * scratch.stretch * the_law.inverse_shrink;
     status = law_finish(&the_law, work->reals, u_des, good_s, (good_s ? s : the_law.s) * alpha,
                         &scratch, u);
   }} else {{
-    *h = (@NAME@_real)NAN;
     status = law_without_state(&the_law, work->reals, &scratch, u);
   }}
+  *h = scratch.h;
   law_remember(&the_law, u, work->reals);
   return status;
 }}
@@ -137,6 +137,13 @@ void print_law_plant(LawPrinter& printer, const runtime::PlantData<double>& plan
   printer.put("rate_upper", plant.rate.upper);
   printer.put("limit_count", tables.limit_count);
   printer.put("limits", tables.limits);
+  printer.put("check_count", tables.check_count);
+  printer.put("checks", tables.checks);
+}
+
+void print_law_check(LawPrinter& printer, const runtime::CheckData<double>& check) {
+  runtime::CheckData<double>::fields(
+      check, [&](const char* member, const auto& value) { printer.put(member, value); });
 }
 
 template <class Real>
@@ -164,7 +171,7 @@ std::string law_runtime(const runtime::PlantData<double>& plant, bool single) {
       "#if defined(__GNUC__) && defined(__FP_FAST_FMA{})\n#define LAW_MULTIPLY_ADD "
       "__builtin_fma@f@\n#endif\n",
       single ? "F" : "");
-  for (const char* header : {"runtime/law_data.h", "runtime/law_search.h", "runtime/law_step.h"}) {
+  for (const char* header : {"runtime/ellipsoid.h", "runtime/law_data.h", "runtime/law_search.h", "runtime/law_step.h"}) {
     text.append("\n").append(runtime_source(header));
   }
   return replace_all(replace_all(text, "LAW_", "PIECEWISE_LAW_"), "law_real", "@NAME@_real");
@@ -176,13 +183,14 @@ Backend write_law(const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::FilterData<double>& filter = request.filter;
   const LawPrograms programs =
-      law_programs(filter, lay_out(std::get<Polytope>(request.data.record.set), request.layout));
+      law_programs(filter, std::get<runtime::HalfspaceData<double>>(request.data.set.data));
   const ExplicitLaw law = with_fresh_floors(*request.data.record.explicit_law, programs,
                                             request.data.model.sampled.remembered());
   const LawTables tables = lay_out_law(law, programs, filter, facet_trees(programs));
 
   LawPrinter printer(writer, tables.wide_indices);
   print_law_plant(printer, filter.plant, tables);
+  print_law_check(printer, filter.check);
   (writer.single() ? print_law_tuning<float> : print_law_tuning<double>)(printer, filter.tuning);
   constexpr std::array<const char*, LawProgram::kSlots> kParts{
       "floor[0]", "floor[1]", "soft[0]",    "soft[1]",    "mixed[0]",     "mixed[1]",    "reach",
@@ -204,9 +212,10 @@ Backend write_law(const CodeRequest& request) {
   backend.reals = filter.plant.states - filter.plant.measured;
   backend.cost = fmt::format(
       "The law has {} regions. A step tests at most {} planes and {} regions, in at most {} "
-      "multiply-adds and comparisons.",
+      "multiply-adds and comparisons. An answer that fails its check is replaced in at most {} "
+      "passes over the facets.",
       tables.summary.regions, tables.summary.depth, tables.summary.candidates,
-      tables.summary.operations);
+      tables.summary.operations, filter.check.search_bound);
   return backend;
 }
 

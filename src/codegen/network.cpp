@@ -113,8 +113,7 @@ void print_network_search(NetworkPrinter& printer, const CodeRequest& request) {
   printer.reals("span", network.span.data(), network.span.size());
   printer.reals("metric", tuning.metric);
   printer.real("tightening", table.tightening);
-  // Float's margin covers the rounding of the state and of the plant's step.
-  printer.real("ceiling", std::max(0.0, table.ceiling - (single ? tuning.margin : 0)));
+  printer.real("ceiling", table.ceiling);
   printer.real("shrink", tuning.shrink);
   printer.real("guard", tuning.guard);
   printer.real("epsilon", single ? Scalar<float>::kEpsilon : Scalar<double>::kEpsilon);

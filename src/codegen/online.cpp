@@ -114,21 +114,23 @@ Backend write_with(const Data& set, const CodeRequest& request) {
   const int inputs = fixed ? filter.plant.inputs : 0;
 
   Backend backend;
-  backend.iteration_bound = filter.tuning.iteration_bound;
+  backend.iteration_bound = request.data.summary.iteration_bound;
   std::set<std::string> seen;
   std::string runtime_text = "#pragma once\n\n";
   append_runtime("runtime/step.hpp", seen, runtime_text);
   append_runtime(Data::kHeader, seen, runtime_text);
   std::string rows;
   if constexpr (std::is_same_v<Data, runtime::HalfspaceData<double>>) {
-    rows = fmt::format("runtime::Halfspaces<@NAME@_real, {}>", inputs);
+    rows = fmt::format("runtime::Facets<@NAME@_real, {}>", inputs);
     backend.cost = fmt::format("Each iteration is one pass over {} facets.", set.facets.rows);
   } else {
     append_runtime("runtime/cuts.hpp", seen, runtime_text);
     rows = fmt::format("runtime::Cuts<@NAME@_real, runtime::{}<@NAME@_real>, {}>", Data::kOracle,
                        inputs);
     backend.cost =
-        fmt::format("Each iteration asks for a facet, in at most {} pivots.", set.pivot_bound);
+        filter.tuning.budget < runtime::kNoBudget
+            ? "Each iteration is one pivot or one new facet."
+            : fmt::format("Each iteration asks for a facet, in at most {} pivots.", set.pivot_bound);
   }
 
   DataPrinter printer(writer);
@@ -161,7 +163,7 @@ Backend write_with(const Data& set, const CodeRequest& request) {
 
 Backend write_online(const CodeRequest& request) {
   return std::visit([&](const auto& set) { return write_with(set, request); },
-                    lay_out_set(request.data.record.set, request.layout));
+                    request.data.set.data);
 }
 
 }  // namespace setcbf::internal

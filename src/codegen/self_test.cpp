@@ -12,6 +12,7 @@ namespace {
 
 constexpr int kRecordedVectors = 40;
 constexpr int kMostVectorTries = 400;
+constexpr int kMostRepeats = 10'000;
 
 constexpr const char* kTestSource = R"(#include <math.h>
 #include <stdio.h>
@@ -20,6 +21,9 @@ constexpr const char* kTestSource = R"(#include <math.h>
 
 /* Each vector is x, u_des and s, and then the u, h and status of the filter on the host. */
 enum {{ COUNT = {count}, WIDTH = @NAME@_STATES + 2 * @NAME@_INPUTS + 3, CALLS = {calls} }};
+
+/* Under a budget a step is repeated until it knows h, and may then still end in a fallback. */
+enum {{ REPEATS = {repeats} }};
 
 {tables}
 static int is_near(@NAME@_real got, @NAME@_real wanted, @NAME@_real tolerance) {{
@@ -33,8 +37,21 @@ static int passes(const @NAME@_real *x) {{
   const @NAME@_real *wanted = u_des + @NAME@_INPUTS + 1;
   @NAME@_real u[@NAME@_INPUTS], h = 0;
   int i, status = -1, good;
+#if @NAME@_MEMORY > 0
+  @NAME@_real memory[@NAME@_MEMORY];
+#endif
   @NAME@_init(&work);
+#if @NAME@_MEMORY > 0
+  @NAME@_get_memory(&work, memory);
+#endif
   for (i = 0; i < CALLS; ++i) status = @NAME@_step(&work, x, u_des, u_des[@NAME@_INPUTS], u, &h);
+  for (i = 0; i < REPEATS && status == @NAME@_SOLVER_LIMIT; ++i) {{
+    if (is_near(h, wanted[@NAME@_INPUTS], {h_tolerance})) return 1;
+#if @NAME@_MEMORY > 0
+    @NAME@_set_memory(&work, memory);
+#endif
+    status = @NAME@_step(&work, x, u_des, u_des[@NAME@_INPUTS], u, &h);
+  }}
   good = status == (int)wanted[@NAME@_INPUTS + 1] && is_near(h, wanted[@NAME@_INPUTS], {h_tolerance});
   for (i = 0; i < @NAME@_INPUTS; ++i) good = good && is_near(u[i], wanted[i], tolerances[i]);
   return good;
@@ -60,17 +77,22 @@ double coarse(double value, double unit) {
   return std::round(value / grain) * grain + 0.0;
 }
 
+Design without_budget(const DesignData& design) {
+  Record record = design.record;
+  record.problem.filter.max_iterations.reset();
+  return make_design(std::move(record), design.numerics.single);
+}
+
 /// Draws states and requests, and keeps those whose answer rounding cannot tip.
 class VectorRecorder {
  public:
-  VectorRecorder(const CodeRequest& request, double tolerance)
-      : filter_(request.design),
+  VectorRecorder(const CodeRequest& request, const Design& design, double tolerance, int calls)
+      : filter_(design),
         frame_(request.data.model.frame),
         single_(request.writer.single()),
         tolerance_(tolerance),
-        calls_(request.data.model.sampled.remembered() > 0 ? 2 : 1) {}
+        calls_(calls) {}
 
-  int calls() const { return calls_; }
   const std::vector<Vector>& vectors() const { return vectors_; }
 
   void try_another(int index) {
@@ -124,11 +146,13 @@ class VectorRecorder {
 
 }  // namespace
 
-SourceFile write_self_test(const CodeRequest& request) {
+SourceFile write_self_test(const CodeRequest& request, const Design& design) {
   // The test's tables are no part of the filter's size.
   SourceWriter writer(request.writer.name(), request.writer.single());
   const double tolerance = writer.single() ? 1e-3 : 1e-6;
-  VectorRecorder recorder(request, tolerance);
+  const bool budget = design.problem().filter.max_iterations.has_value();
+  const int calls = request.data.model.sampled.remembered() > 0 && !budget ? 2 : 1;
+  VectorRecorder recorder(request, budget ? without_budget(request.data) : design, tolerance, calls);
   for (int index = 0; index < kMostVectorTries && recorder.vectors().size() < kRecordedVectors;
        ++index) {
     recorder.try_another(index);
@@ -139,7 +163,7 @@ SourceFile write_self_test(const CodeRequest& request) {
       writer.reals("vectors", from_rows(vectors, vectors.front().size()).transpose());
   return {"test/" + writer.name() + "_test.c",
           writer.fill(fmt::format(kTestSource, fmt::arg("count", vectors.size()),
-                                  fmt::arg("calls", recorder.calls()), fmt::arg("tables", tables),
+                                  fmt::arg("calls", calls), fmt::arg("repeats", budget ? kMostRepeats : 0), fmt::arg("tables", tables),
                                   fmt::arg("h_tolerance", writer.real(tolerance))))};
 }
 

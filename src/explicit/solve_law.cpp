@@ -176,7 +176,7 @@ ParametricProgram parametric_form(const LawProgram& program, const LawPrograms& 
 ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max_bytes,
                       const Progress& progress) {
   const Index m = all.inputs();
-  std::int64_t spare = max_bytes - 4 * (all.limits.size() + all.states() * m);
+  std::int64_t spare = max_bytes - 4 * (all.limits.size() + all.checks.size() + all.states() * m);
   for (const Matrix& facets : all.facets)
     spare -= 4 * facets.size() + kFacetTreeBytes * facets.rows();
   for (const LawProgram& program : all.programs) spare -= 4 * program.rows.size();

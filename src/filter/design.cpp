@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "filter/budget.hpp"
 #include "filter/engine.hpp"
+#include "filter/excess.hpp"
 #include "filter/law_kernel.hpp"
 #include "filter/learned_design.hpp"
 #include "model/checks.hpp"
@@ -24,6 +26,7 @@ namespace {
 
 /// `shrink: auto` stops here: a deadbeat set contracts by 0, which would leave no safe set.
 constexpr double kLeastAutoShrink = 0.01;
+constexpr double kMostMargin = 1e-3;
 
 void require_bound(double bound, double most, const char* claim, const char* measure) {
   if (bound <= most + kProofTolerance) return;
@@ -47,6 +50,15 @@ void require_proof(const Record& record, const Proof& proof) {
                 "the set contracts as stated", "the undisturbed next gauge");
 }
 
+void require_precision(const Numerics& numerics) {
+  if (numerics.margin <= kMostMargin) return;
+  throw Refusal(fmt::format(
+      "Rounding in double could move the state by {:.2g} of the set's size in one step, too much "
+      "for a guarantee. The set is very thin, or tiny beside the equilibrium's values: measure "
+      "the states from a nearer origin, or shorten the sampling period.",
+      numerics.margin / 8));
+}
+
 void require_included(const DesignData& data) {
   const Matrix& states = data.record.problem.safe_set.include;
   if (states.rows() == 0) return;
@@ -64,16 +76,19 @@ void require_included(const DesignData& data) {
   }
 }
 
-double shrink_in_use(const FilterOptions& options, const Proof& proof) {
+double shrink_in_use(const DesignData& data) {
+  const FilterOptions& options = data.record.problem.filter;
   if (!options.auto_shrink) return options.shrink;
-  return proof.contraction < 1 - 10 * kProofTolerance
-             ? std::max(proof.contraction, kLeastAutoShrink)
-             : 1;
+  return data.contracts() ? std::max(data.proof.contraction, kLeastAutoShrink) : 1;
 }
 
 }  // namespace
 
-Design make_design(Record record) {
+Numerics DesignData::numerics_for(bool single) const {
+  return make_numerics({model, proof, set.rounding, robust(), !record.unproved}, single);
+}
+
+Design make_design(Record record, bool single) {
   const auto owner = std::make_shared<DesignData>();
   DesignData& data = *owner;
   data.record = std::move(record);
@@ -82,23 +97,25 @@ Design make_design(Record record) {
   data.model = make_model(problem, data.record.frame);
   data.proof = check(data.record.set, data.model.plant);
   require_proof(data.record, data.proof);
+  if (!single) remove_excess(data);
 
-  const bool listed = std::holds_alternative<Polytope>(data.record.set);
-  data.numerics = double_numerics(data.model, data.proof, listed);
-  const double shrink = shrink_in_use(problem.filter, data.proof);
+  const Layout layout{data.model, data.proof, data.robust(), data.storage, data.record.explicit_law.has_value()};
+  data.set = lay_out_set(data.record.set, prefers_facets(problem.filter, data.model.plant.inputs()),
+                         layout);
+  data.numerics = data.numerics_for(single);
+  if (!single) require_precision(data.numerics);
+  const double shrink = shrink_in_use(data);
   if (shrink < 100 * data.numerics.margin) {
     throw InputError("filter.shrink",
                      fmt::format("is {}, but must be at least {:.2g} to leave room for rounding",
                                  shrink, 100 * data.numerics.margin));
   }
-  const Layout layout{data.model, data.numerics,
-                      problem.filter.robust && !data.model.plant.disturbance.empty(), data.storage};
-  data.filter = lay_out_filter(problem.filter, shrink, listed, layout);
-  data.set = lay_out_set(data.record.set, layout);
+  data.filter = lay_out_filter(problem.filter, shrink, data.set, data.numerics, layout);
   data.make_kernel = [&data](runtime::Arena<double>& arena) {
     return make_online_kernel(data, arena);
   };
   require_included(data);
+  if (!single) require_no_leak(data);
   data.summary = summarise(data);
   if (data.record.explicit_law) attach_law(data);
   if (data.record.learned) adopt_learned(data);

@@ -20,7 +20,19 @@ struct DesignData {
 
   Storage storage;
   runtime::FilterData<double> filter{};
-  SetData set;
+  SetTables set;
+
+  /// The numerics of this design in double or, if `single`, in float.
+  Numerics numerics_for(bool single) const;
+
+  /// Whether the set contracts by more than the room that it was given for rounding.
+  bool contracts() const {
+    const double room = record.problem.safe_set.contraction ? 0 : record.room.value_or(0);
+    return proof.contraction < 1 - 10 * kProofTolerance - 4 * room;
+  }
+
+  /// Whether there is a disturbance that the filter is to allow for.
+  bool robust() const { return record.problem.filter.robust && !model.plant.disturbance.empty(); }
 
   /// Builds the kernel that runs this design's steps, on the given arena.
   std::function<std::unique_ptr<Kernel>(runtime::Arena<double>&)> make_kernel;

@@ -8,7 +8,7 @@
 namespace setcbf::internal {
 namespace {
 
-/// Two facets count as mirror images when they differ by this, well within the proof's tolerance.
+/// Two facets count as mirror images when they differ by this over the set, well within the proof's tolerance.
 constexpr double kMirrorTolerance = kProofTolerance / 10;
 
 /// Infinite for a row that the input cannot reach.
@@ -27,7 +27,8 @@ Matrix reach_table(const Vector& normals, Index stride) {
 }
 
 /// See HalfspaceData::pairs. Empty unless every facet has a mirror image with the same push.
-Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& push) {
+Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& push,
+ const Vector& extent) {
   const Index count = rows.rows();
   if (count % 2 != 0) return {};
   // Along any direction, mirror images are as far from the two ends of the order.
@@ -41,7 +42,7 @@ Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& push)
     const Index one = order[k % (count / 2)].second;
     const Index other = order[count - 1 - k % (count / 2)].second;
     const double mismatch =
-        (rows.row(one) + rows.row(other)).lpNorm<1>() + std::abs(push(one) - push(other));
+        (rows.row(one) + rows.row(other)).cwiseAbs().dot(extent) + std::abs(push(one) - push(other));
     if (!(mismatch <= kMirrorTolerance)) return {};
     table.row(k).head(rows.cols()) = (normals(one) < 0 ? -1.0 : 1.0) * rows.row(one);
     table(k, rows.cols()) = reach_of(std::abs(normals(one)));
@@ -52,10 +53,10 @@ Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& push)
 
 }  // namespace
 
-runtime::HalfspaceData<double> lay_out(const Polytope& set, const Layout& layout) {
+SetTables lay_out(const Polytope& set, const Layout& layout) {
   const Plant plant = direct_plant(layout.model.sampled, layout.model.frame);
   // What is left of a cancellation is rounding: no input reaches such a row.
-  const Matrix noise = 1e-14 * set.rows.cwiseAbs() * plant.B.cwiseAbs();
+  const Matrix noise = kNegligibleNormal * set.rows.cwiseAbs() * plant.B.cwiseAbs();
   Matrix normals = set.rows * plant.B;
   normals = (normals.cwiseAbs().array() <= noise.array()).select(0.0, normals);
   const Vector push =
@@ -66,10 +67,16 @@ runtime::HalfspaceData<double> lay_out(const Polytope& set, const Layout& layout
   data.facets = storage.table(set.rows);
   data.normals = storage.table(normals).columns;
   if (layout.robust) data.push = storage.table(push).columns;
-  if (normals.cols() > 1) return data;
-  data.pairs = storage.table(pair_table(set.rows, normals, push));
-  if (data.pairs.rows == 0) data.reaches = storage.keep(reach_table(normals, data.facets.stride));
-  return data;
+  if (normals.cols() == 1) {
+    const Vector extent = state_extent(layout.proof, plant.states());
+    data.pairs = storage.table(pair_table(set.rows, normals, push, extent));
+    if (data.pairs.rows == 0) data.reaches = storage.keep(reach_table(normals, data.facets.stride));
+  }
+  SetRounding rounding;
+  rounding.listed = true;
+  rounding.rows = set.rows.cwiseAbs();
+  rounding.leftover = data.pairs.rows > 0 ? kMirrorTolerance : 0;
+  return {data, rounding};
 }
 
 }  // namespace setcbf::internal

@@ -38,7 +38,7 @@ std::unique_ptr<Kernel> make_online_kernel(const DesignData& design,
 #endif
     return portable::new_kernel(design.filter, set, arena);
   };
-  return std::unique_ptr<Kernel>(std::visit(build, design.set));
+  return std::unique_ptr<Kernel>(std::visit(build, design.set.data));
 }
 
 }  // namespace setcbf::internal

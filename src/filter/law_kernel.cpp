@@ -9,6 +9,7 @@
 #include "filter/engine.hpp"
 #include "filter/law_tables.hpp"
 #include "runtime/barrier.hpp"
+#include "runtime/ellipsoid.h"
 
 namespace setcbf::internal {
 namespace {
@@ -59,6 +60,15 @@ law_data view_of_law(const LawTables& tables, const runtime::FilterData<double>&
           {part(LawProgram::kUnsteered), part(LawProgram::kRobustUnsteered)},
           tables.limit_count,
           tables.limits.data(),
+          tables.check_count,
+          tables.checks.data(),
+          filter.check.safe_level,
+          filter.check.extent.data,
+          filter.check.gain.data,
+          filter.check.rounding,
+          filter.check.limit_rounding,
+          filter.check.search_tolerance,
+          filter.check.search_bound,
           tuning.s,
           tuning.shrink,
           tuning.inverse_shrink,
@@ -89,7 +99,8 @@ class LawKernel final : public Kernel {
   int step(const double* x, const double* u_des, double s, const Alpha& alpha, double* u,
            double* h) override {
     std::array<double, kMostLawInputs> input{};
-    const int code = answer(x, u_des, s, alpha, input.data(), h);
+    const int code = answer(x, u_des, s, alpha, input.data());
+    *h = work_.h;
     fell_back_ = code == LAW_SOLVER_LIMIT;
     if (fell_back_) return online_->step(x, u_des, s, alpha, u, h);
     std::copy_n(input.begin(), law_.inputs, u);
@@ -107,13 +118,9 @@ class LawKernel final : public Kernel {
   }
 
  private:
-  int answer(const double* x, const double* u_des, double s, const Alpha& alpha, double* u,
-             double* h) {
-    if (law_begin(&law_, memory(), x, &work_) == 0) {
-      *h = std::nan("");
+  int answer(const double* x, const double* u_des, double s, const Alpha& alpha, double* u) {
+    if (law_begin(&law_, memory(), x, &work_) == 0)
       return law_without_state(&law_, memory(), &work_, u);
-    }
-    *h = 1 - work_.gauge * work_.stretch * law_.inverse_shrink;
     const bool good_s = s > 0 && s <= 1;
     const double fall = (good_s ? s : law_.s) * alpha(1 - work_.gauge * law_.inverse_shrink);
     return law_finish(&law_, memory(), u_des, good_s ? 1 : 0, fall, &work_, u);
@@ -173,7 +180,7 @@ LawPrograms programs_of(const DesignData& design) {
         "code for the online filter.",
         kMostLawStates, kMostLawInputs, plant.states, plant.inputs));
   }
-  return law_programs(design.filter, std::get<runtime::HalfspaceData<double>>(design.set));
+  return law_programs(design.filter, std::get<runtime::HalfspaceData<double>>(design.set.data));
 }
 
 void attach_law(DesignData& design) {
@@ -183,7 +190,7 @@ void attach_law(DesignData& design) {
     return std::make_unique<LawKernel>(view_of_law(*tables, design.filter),
                                        make_online_kernel(design, arena));
   };
-  require_law_answers(design);
+  if (!design.numerics.single) require_law_answers(design);
   design.summary.explicit_law = tables->summary;
 }
 

@@ -20,8 +20,8 @@ Matrix unpadded(const runtime::Array<double>& numbers, int rows, int stride, int
   return result;
 }
 
-/// Appends the rows of a region of inputs, or of their changes.
-void append_law_limits(std::vector<Vector>& limits, const runtime::FilterData<double>& filter,
+/// Appends the rows of a region of inputs, or of their changes. See LawPrograms.
+void append_law_limits(std::vector<Vector>& limits, std::vector<Vector>& checks, const runtime::FilterData<double>& filter,
                        bool on_change) {
   const runtime::PlantData<double>& plant = filter.plant;
   const runtime::RegionData<double>& region = on_change ? plant.rate : plant.input;
@@ -40,7 +40,10 @@ void append_law_limits(std::vector<Vector>& limits, const runtime::FilterData<do
       add(-Vector::Unit(m, j), (origin - region.lower[j]) * plant.u_gain[j]);
   }
   const Matrix rows = unpadded(region.rows.columns, region.rows.rows, region.rows.stride, m);
-  for (Index i = 0; i < rows.rows(); ++i) add(rows.row(i), 1 - filter.tuning.guard);
+  for (Index i = 0; i < rows.rows(); ++i) {
+    add(rows.row(i), 1 - filter.tuning.guard);
+    checks.emplace_back(limits.back()).tail(1)(0) = 1 - filter.tuning.guard / 4;
+  }
 }
 
 Matrix limits_on_points(const Matrix& limits, Index n, Index m) {
@@ -92,9 +95,11 @@ LawPrograms law_programs(const runtime::FilterData<double>& filter,
   law.weights = least_squares(unpadded(filter.tuning.metric, m, m, m), Matrix::Identity(m, m));
 
   std::vector<Vector> limits;
-  append_law_limits(limits, filter, false);
-  if (filter.plant.rate_limited) append_law_limits(limits, filter, true);
+  std::vector<Vector> checks;
+  append_law_limits(limits, checks, filter, false);
+  if (filter.plant.rate_limited) append_law_limits(limits, checks, filter, true);
   law.limits = from_rows(limits, filter.plant.rate_limited ? 2 * m + 1 : m + 1);
+  law.checks = from_rows(checks, law.limits.cols());
   const Matrix hard = limits_on_points(law.limits, n, m);
 
   const auto add = [&](LawProgram::Slot slot, const Matrix& soft, const Matrix& others) {

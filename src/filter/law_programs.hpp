@@ -48,6 +48,7 @@ struct LawPrograms {
   std::vector<Matrix> facets;
 
   Matrix limits;   ///< On v, then under a rate limit on the last v, then the bound.
+  Matrix checks;   ///< Likewise: those that are no bounds, as a returned input must meet them.
   Matrix weights;  ///< Of the distance between inputs.
   std::vector<LawProgram> programs;
 

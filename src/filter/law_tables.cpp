@@ -155,7 +155,7 @@ LawEffort lay_out_tree(PartTables& tables, const PiecewiseLaw& part, int size, i
   return nodes == 0 ? of_leaf.front() : of_node.front();
 }
 
-/// The longest way through a step, with plain passes over the facets and no mending.
+/// The longest way through a step, with plain passes over the facets, and no mending or fallback.
 void summarise_effort(LawTables& tables, const std::array<LawEffort, LawProgram::kSlots>& efforts,
                       int n, int m) {
   const auto stage = [&](int robust) {
@@ -167,7 +167,7 @@ void summarise_effort(LawTables& tables, const std::array<LawEffort, LawProgram:
   worst.cover(stage(1));
   worst = worst + efforts[LawProgram::kReach] + efforts[LawProgram::kWithin];
   const auto pass = [&](int slot) { return tables.parts[slot].level_count * (n + 1); };
-  const int passes = pass(LawProgram::kGauge) +
+  const int passes = 2 * pass(LawProgram::kGauge) + static_cast<int>(tables.checks.size()) +
                      3 * (pass(LawProgram::kSteered) + pass(LawProgram::kRobustSteered)) +
                      pass(LawProgram::kUnsteered) + 2 * pass(LawProgram::kRobustUnsteered) +
                      3 * static_cast<int>(tables.limits.size());
@@ -177,7 +177,7 @@ void summarise_effort(LawTables& tables, const std::array<LawEffort, LawProgram:
 }
 
 void count_law_bytes(LawTables& tables) {
-  std::size_t reals = tables.B.size() + tables.limits.size();
+  std::size_t reals = tables.B.size() + tables.limits.size() + tables.checks.size();
   std::size_t indices = 0;
   for (const PartTables& part : tables.parts) {
     reals += part.rows.size() + part.matrices.size() + part.levels.size() + part.planes.size();
@@ -202,8 +202,10 @@ LawTables lay_out_law(const ExplicitLaw& law, const LawPrograms& programs,
   append_by_rows(tables.B, Eigen::Map<const Matrix>(filter.plant.B.data, n, m));
   tables.limit_count = static_cast<int>(programs.limits.rows());
   Matrix limits = programs.limits;
-  limits.rightCols(1).array() += filter.tuning.tolerance;
+  limits.rightCols(1).array() += filter.tuning.input_tolerance;
   append_by_rows(tables.limits, limits);
+  tables.check_count = static_cast<int>(programs.checks.rows());
+  append_by_rows(tables.checks, programs.checks);
 
   std::array<LawEffort, LawProgram::kSlots> efforts;
   for (std::size_t k = 0; k < law.parts.size(); ++k) {

@@ -29,6 +29,8 @@ struct LawTables {
 
   int limit_count = 0;
   std::vector<double> limits;
+  int check_count = 0;
+  std::vector<double> checks;
   std::array<PartTables, LawProgram::kSlots> parts;
 
   bool wide_indices = false;  ///< Some index needs more than 16 bits.

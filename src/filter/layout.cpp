@@ -3,10 +3,15 @@
 #include <cmath>
 
 #include "base/linalg.hpp"
+#include "filter/budget.hpp"
 #include "model/direct_plant.hpp"
+#include "sets/zonotope_factors.hpp"
 
 namespace setcbf::internal {
 namespace {
+
+/// Up to about here, a pass over a zonotope's facets is quicker than the pivots of a step.
+constexpr Index kMostListedFacets = 1'500;
 
 /// In float, each bound moves inward to the next number that float holds.
 Vector representable_bounds(Vector bounds, float inward, bool single) {
@@ -21,16 +26,15 @@ Vector representable_bounds(Vector bounds, float inward, bool single) {
 }
 
 runtime::RegionData<double> lay_out_region(const Limits& limits, const Vector& origin,
-                                           const Layout& layout) {
+                                           bool single, const Layout& layout) {
   constexpr float kUp = std::numeric_limits<float>::infinity();
-  const bool single = layout.numerics.single;
   return {layout.storage.keep(representable_bounds(limits.lower, kUp, single)),
           layout.storage.keep(representable_bounds(limits.upper, -kUp, single)),
           layout.storage.table(
               normalise({limits.H, limits.h, {}}, origin, layout.model.frame.u_scale))};
 }
 
-runtime::PlantData<double> lay_out_plant(const Layout& layout) {
+runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
   const Model& model = layout.model;
   const Sampled& sampled = model.sampled;
   const Plant plant = direct_plant(sampled, model.frame);
@@ -46,10 +50,11 @@ runtime::PlantData<double> lay_out_plant(const Layout& layout) {
   data.u_scale = storage.keep(model.frame.u_scale);
   data.A = storage.keep(plant.A.transpose());
   data.B = storage.keep(plant.B);
-  data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, layout);
+  data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, single, layout);
   data.rate_limited = sampled.rate_limits.has_value();
   if (sampled.rate_limits) {
-    data.rate = lay_out_region(*sampled.rate_limits, Vector::Zero(data.inputs), layout);
+    data.rate = lay_out_region(*sampled.rate_limits, Vector::Zero(data.inputs), single, layout);
+    data.change_scale = storage.keep(model.input_scale.cwiseQuotient(model.frame.u_scale));
   }
   return data;
 }
@@ -77,7 +82,8 @@ Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_
 
 }  // namespace
 
-runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink, bool listed,
+runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink,
+                                           const SetTables& set, const Numerics& numerics,
                                            const Layout& layout) {
   const Matrix metric = cost_metric(options, shrink, layout.model.frame.u_scale);
   const auto size = static_cast<int>(metric.rows());
@@ -91,17 +97,34 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   tuning.variables = size;
   tuning.metric = layout.storage.keep(metric);
   tuning.even_metric = metric.diagonal().maxCoeff() <= 100 * metric.diagonal().minCoeff();
-  tuning.margin = layout.numerics.margin;
-  tuning.tolerance = layout.numerics.tolerance;
-  tuning.guard = layout.numerics.guard;
-  tuning.zone = layout.numerics.zone;
-  // Conflicts restart the solve, so the count grows with the square of the variables.
-  tuning.iteration_bound = (listed ? 1 : 2) * (40 + 40 * size + 20 * size * size);
-  return {lay_out_plant(layout), tuning};
+  tuning.margin = numerics.margin;
+  tuning.tolerance = numerics.tolerance;
+  tuning.input_tolerance = numerics.input_tolerance;
+  tuning.guard = numerics.guard;
+  tuning.zone = numerics.zone;
+  const Budget budget = divide_budget(options, set, numerics, layout);
+  tuning.iteration_bound = budget.solver;
+  tuning.budget = options.max_iterations.value_or(runtime::kNoBudget);
+
+  runtime::CheckData<double> check{};
+  check.safe_level = numerics.safe_level;
+  check.extent = layout.storage.keep(numerics.input_extent);
+  check.gain = layout.storage.keep(numerics.input_gain);
+  check.rounding = numerics.input_rounding;
+  check.limit_rounding = numerics.limit_rounding;
+  check.search_tolerance = numerics.search_tolerance;
+  check.search_bound = budget.search;
+  return {lay_out_plant(numerics.single, layout), tuning, check};
 }
 
-SetData lay_out_set(const SafeSet& set, const Layout& layout) {
-  return std::visit([&](const auto& shape) { return SetData(lay_out(shape, layout)); }, set);
+SetTables lay_out_set(const SafeSet& set, bool may_list, const Layout& layout) {
+  if (const auto* zonotope = std::get_if<Zonotope>(&set); zonotope != nullptr && may_list) {
+    Polytope listed;
+    const Index most = std::max(kMostListedFacets, 4 * zonotope->size());
+    listed.rows = list_facets(segments(*zonotope), most).value_or(Matrix());
+    if (listed.size() > 0) return lay_out(listed, layout);
+  }
+  return std::visit([&](const auto& shape) { return lay_out(shape, layout); }, set);
 }
 
 }  // namespace setcbf::internal

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/budget.hpp"
 #include "filter/learned_error.hpp"
 #include "filter/set_gauge.hpp"
 #include "model/direct_plant.hpp"
@@ -84,44 +85,73 @@ double grid_gap(const DesignData& design, const Network& network) {
   return range / (2 * (network.grid - 1)) * std::max(gauge(push), gauge(-push));
 }
 
+constexpr double kLeastNetworkMargin = 1e-4;
+
+/// The largest size of each scaled input that a network's search tries.
+Vector searched_inputs(const DesignData& design, const Network& network) {
+  const Frame& frame = design.model.frame;
+  const Limits& limits = design.model.sampled.input_limits;
+  const Vector inputs =
+      (limits.upper - frame.u_eq).cwiseMax(frame.u_eq - limits.lower).cwiseQuotient(frame.u_scale);
+  return inputs.array().isInf().select(network.span, inputs);
+}
+
+double float_error_bound(const DesignData& design) {
+  if (!design.numerics.single) return 0;
+  const Network& network = *design.record.learned->network;
+  const Index n = design.model.plant.states();
+  // Without biases the error scales with the gauge, as the network's own does.
+  const Vector extent = network.homogeneous()
+                            ? state_extent(design.proof, n)
+                            : Vector::Constant(n, next_state_extent(design, network));
+  const double share = std::numeric_limits<float>::epsilon() / 2 * network_rounding(network, extent);
+  return 1.01 * share;
+}
+
 /// A step either meets the ceiling, which keeps the next state in the set, or has tried the whole
 /// grid. One grid point is near the proof's input, and the best one is worse than that by at most
-/// the error twice over.
-void tell_network_guarantee(DesignData& design) {
+/// the error twice over. Returns why that does not keep the state in the set, or nothing if it does.
+std::optional<std::string> gap_in_network_proof(const DesignData& design) {
   const Learned& learned = *design.record.learned;
-  Summary& summary = design.summary;
-  const bool robust = summary.robust;
-  summary.guarantee = learned.error_proved ? Guarantee::unproved : Guarantee::sampled;
-  summary.robust = false;
-  std::string cause = "its error is only sampled";
-  if (design.record.unproved) {
-    cause = "the set itself is not proved";
-  } else if (learned.error_proved) {
-    const double gap = grid_gap(design, *learned.network);
-    const double kick = disturbance_gauge(design);
-    const double next = summary.contraction + 2 * learned.error + gap + kick;
-    if (next <= 1 - kNetworkMargin) {
-      summary.guarantee = Guarantee::proved;
-      summary.robust = robust;
-      summary.learned->neighbourhood = 1;
-      summary.claims.push_back(fmt::format(
-          "The set contracts by more than the network, its grid{} can lose in a step. So the "
-          "filtered plant stays in the set and meets its limits for ever, whatever is requested.",
-          robust ? " and the disturbance" : " and rounding"));
-      return;
-    }
-    cause = std::isfinite(gap)
-                ? fmt::format(
-                      "contraction {:.4g} + twice the error {:.3g} + grid {:.3g} + "
-                      "disturbance {:.3g} is not below 1; safe_set.contraction can make room",
-                      summary.contraction, 2 * learned.error, gap, kick)
-                : "the search covers the inputs only when there is one, with both bounds";
+  if (design.record.unproved) return "the set itself is not proved";
+  if (!learned.error_proved) return "its error is only sampled";
+  const double gap = grid_gap(design, *learned.network);
+  if (!std::isfinite(gap)) return "the search covers the inputs only when there is one, with both bounds";
+  const double kick = disturbance_gauge(design);
+  const double contraction = design.summary.contraction;
+  const double next = contraction + 2 * learned.error + gap + kick + network_margin(design);
+  if (next > 1) {
+    return fmt::format(
+        "contraction {:.4g} + twice the error {:.3g} + grid {:.3g} + "
+        "disturbance {:.3g} is not below 1; safe_set.contraction can make room",
+        contraction, 2 * learned.error, gap, kick);
   }
-  summary.notes.push_back(
-      fmt::format("No neighbourhood of the set is proved to hold the state, so this filter may "
-                  "fail to keep the "
-                  "limits: {}.",
-                  cause));
+  const double rounding = float_error_bound(design);
+  if (next + 2 * rounding <= 1) return std::nullopt;
+  return fmt::format(
+      "rounding in float could move the network's gauge by {:.3g}, where there is room for {:.3g}; "
+      "use --precision double",
+      rounding, (1 - next) / 2);
+}
+
+void tell_network_guarantee(DesignData& design) {
+  Summary& summary = design.summary;
+  if (const std::optional<std::string> cause = gap_in_network_proof(design)) {
+    summary.guarantee =
+        design.record.learned->error_proved ? Guarantee::unproved : Guarantee::sampled;
+    summary.robust = false;
+    summary.notes.push_back(
+        fmt::format("No neighbourhood of the set is proved to hold the state, so this filter may "
+                    "fail to keep the limits: {}.",
+                    *cause));
+    return;
+  }
+  summary.guarantee = Guarantee::proved;
+  summary.learned->neighbourhood = 1;
+  summary.claims.push_back(fmt::format(
+      "The set contracts by more than the network, its grid{} can lose in a step. So the "
+      "filtered plant stays in the set and meets its limits for ever, whatever is requested.",
+      summary.robust ? ", rounding and the disturbance" : " and rounding"));
 }
 
 void adopt_network(DesignData& design) {
@@ -142,8 +172,10 @@ void adopt_network(DesignData& design) {
   Summary& summary = design.summary;
   summary.claims = {"The set lies within the state limits."};
   summary.recovery.reset();
-  summary.margin = kNetworkMargin;
+  summary.margin = network_margin(design);
   summary.iteration_bound = use_network_kernel(design);
+  require_budget(record.problem.filter.max_iterations.value_or(summary.iteration_bound),
+                 summary.iteration_bound, "a network's step may have to try its whole grid");
   summary.learned = {"mlp", static_cast<int>(network.weight_count()), learned.error,
                      learned.error_proved, std::nullopt};
   tell_error(learned, "network",
@@ -151,6 +183,11 @@ void adopt_network(DesignData& design) {
                  ? "at every state"
                  : "with both cut off at 1, wherever one step from the set can lead",
              summary);
+  if (design.numerics.single) {
+    summary.notes.push_back(fmt::format(
+        "That error is for double. Rounding in float can add up to {:.2g} to it, and so to h.",
+        float_error_bound(design)));
+  }
   tell_network_guarantee(design);
 }
 
@@ -175,16 +212,23 @@ void adopt_learned(DesignData& design) {
 double next_state_extent(const DesignData& design, const Network& network) {
   const Model& model = design.model;
   const Plant plant = direct_plant(model.sampled, model.frame);
-  const Limits& limits = model.sampled.input_limits;
-  const Vector furthest =
-      (limits.upper - model.frame.u_eq).cwiseMax(model.frame.u_eq - limits.lower);
-  Vector inputs = furthest.cwiseQuotient(model.frame.u_scale);
-  for (Index j = 0; j < inputs.size(); ++j) {
-    if (std::isinf(inputs(j))) inputs(j) = network.span(j);
-  }
-  const double radius = design.proof.radius;
+  const Vector inputs = searched_inputs(design, network);
+  const double radius = design.proof.radius();
   return std::max(plant.A.cwiseAbs().sum() * radius + (plant.B.cwiseAbs() * inputs).sum(),
                   radius * static_cast<double>(plant.states()));
+}
+
+double network_margin(const DesignData& design) {
+  // Its search goes over each input's whole range, which may pass the extent that the margin covers.
+  const Numerics& numerics = design.numerics;
+  const Vector beyond =
+      (searched_inputs(design, *design.record.learned->network) - numerics.input_extent).cwiseMax(0);
+  return kLeastNetworkMargin + numerics.margin +
+         2 * numerics.input_rounding * numerics.input_gain.dot(beyond);
+}
+
+double network_float_error(const DesignData& design) {
+  return design.numerics.single && !gap_in_network_proof(design) ? float_error_bound(design) : 0;
 }
 
 double disturbance_gauge(const DesignData& design) {

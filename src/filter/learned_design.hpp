@@ -37,7 +37,11 @@ int use_network_kernel(DesignData& design);
 /// A bound on the gauge of every disturbance that the filter allows for.
 double disturbance_gauge(const DesignData& design);
 
-/// A network's filter keeps this far from the boundary, which also covers rounding in float.
-constexpr double kNetworkMargin = 1e-4;
+/// How far a network's filter keeps from the boundary. It covers the rounding of the plant's step.
+double network_margin(const DesignData& design);
+
+/// What float can add to a network's error; in double that is part of the error. It is 0 too where
+/// the filter has no proof that it could save.
+double network_float_error(const DesignData& design);
 
 }  // namespace setcbf::internal

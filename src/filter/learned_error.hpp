@@ -20,6 +20,10 @@ double largest_error(const Network& network, const Matrix& boundary);
 /// The states on which `verify` measures an error again: fewer for a model of more weights.
 Matrix probe_states(const SafeSet& set, const Model& model, Index weights);
 
+/// A bound on the error of evaluating a network for |y_i| <= extent_i, in unit roundoffs. It is
+/// large where large terms cancel.
+double network_rounding(const Network& network, const Vector& extent);
+
 /// Whether branch and bound shows, within its budget of work, that the error is at most `error`.
 /// For a network with biases that covers the states with |y|_1 <= extent.
 bool proves_error(const Network& network, const SafeSet& set, const Model& model, double extent,

@@ -58,18 +58,6 @@ class NetworkBounds {
     return (corners.transpose() * factors).array() + constant;
   }
 
-  /// A bound on the rounding error of an evaluation, for |y|_inf <= extent.
-  double rounding(double extent) const {
-    Vector size = Vector::Constant(sizes_[0].cols(), extent);
-    Index terms = 0;
-    for (std::size_t k = 0; k < layers_.size(); ++k) {
-      terms += size.size() + 2;
-      size = sizes_[k] * size;
-      if (layers_[k].bias.size() > 0) size += layers_[k].bias.cwiseAbs();
-    }
-    return 4 * rounding_share(terms) * size(0);
-  }
-
  private:
   /// Turns factors on the ReLUs into factors on their arguments, and returns the constant left.
   static double relax(Vector& factors, const Vector& least, const Vector& most) {
@@ -100,7 +88,8 @@ struct ProofCell {
 class NetworkProver {
  public:
   NetworkProver(const Network& network, const SafeSet& set, const Model& model, double error)
-      : set_(set),
+      : network_(network),
+        set_(set),
         on_rays_(network.homogeneous()),
         error_(error),
         bounds_(network),
@@ -120,7 +109,8 @@ class NetworkProver {
   bool holds_on(const ProofCell& cell) {
     const Vector floor = cell.corners.transpose() * facet_at(cell.corners.rowwise().mean());
     bounds_.enclose(cell.corners);
-    const double rounding = bounds_.rounding(cell.corners.cwiseAbs().maxCoeff());
+    const double rounding =
+        2 * std::numeric_limits<double>::epsilon() * network_rounding(network_, cell.corners.cwiseAbs().rowwise().maxCoeff());
     const Vector high = bounds_.above(1, cell.corners).array() + rounding;
     const Vector low = -bounds_.above(-1, cell.corners).array() - rounding;
     if (!high.allFinite() || !low.allFinite()) return false;
@@ -170,6 +160,7 @@ class NetworkProver {
     return facet / std::max(1.0, (*checked_support(set_, facet.transpose()))(0));
   }
 
+  const Network& network_;
   const SafeSet& set_;
   bool on_rays_;
   double error_;
@@ -178,6 +169,17 @@ class NetworkProver {
 };
 
 }  // namespace
+
+double network_rounding(const Network& network, const Vector& extent) {
+  Vector size = extent;
+  Index terms = 2;
+  for (const Network::Layer& layer : network.layers) {
+    terms += size.size() + 2;
+    size = layer.weights.cwiseAbs().lazyProduct(size).eval();
+    if (layer.bias.size() > 0) size += layer.bias.cwiseAbs();
+  }
+  return static_cast<double>(terms) * size(0);
+}
 
 bool proves_error(const Network& network, const SafeSet& set, const Model& model, double extent,
                   double error, const Progress& progress) {

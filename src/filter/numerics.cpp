@@ -1,7 +1,5 @@
 #include "filter/numerics.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -12,38 +10,99 @@ namespace setcbf::internal {
 namespace {
 
 constexpr double kLeastMargin = 10 * kProofTolerance;
-constexpr double kMostMargin = 1e-3;
 constexpr double kMostBuildUp = 1e-6;
 
-double finite_or_one(double value) {
-  return std::isfinite(value) ? value : 1;
+/// The relative error of one operation, with a little to spare for the terms of higher order.
+constexpr double kFloatRoundoff = 1.001 * std::numeric_limits<float>::epsilon() / 2;
+/// Twice that of double, for the rounding in scaling the plant and in a simulation of it.
+constexpr double kDoubleRoundoff = std::numeric_limits<double>::epsilon();
+
+/// A scale is half the range, so no input is further than 2 from the equilibrium. Only an open or
+/// very generous limit has a smaller scale, and then the certificate's inputs count.
+Vector input_extent(const Model& model, const Proof& proof) {
+  const Limits& limits = model.sampled.input_limits;
+  const Vector& rest = model.frame.u_eq;
+  const double used = model.sampled.remembered() > 0
+                          ? state_extent(proof, model.plant.states()).tail(rest.size()).maxCoeff()
+                          : proof.input_radius;
+  return (limits.upper - rest)
+      .cwiseMax(rest - limits.lower)
+      .cwiseQuotient(model.frame.u_scale)
+      .cwiseMin(std::isfinite(used) ? std::max(2.0, used) : 2);
 }
 
-double row_sensitivity(const Limits& limits, const Vector& origin, const Model& model) {
-  const Frame& frame = model.frame;
-  const Matrix rows = normalise(halfspaces(limits), origin, frame.u_scale);
-  const Vector size = frame.u_eq.cwiseAbs().cwiseQuotient(frame.u_scale) + input_extent(model);
-  return rows.rows() == 0 ? 0 : (rows.cwiseAbs() * size).maxCoeff();
+/// The sizes of the normalised rows of the input and rate limits. Bounds are kept exactly, and are
+/// not among them.
+Matrix limit_sizes(const Model& model) {
+  const Vector& scale = model.frame.u_scale;
+  const auto rows = [&](const Limits& limits, const Vector& origin) {
+    return Matrix(normalise({limits.H, limits.h, {}}, origin, scale).cwiseAbs());
+  };
+  Matrix sizes = stack(Matrix::Zero(1, scale.size()), rows(model.sampled.input_limits, model.frame.u_eq));
+  if (model.sampled.rate_limits) sizes = stack(sizes, rows(*model.sampled.rate_limits, 0 * scale));
+  return sizes;
+}
+
+/// What one step's rounding can do, in unit roundoffs unless it says otherwise.
+struct RoundingTerms {
+  double origin = 0;    ///< To a level, because the user does not count from the equilibrium.
+  double sums = 0;      ///< To a level, in the products and sums of the step.
+  double limits = 0;    ///< To a row of the input or rate limits.
+  double push = 0;      ///< The most that the inputs add to a level, as it is.
+  double residual = 0;  ///< What the equilibrium's own error adds to a level, as it is.
+};
+
+RoundingTerms rounding_terms(const Arithmetic& arithmetic, const Plant& plant,
+                             const Vector& inputs) {
+  const Model& model = arithmetic.model;
+  const Matrix& rows = arithmetic.set.rows;
+  const auto n = static_cast<double>(plant.states());
+  const auto m = static_cast<double>(plant.inputs());
+  const Vector extent = state_extent(arithmetic.proof, plant.states());
+  const Vector far_x = model.origin.cwiseAbs().cwiseQuotient(model.scale);
+  const Vector far_u = model.frame.u_eq.cwiseAbs().cwiseQuotient(model.frame.u_scale);
+  const Vector push = plant.B.cwiseAbs() * inputs;
+
+  // A state's way into a level: 5 roundings to scale it, n + 1 in A y, n + 1 in the row, and m + 1
+  // as the input and the bound join. An input's: 2 in its bounds, 4 to scale it, m + 1 in B v, and n + 1 in the row.
+  Vector sums = (2 * n + m + 8) * (plant.A.cwiseAbs() * extent) + (n + m + 8) * push;
+  Vector origin = 2 * (plant.A.cwiseAbs() * far_x) + 4 * (plant.B.cwiseAbs() * far_u);
+  if (!arithmetic.set.listed) {
+    // A carried witness also meets the rounding of the next measurement.
+    sums += 5 * extent;
+    origin += 2 * far_x;
+  }
+  return {(rows * origin).maxCoeff(), (rows * sums).maxCoeff() + 4,
+          (m + 5) * (limit_sizes(model) * (far_u + inputs)).maxCoeff(), (rows * push).maxCoeff(),
+          rows.rowwise().sum().maxCoeff() * model.residual};
+}
+
+/// Sets the error, the tolerance, the guard and the margin that one step needs.
+void size_margin(Numerics& numerics, const RoundingTerms& terms, const SetRounding& set) {
+  const double all = terms.origin + terms.sums + set.evaluation;
+  numerics.error = kDoubleRoundoff * (all + terms.origin) + terms.residual + set.leftover +
+                   kNegligibleNormal * terms.push;
+  if (!numerics.single) {
+    numerics.tolerance = std::max(set.listed ? 1e-13 : 2e-12, kDoubleRoundoff * terms.sums / 4);
+    numerics.guard = 4 * numerics.tolerance + 8 * kDoubleRoundoff * terms.limits;
+    numerics.margin = std::max({kLeastMargin, 8 * numerics.error, 16 * numerics.guard});
+    numerics.search_tolerance = numerics.margin / 16;
+    return;
+  }
+  numerics.from_origin = kFloatRoundoff * terms.origin;
+  numerics.from_inputs = kFloatRoundoff * terms.limits;
+  numerics.error += kFloatRoundoff * all;
+  numerics.tolerance = kFloatRoundoff * (set.listed ? 4 * (2 + terms.push) : 64);
+  numerics.guard = 4 * numerics.from_inputs;
+  numerics.margin = 2 * (numerics.error + numerics.tolerance) + numerics.guard;
+  numerics.search_tolerance = numerics.tolerance;
 }
 
 }  // namespace
 
-Vector input_extent(const Model& model) {
-  const Limits& limits = model.sampled.input_limits;
-  const Vector& rest = model.frame.u_eq;
-  // A scale is half the range, so no input is further than 2 from the equilibrium. Only an open or
-  // very generous limit has a smaller scale, and then the set keeps the input near that.
-  return (limits.upper - rest)
-      .cwiseMax(rest - limits.lower)
-      .cwiseQuotient(model.frame.u_scale)
-      .cwiseMin(2);
-}
-
-double input_row_sensitivity(const Model& model) {
-  const Sampled& plant = model.sampled;
-  const double input = row_sensitivity(plant.input_limits, model.frame.u_eq, model);
-  if (!plant.rate_limits) return input;
-  return std::max(input, row_sensitivity(*plant.rate_limits, Vector::Zero(plant.B.cols()), model));
+Vector state_extent(const Proof& proof, Index states) {
+  return proof.extent.size() == states && proof.extent.allFinite() ? proof.extent
+                                                                   : Vector::Ones(states);
 }
 
 double settling_steps(const Plant& plant) {
@@ -59,38 +118,43 @@ double settling_steps(const Plant& plant) {
   return 100;
 }
 
-Numerics double_numerics(const Model& model, const Proof& proof, bool listed) {
-  constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+Numerics make_numerics(const Arithmetic& arithmetic, bool single) {
+  const auto& [model, proof, set, robust, proved] = arithmetic;
+  const double roundoff = single ? kFloatRoundoff : kDoubleRoundoff;
   const Plant plant = direct_plant(model.sampled, model.frame);
-  const double steepness = finite_or_one(proof.steepness);
-  const double radius = finite_or_one(proof.radius);
-  const Matrix A = plant.A.cwiseAbs();
-  const Matrix B = plant.B.cwiseAbs();
-  const Vector far_x = model.origin.cwiseAbs().cwiseQuotient(model.scale);
-  const Vector far_u = model.frame.u_eq.cwiseAbs().cwiseQuotient(model.frame.u_scale);
-  // The terms of the next state about the equilibrium, and what the user's own origin adds.
-  const Vector near = (A.rowwise().sum() * radius + B.rowwise().sum()).array() + radius;
-  const Vector whole = near + A * far_x + B * far_u + far_x;
-
+  const auto terms_of_an_input = static_cast<double>(plant.states() + plant.inputs() + 6);
+  const double steepest_limit = limit_sizes(model).rowwise().sum().maxCoeff();
   Numerics numerics;
-  numerics.error =
-      steepness * (static_cast<double>(A.rows()) * model.residual + 4 * kEpsilon * whole.sum());
-  const double least_tolerance = listed ? 1e-13 : 2e-12;
-  numerics.tolerance = std::max(least_tolerance, 2 * kEpsilon * steepness * near.maxCoeff());
-  numerics.guard = 4 * numerics.tolerance + 32 * kEpsilon * input_row_sensitivity(model);
-  numerics.margin = std::max({kLeastMargin, 8 * numerics.error, 16 * numerics.guard});
-  if (!(proof.contraction <= 1 - numerics.margin)) {
+  numerics.single = single;
+  numerics.input_extent = input_extent(model, proof);
+  numerics.input_gain = (set.rows * plant.B.cwiseAbs()).colwise().maxCoeff();
+  numerics.input_rounding = terms_of_an_input * roundoff + kNegligibleNormal;
+  numerics.limit_rounding = terms_of_an_input * roundoff * steepest_limit;
+  const RoundingTerms terms = rounding_terms(arithmetic, plant, numerics.input_extent);
+  size_margin(numerics, terms, set);
+  // Moving each input by this much costs a level no more than its tolerance, and a limit no more
+  // than a quarter of its guard.
+  numerics.input_tolerance = numerics.tolerance / std::max(1.0, numerics.input_gain.sum());
+  if (steepest_limit > 0)
+    numerics.input_tolerance = std::min(numerics.input_tolerance, numerics.guard / (4 * steepest_limit));
+
+  // A witness is safe by induction, whether or not rounding lets its evaluation show that.
+  const double evaluation = roundoff * set.evaluation;
+  numerics.needed_room = numerics.margin / 2 + numerics.error - 2 * evaluation +
+                         roundoff * set.shift + numerics.tolerance + numerics.search_tolerance +
+                         (steepest_limit > 0 ? numerics.guard * std::max(1.0, terms.push) : 0);
+  numerics.least_margin = numerics.margin;
+  numerics.room = robust ? proof.room : 1 - proof.contraction;
+  numerics.covered = proved && numerics.room >= numerics.needed_room;
+  if (!numerics.covered) {
     const double build_up = 2 * numerics.tolerance * settling_steps(model.plant);
-    numerics.margin = std::max(numerics.margin, std::min(build_up, kMostBuildUp));
+    numerics.margin = single ? numerics.margin + build_up
+                             : std::max(numerics.margin, std::min(build_up, kMostBuildUp));
   }
-  numerics.zone = 32 * numerics.margin;
-  if (!(numerics.margin <= kMostMargin)) {
-    throw Refusal(fmt::format(
-        "Rounding in double could move the state by {:.2g} of the set's size in one step, too much "
-        "for a guarantee. The set is very thin, or tiny beside the equilibrium's values: measure "
-        "the states from a nearer origin, or shorten the sampling period.",
-        numerics.margin / 8));
-  }
+  numerics.zone = (single ? 3 : 32) * numerics.margin;
+  numerics.safe_level = !proved            ? kInfinity
+                        : numerics.covered ? 1 - numerics.margin / 2
+                                           : 1 + numerics.margin / 2;
   return numerics;
 }
 

@@ -21,6 +21,7 @@ struct Record {
   std::string method;
   std::vector<std::string> notes;
   std::optional<double> share_of_maximal;
+  std::optional<double> room;  ///< For rounding, that the set was computed with. No proof uses it.
   std::optional<ExplicitLaw> explicit_law;
   std::optional<Learned> learned;
 
@@ -33,6 +34,7 @@ struct Record {
     visit("method", self.method);
     visit("notes", self.notes);
     visit("share_of_maximal", self.share_of_maximal);
+    visit("room", self.room);
     visit("explicit_law", self.explicit_law);
     visit("learned", self.learned);
   }
@@ -40,7 +42,9 @@ struct Record {
 
 /// The only way to a Design: validates the record, checks its certificate and lays out its
 /// tables. Throws InputError when it is malformed, and Refusal when a claim is not proved.
-Design make_design(Record record);
+///
+/// With `single`, the margins, the tables and the summary are those of generated code in float.
+Design make_design(Record record, bool single = false);
 
 const Record& record_of(const Design& design);
 const Model& model_of(const Design& design);

@@ -76,18 +76,18 @@ std::unique_ptr<SetGauge::Solver> make_gauge_solver(const SafeSet& set, const Mo
     return std::make_unique<ListedGauge>(polytope->rows);
   }
   auto storage = std::make_unique<Storage>();
-  const Numerics numerics;
-  const Layout layout{model, numerics, false, *storage};
+  const Proof proof;
+  const Layout layout{model, proof, false, *storage};
   if (const auto* zonotope = std::get_if<Zonotope>(&set)) {
     return std::make_unique<OracleGauge<runtime::ZonotopeOracle<double>>>(
-        lay_out_generators(*zonotope, layout), std::move(storage));
+        lay_out_oracle(*zonotope, layout), std::move(storage));
   }
   if (const auto* hull = std::get_if<Hull>(&set)) {
-    return std::make_unique<OracleGauge<runtime::HullOracle<double>>>(lay_out(*hull, layout),
+    return std::make_unique<OracleGauge<runtime::HullOracle<double>>>(lay_out_oracle(*hull, layout),
                                                                       std::move(storage));
   }
   return std::make_unique<OracleGauge<runtime::PredictiveOracle<double>>>(
-      lay_out(std::get<Predictive>(set), layout), std::move(storage));
+      lay_out_oracle(std::get<Predictive>(set), layout), std::move(storage));
 }
 
 Refusal gauge_failure() {

@@ -37,6 +37,9 @@ class Storage {
   /// With each column padded for the vector units.
   runtime::Table<double> table(const Matrix& values);
 
+  runtime::SparseRows<double> sparse(const std::vector<SparseVector>& rows);
+  runtime::SparseRows<double> sparse(const Matrix& rows);
+
  private:
   std::deque<AlignedNumbers> reals_;
   std::deque<std::vector<int>> integers_;

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/design_data.hpp"
+#include "filter/assumptions.hpp"
+#include "filter/budget.hpp"
 #include "model/corners.hpp"
 
 namespace setcbf::internal {
@@ -57,9 +58,7 @@ void add_size(const DesignData& data, Summary& summary) {
 
 Guarantee guarantee_of(const DesignData& data) {
   if (data.record.unproved) return Guarantee::unproved;
-  const bool slack = data.proof.reach <= 1 - data.numerics.margin ||
-                     data.proof.disturbance_slack >= data.numerics.margin;
-  return data.filter.tuning.robust && !slack ? Guarantee::proved_up_to_rounding : Guarantee::proved;
+  return data.numerics.covered ? Guarantee::proved : Guarantee::proved_up_to_rounding;
 }
 
 Recovery recovery_of(const DesignData& data, const Summary& summary) {
@@ -87,7 +86,10 @@ void add_claims(const DesignData& data, Summary& summary) {
                   "set{}. So the "
                   "filtered plant meets its limits for ever, whatever is requested.",
                   summary.robust ? " under every disturbance" : ""));
-  if (summary.contraction < 1 - 1e-6) {
+  summary.claims.emplace_back(
+      "Each step checks the input that it returns, with rounding bounded, and falls back on one "
+      "that the proof guarantees. No input that failed that check comes with h >= 0.");
+  if (summary.contraction < 1 - 1e-6 && data.contracts()) {
     summary.claims.push_back(fmt::format(
         "Without disturbance, such an input shrinks the gauge by a factor of {:.6g} or less.",
         summary.contraction));
@@ -98,36 +100,6 @@ void add_claims(const DesignData& data, Summary& summary) {
         "that a linear alpha asks for when s <= {:.4g}, and as best_effort for any larger s.",
         summary.recovery->largest_s));
   }
-  if (summary.guarantee == Guarantee::proved_up_to_rounding) {
-    summary.notes.emplace_back(
-        "The set has no slack against its disturbance, so the worst disturbance, kept up, can "
-        "carry a rounding error out of it. Design it for a slightly larger disturbance.");
-  }
-}
-
-void add_assumptions(const DesignData& data, Summary& summary) {
-  const Problem& problem = data.record.problem;
-  std::vector<std::string>& list = summary.assumptions;
-  list.emplace_back(summary.remembered_inputs > 0
-                        ? "The plant starts in the set, with the inputs that the filter remembers."
-                        : "The plant starts in the set.");
-  list.emplace_back("The state is measured exactly, and the returned input is applied.");
-  if (summary.robust) {
-    list.emplace_back(
-        "The model's errors stay within the disturbance, which is held over each sample.");
-  } else if (!data.model.plant.disturbance.empty()) {
-    list.emplace_back(
-        "The model is exact and no disturbance acts: robust is false, so the filter does not allow "
-        "for it.");
-  } else {
-    list.emplace_back("The model is exact and no disturbance acts.");
-  }
-  list.emplace_back("Limits hold at the sampling instants; between them the state may overshoot.");
-  if (problem.filter.reuse_gauge) {
-    list.emplace_back("h is the last step's prediction (reuse_gauge), which ignores disturbances.");
-  }
-  if (problem.filter.rho > 0)
-    summary.notes.emplace_back("With rho, safe requests are changed too.");
 }
 
 }  // namespace
@@ -151,7 +123,7 @@ Summary summarise(const DesignData& design) {
   summary.shrink = design.filter.tuning.shrink;
   summary.tolerance = kProofTolerance;
   summary.margin = design.numerics.margin;
-  summary.iteration_bound = design.filter.tuning.iteration_bound;
+  summary.iteration_bound = iteration_bound(design.filter, design.set.data);
   if (summary.shrink < 1) summary.recovery = recovery_of(design, summary);
   if (design.record.problem.filter.auto_shrink && summary.shrink == 1) {
     summary.notes.emplace_back(
@@ -159,7 +131,11 @@ Summary summarise(const DesignData& design) {
         "recovery band. Ask for one with safe_set.contraction.");
   }
   add_claims(design, summary);
-  add_assumptions(design, summary);
+  summary.assumptions = assumptions_of(design);
+  if (const std::optional<std::string> remedy = remedy_for_rounding(design))
+    summary.notes.push_back(*remedy);
+  if (design.record.problem.filter.rho > 0)
+    summary.notes.emplace_back("With rho, safe requests are changed too.");
   return summary;
 }
 

@@ -102,6 +102,7 @@ struct Fields<FilterOptions> {
     visit("robust", self.robust);
     visit("rho", self.rho);
     visit("reuse_gauge", self.reuse_gauge);
+    visit("max_iterations", self.max_iterations);
   }
 };
 

@@ -1,4 +1,4 @@
-#include "runtime/halfspaces.hpp"
+#include "runtime/facets.hpp"
 
 #include "kernels/step_kernel.hpp"
 
@@ -6,7 +6,7 @@ namespace setcbf::internal::SETCBF_ISA {
 namespace {
 
 template <int N, int M>
-using HalfspaceKernel = StepKernel<runtime::Halfspaces<double, M>, N, M>;
+using HalfspaceKernel = StepKernel<runtime::Facets<double, M>, N, M>;
 
 }  // namespace
 

@@ -12,7 +12,7 @@
 #include "geometry/polyhedron.hpp"
 #include "learn/facet_fit.hpp"
 #include "learn/labels.hpp"
-#include "synthesis/task.hpp"
+#include "synthesis/room.hpp"
 #include "synthesis/vertex_certificate.hpp"
 #include "verify/check.hpp"
 
@@ -34,11 +34,15 @@ struct Fitted {
 
 class FacetLearner {
  public:
-  FacetLearner(const Record& record, const Model& model, double radius, const LearnOptions& options,
-               const Progress& progress)
+  FacetLearner(const Record& record, const Model& model, double radius, double room,
+               const LearnOptions& options, const Progress& progress)
       : source_(record.set),
         model_(model),
         task_(make_task(record.problem, model, progress)),
+        room_(room),
+        roomy_(with_room(task_.plant, room)),
+        proved_for_(with_room(model.plant, room)),
+        contraction_(contraction_with_room(task_.contraction, room)),
         options_(options),
         target_(options.error.value_or(kDefaultFacetError)),
         gauge_(source_, model),
@@ -72,9 +76,9 @@ class FacetLearner {
   }
 
   Cutting cut(const ListedPolytope& start, double slack) {
-    const CuttingRule rule{task_.contraction, 1e-11, slack, 2 * options_.max_facets + 200,
+    const CuttingRule rule{contraction_, 1e-11, slack, 2 * options_.max_facets + 200,
                            (kRepairWork - work_) / 2};
-    Cutting cutting = cut_down(start, task_.plant, rule, [&](double work) {
+    Cutting cutting = cut_down(start, roomy_, rule, [&](double work) {
       report(task_.progress, "repairing invariance", std::min(1.0, (work_ + work) / kRepairWork));
     });
     work_ += cutting.work;
@@ -104,7 +108,7 @@ class FacetLearner {
     const ListedPolytope set = thinned(std::move(cutting.set), slack);
     if (set.rows.rows() > options_.max_facets) return false;
     Certified<Polytope> certified =
-        certify_listed(set.rows, set.hull, model_.plant, task_.contraction);
+        certify_listed(set.rows, set.hull, proved_for_, contraction_);
     if (!certified.proved()) return true;
     Fitted candidate = measured(std::move(certified.set), true);
     if (candidate.error < std::min(best_.error, kWorstFacetError)) best_ = std::move(candidate);
@@ -138,9 +142,10 @@ class FacetLearner {
   void consider_source() {
     const auto* polytope = std::get_if<Polytope>(&source_);
     if (polytope == nullptr || polytope->size() > options_.max_facets) return;
-    if (best_.error <= target_ && best_.set.size() < polytope->size()) return;
-    if (proves(check(*polytope, model_.plant), task_.contraction))
-      best_ = measured(*polytope, true);
+    const Proof proof = check(*polytope, model_.plant);
+    const bool better = best_.set.size() < polytope->size() || proof.room < room_ / 2;
+    if (best_.error <= target_ && better) return;
+    if (proves(proof, task_.contraction)) best_ = measured(*polytope, true);
   }
 
   /// The fit that could not be repaired, drawn in until it lies in the source. Its vertices then
@@ -171,8 +176,9 @@ class FacetLearner {
     const ClimbedFit fit = fit_by_climbing(start_, gauge_, target_, options_.max_facets,
                                            options_.seed, task_.progress);
     require_within_budget(fit.rows);
-    Certified<Polytope> certified =
-        certify_rows(fit.rows, model_.plant, task_.contraction, task_.progress);
+    Certified<Polytope> certified = certify_rows(fit.rows, proved_for_, contraction_, task_.progress);
+    if (!certified.proved() && room_ > 0)
+      certified = certify_rows(fit.rows, model_.plant, task_.contraction, task_.progress);
     if (certified.proved()) {
       best_ = measured(std::move(certified.set), true, 1 - 1 / fit.largest_gauge);
       return;
@@ -187,6 +193,10 @@ class FacetLearner {
   const SafeSet& source_;
   const Model& model_;
   Task task_;
+  double room_;
+  Plant roomy_;
+  Plant proved_for_;
+  double contraction_;  // of those two
   const LearnOptions& options_;
   double target_;
   SetGauge gauge_;
@@ -215,9 +225,9 @@ void release_includes(Record& record, const Model& model, const Matrix& rows) {
 
 }  // namespace
 
-void learn_facets(Record& record, const Model& model, double radius, const LearnOptions& options,
+void learn_facets(Record& record, const Model& model, double radius, double room, const LearnOptions& options,
                   const Progress& progress) {
-  Fitted fitted = FacetLearner(record, model, radius, options, progress).run();
+  Fitted fitted = FacetLearner(record, model, radius, room, options, progress).run();
   const double most = options.error.value_or(kWorstFacetError);
   if (!(fitted.error <= most)) {
     throw Refusal(fmt::format(

@@ -6,6 +6,7 @@
 #include "learn/facets.hpp"
 #include "learn/mlp.hpp"
 #include "model/checks.hpp"
+#include "synthesis/room_search.hpp"
 #include "verify/check.hpp"
 
 namespace setcbf {
@@ -62,17 +63,22 @@ Design learn(const Design& design, const LearnOptions& options, const Progress& 
   validate_learning(options, model_of(design).plant.states());
   const Design exact = exact_design(design);
   const DesignData& data = data_of(exact);
-  Record record = data.record;
   if (options.model == LearnedModel::facets) {
-    for (std::string& note : record.notes) note.insert(0, "Of the exact set: ");
-    learn_facets(record, data.model, data.proof.radius, options, progress);
-  } else {
-    record.learned = learn_network(data, options, record.notes, progress);
-    FilterOptions& filter = record.problem.filter;
-    if (filter.rho > 0) record.notes.emplace_back("A network's filter has no rho, so that is 0.");
-    filter.rho = 0;
-    filter.reuse_gauge = false;
+    return design_with_room(data.model.plant, {}, [&](double room, Slack) {
+      Record record = data.record;
+      for (std::string& note : record.notes) note.insert(0, "Of the exact set: ");
+      learn_facets(record, data.model, data.proof.radius(), room, options, progress);
+      if (room > 0) record.room = room;
+      report(progress, "checking the result", 0);
+      return make_design(std::move(record));
+    });
   }
+  Record record = data.record;
+  record.learned = learn_network(data, options, record.notes, progress);
+  FilterOptions& filter = record.problem.filter;
+  if (filter.rho > 0) record.notes.emplace_back("A network's filter has no rho, so that is 0.");
+  filter.rho = 0;
+  filter.reuse_gauge = false;
   report(progress, "checking the result", 0);
   return make_design(std::move(record));
 }

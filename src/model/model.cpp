@@ -33,10 +33,12 @@ Matrix rows_about(const Limits& limits, const Vector& origin, const Vector& scal
   return normalise(region, origin, scale);
 }
 
-/// The largest |A x + B u + offset - x| over the scale, in extended precision.
-double equilibrium_residual(const Sampled& sampled, const Frame& frame) {
+/// From A x + B u + offset - x over the scale, in extended precision.
+void measure_residual(Model& model) {
   using Long = long double;
-  double largest = 0;
+  const Sampled& sampled = model.sampled;
+  const Frame& frame = model.frame;
+  const Vector rounding = rounding_of_rest(sampled, frame.x_eq, frame.u_eq, frame.x_scale, frame.u_scale);
   for (Index i = 0; i < sampled.A.rows(); ++i) {
     Long sum = Long{sampled.offset(i)} - frame.x_eq(i);
     for (Index j = 0; j < sampled.A.cols(); ++j) sum += Long{sampled.A(i, j)} * frame.x_eq(j);
@@ -48,9 +50,10 @@ double equilibrium_residual(const Sampled& sampled, const Frame& frame) {
                                 describe_values(sampled.inputs, frame.u_eq), sampled.states[i],
                                 static_cast<double>(sum)));
     }
-    largest = std::max(largest, share);
+    model.residual = std::max(model.residual, share);
+    // The search for an equilibrium sets what is within 1e-12 of a range to 0.
+    model.drifts = model.drifts || std::abs(sum) > 100 * rounding(i);
   }
-  return largest;
 }
 
 /// Makes the change of the input the plant's input, scaled by its own limits.
@@ -76,6 +79,17 @@ Vector followed_by(const Vector& states, const Vector& input, Index times) {
 }
 
 }  // namespace
+
+Vector rounding_of_rest(const Sampled& plant, const Vector& x, const Vector& u,
+                        const Vector& x_scale, const Vector& u_scale) {
+  const Matrix change = plant.A - Matrix::Identity(x.size(), x.size());
+  const double far = std::max({1.0, x.cwiseQuotient(x_scale).lpNorm<Eigen::Infinity>(),
+                               u.cwiseQuotient(u_scale).lpNorm<Eigen::Infinity>()});
+  const Vector solved = far * (change.cwiseAbs() * x_scale + plant.B.cwiseAbs() * u_scale);
+  // A diagonal entry near 1 holds its change to the last place of 1 only.
+  const Vector sampled = (change.diagonal().array() != 0).select(x.cwiseAbs(), 0.0);
+  return 1e-13 * solved + 4 * std::numeric_limits<double>::epsilon() * sampled;
+}
 
 Plant direct_plant(const Sampled& sampled, const Frame& frame) {
   const Index n = sampled.A.rows();
@@ -126,7 +140,7 @@ Model make_model(const Problem& problem, const Frame& frame) {
   require_frame_part(frame.x_scale, sampled.A.rows(), "frame.x_scale", true);
   require_frame_part(frame.u_scale, sampled.B.cols(), "frame.u_scale", true);
   model.frame = frame;
-  model.residual = equilibrium_residual(sampled, frame);
+  measure_residual(model);
   model.origin = followed_by(frame.x_eq, frame.u_eq, sampled.remembered());
   model.scale = followed_by(frame.x_scale, frame.u_scale, sampled.remembered());
   model.input_scale = frame.u_scale;

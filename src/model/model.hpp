@@ -48,6 +48,12 @@ Sampled sample(const Problem& problem);
 /// The region of w, whose components are named w1, w2, ... Precondition: the problem has one.
 Limits disturbance_limits(const Problem& problem);
 
+/// For each state, the most of A x + B u + offset - x that rounding explains at a computed
+/// equilibrium. It is relative to how fast the plant can move that state, and not to its range:
+/// any true drift fills a range in the end.
+Vector rounding_of_rest(const Sampled& plant, const Vector& x, const Vector& u,
+                        const Vector& x_scale, const Vector& u_scale);
+
 /// The equilibrium and the units of the normalised plant: y = (x - x_eq) / x_scale, and likewise
 /// for inputs. The x parts cover the user's states only.
 struct Frame {
@@ -77,6 +83,7 @@ struct Model {
   /// Bounds the error in each normalised state over one step that comes from the rounding of the
   /// equilibrium itself.
   double residual = 0;
+  bool drifts = false;  ///< That error is more than rounding explains.
 
   /// From and to the augmented state in the user's units.
   Vector to_plant(const Vector& x) const { return (x - origin).cwiseQuotient(scale); }

@@ -169,6 +169,8 @@ void validate_filter(const FilterOptions& filter, Index inputs) {
   if (filter.reuse_gauge && filter.rho == 0) {
     throw InputError("filter.reuse_gauge", "is true, but needs a positive rho beside it");
   }
+  if (filter.max_iterations)
+    require_between(*filter.max_iterations, 1, limits::kIterations, "filter.max_iterations");
 }
 
 void validate_simulation(const SimulationOptions& options, Index n, Index m) {

@@ -173,7 +173,7 @@ double read_power(const Entry& alpha) {
 }
 
 FilterOptions read_filter_options(const Entry& entry) {
-  entry.allow({"s", "alpha", "shrink", "weights", "robust", "rho", "reuse_gauge"});
+  entry.allow({"s", "alpha", "shrink", "weights", "robust", "rho", "reuse_gauge", "max_iterations"});
   FilterOptions filter;
   if (const auto s = entry.find("s")) filter.s = s->number();
   if (const auto alpha = entry.find("alpha")) filter.power = read_power(*alpha);
@@ -187,6 +187,7 @@ FilterOptions read_filter_options(const Entry& entry) {
   if (const auto robust = entry.find("robust")) filter.robust = robust->boolean();
   if (const auto rho = entry.find("rho")) filter.rho = rho->number();
   if (const auto reuse = entry.find("reuse_gauge")) filter.reuse_gauge = reuse->boolean();
+  if (const auto budget = entry.find("max_iterations")) filter.max_iterations = budget->integer();
   return filter;
 }
 

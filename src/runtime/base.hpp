@@ -149,6 +149,14 @@ SETCBF_INLINE bool all_finite(const Real* values, int size) {
   return finite;
 }
 
+/// Takes one iteration from a budget, where null has no end. False when none is left.
+SETCBF_INLINE bool spend(int* budget) {
+  if (budget == nullptr) return true;
+  if (*budget <= 0) return false;
+  --*budget;
+  return true;
+}
+
 /// Precondition: size >= 1.
 template <class Real>
 SETCBF_INLINE Real dot(const Real* a, const Real* b, int size) {

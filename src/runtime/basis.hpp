@@ -208,22 +208,25 @@ struct Bracket {
 };
 
 /// The gauge of a point, exactly or as far as comparing it with `level` needs. The value exceeds
-/// the level only with a facet that reaches it, and is NaN when the solve fails.
+/// the level only with a facet that reaches it, and is NaN when the solve fails or is cut off.
 ///
 /// `simplex.solve(start, level)` takes the point from `simplex.point()`, and leaves the normal
-/// behind its lower bound in `simplex.facet()`. A negative level asks for the gauge itself.
+/// behind its lower bound in `simplex.facet()`. A negative level asks for the gauge itself. The
+/// simplex sees the point divided by `size`, which is 0 when there was no solve.
 template <class Real, class Simplex>
-SETCBF_INLINE Real settle_gauge(Simplex& simplex, int states, Real level) {
+SETCBF_INLINE Real settle_gauge(Simplex& simplex, int states, Real level, Real& size) {
   using Tolerance = SimplexTolerance<Real>;
   Real* point = simplex.point();
-  const Real size = largest_magnitude<Real>(point, states);
-  if (!is_finite(size)) return not_a_number<Real>();
-  if (!(size > Scalar<Real>::kEpsilon / Scalar<Real>::kFarState)) return 0;
+  const Real largest = largest_magnitude<Real>(point, states);
+  size = 0;
+  if (!is_finite(largest)) return not_a_number<Real>();
+  if (!(largest > Scalar<Real>::kEpsilon / Scalar<Real>::kFarState)) return 0;
+  size = largest;
   const Real shrink = 1 / size;
   for (int i = 0; i < states; ++i) point[i] *= shrink;
 
   Real upper = infinity<Real>();
-  for (int attempt = 0; attempt < 3; ++attempt) {
+  for (int attempt = 0; attempt < 3 && (attempt == 0 || simplex.may_start_again()); ++attempt) {
     const Bracket<Real> found = simplex.solve(static_cast<Start>(attempt), level * shrink);
     upper = smaller(found.upper * size, upper);
     if (upper <= level) return upper;

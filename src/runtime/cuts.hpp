@@ -1,74 +1,14 @@
 #pragma once
 
-#include "runtime/row.hpp"
+#include "runtime/cut_pool.hpp"
+#include "runtime/input_limits.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
-/// The facets that an oracle gave last. A facet holds for ever, so they are tried before the
-/// oracle is asked again, in this step and in later ones. `M` is the number of inputs, or 0.
-template <class Real, int M>
-class CutPool {
- public:
-  SETCBF_INLINE CutPool(const PlantData<Real>& plant, bool used, Arena<Real>& arena)
-      : states_(plant.states),
-        inputs_(plant.inputs),
-        capacity_(used ? padded(12 + 6 * plant.inputs) : 0),
-        facets_(arena.reals(capacity_ * states_)),
-        normals_(arena.reals(capacity_ * inputs_)),
-        constants_(arena.reals(capacity_)),
-        counts_(arena.ints(kCounts)) {}
-
-  void reset() {
-    fill<Real>(facets_, capacity_ * states_, 0);
-    fill<Real>(normals_, capacity_ * inputs_, 0);
-    fill<Real>(constants_, capacity_, 0);
-    fill(counts_, kCounts, 0);
-  }
-
-  void begin(const Real* drift) {
-    for (int i = 0; i < counts_[kStored]; i += S::kLanes) {
-      S::store(constants_ + i, accumulate<0>(S::all(0), facets_ + i, capacity_, drift, states_));
-    }
-  }
-
-  bool find(const Real* v, Real level, Row<Real>& row) const {
-    typename S::Leader leader;
-    for (int i = 0; i < counts_[kStored]; i += S::kLanes) {
-      leader.see(
-          accumulate<M>(S::load(constants_ + i) - level, normals_ + i, capacity_, v, inputs_));
-    }
-    const int worst = leader.position();
-    if (worst < 0) return false;
-    gather<M>(normals_ + worst, capacity_, inputs_, row.normal);
-    row.constant = constants_[worst];
-    return true;
-  }
-
-  /// Takes the place of the oldest facet.
-  void add(const Real* facet, const Row<Real>& row) {
-    const int place = counts_[kNext];
-    counts_[kNext] = place + 1 == capacity_ ? 0 : place + 1;
-    counts_[kStored] = larger(counts_[kStored], place + 1);
-    for (int i = 0; i < states_; ++i) facets_[i * capacity_ + place] = facet[i];
-    for (int j = 0; j < inputs_; ++j) normals_[j * capacity_ + place] = row.normal[j];
-    constants_[place] = row.constant;
-  }
-
- private:
-  using S = Simd<Real>;
-  enum Count { kStored, kNext, kCounts };
-
-  int states_;
-  int inputs_;
-  int capacity_;
-  Real* facets_;
-  Real* normals_;
-  Real* constants_;
-  int* counts_;
-};
-
-/// The rows that a set with a gauge oracle (oracle.hpp) puts on the input, found as cutting planes.
+/// A set with a gauge oracle (oracle.hpp) as a step's set (step.hpp). The solver gets its rows as
+/// cutting planes. The check and the fallback rest on witnesses alone, and the witness of each
+/// checked next state is carried to the next step, which thus needs no solve to be safe.
 template <class Real, class Oracle, int M>
 class Cuts {
  public:
@@ -77,29 +17,53 @@ class Cuts {
   SETCBF_INLINE Cuts(const FilterData<Real>& filter, const Data& data, Arena<Real>& arena)
       : plant_(filter.plant),
         tuning_(filter.tuning),
+        safe_level_(filter.check.safe_level),
         robust_level_(data.robust_level),
-        oracle_(data, arena),
+        budget_(arena.ints(1)),
+        oracle_(data, arena, budget_),
+        witness_(data, filter.check, arena),
         barrier_(plant_, true, arena),
         core_(plant_, tuning_.robust, arena),
-        drift_(arena.reals(plant_.states)),
         next_(arena.reals(plant_.states)),
-        facet_(arena.reals(plant_.states)) {}
+        facet_(arena.reals(plant_.states)),
+        trial_(arena.reals(plant_.inputs)),
+        carried_z_(arena.reals(witness_.size())),
+        state_z_(arena.reals(witness_.size())),
+        next_z_(arena.reals(witness_.size())),
+        core_z_(arena.reals(witness_.size())),
+        far_z_(arena.reals(witness_.size())) {}
 
   void reset() {
     oracle_.reset();
     barrier_.reset();
     core_.reset();
+    fill<Real>(carried_z_, witness_.size(), 0);
+    fill<Real>(next_z_, witness_.size(), 0);
+    fill<Real>(core_z_, witness_.size(), 0);
   }
 
-  Real gauge(const Real* y) { return oracle_.gauge(y); }
+  /// Outside a step, and so without its budget.
+  Real gauge(const Real* y) {
+    *budget_ = kNoBudget;
+    return oracle_.gauge(y);
+  }
 
   template <int N>
   Real begin(const Real* y, const Real* drift, bool gauge_wanted) {
-    copy(drift, plant_.states, drift_);
+    state_ = y;
+    drift_ = drift;
     barrier_.begin(drift);
     core_.begin(drift);
-    return gauge_wanted ? oracle_.gauge(y) : 0;
+    *budget_ = tuning_.budget;
+    bound_ = infinity<Real>();
+    exact_ = true;
+    carried_seen_ = false;
+    if (gauge_wanted) measure();
+    return bound_;
   }
+
+  bool exact() const { return exact_; }
+  bool spend() { return runtime::spend(budget_); }
 
   Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) {
     const bool robust = tuning_.robust && levels.barrier > robust_level_ * levels.robust;
@@ -108,20 +72,145 @@ class Cuts {
     row.tier = kBarrier;
     if (barrier_.find(v, levels.barrier, row)) return Side::outside;
 
+    if (cut_off()) return Side::unknown;
+    find_next(v);
+    const Side side = take(oracle_.separate(next_, levels.barrier, facet_, next_z_), v,
+                           levels.barrier, barrier_, row);
+    if (side != Side::inside || !robust) return side;
+    row.tier = kRobust;
+    return take(oracle_.separate_core(next_, levels.robust, facet_, core_z_), v, levels.robust,
+                core_, row);
+  }
+
+  bool admits(const Real* v, const Levels<Real>& levels) {
+    find_next(v);
+    checked_z_ = next_z_;
+    if (!(witness_.gauge(next_, next_z_) <= levels.barrier)) return false;
+    if (levels.robust == infinity<Real>() || witness_.core_gauge(next_, next_z_) <= levels.robust)
+      return true;
+    if (!(witness_.core_gauge(next_, core_z_) <= levels.robust)) return false;
+    checked_z_ = core_z_;
+    return true;
+  }
+
+  /// The certificate's input for the best witness of the state.
+  SETCBF_APART Levels<Real> find_safe(const InputLimits<Real, M>& limits,
+                                      const Levels<Real>& /*wanted*/, Real* v) {
+    if (!(bound_ < infinity<Real>())) measure();
+    consider_carried();
+    witness_.fit(state_, state_z_);
+    witness_.shift(state_, state_z_, v, carried_z_);
+    for (int j = 0; j < inputs() && plant_.rate_limited; ++j)
+      v[j] = state_[plant_.states - inputs() + j] + plant_.change_scale[j] * v[j];
+    limits.pull_inside(v, trial_);
+    find_next(v);
+    witness_.fit(next_, carried_z_);
+    restore();
+    return {witness_.gauge(next_, next_z_),
+            tuning_.robust ? witness_.core_gauge(next_, next_z_) : 0};
+  }
+
+  /// The input and its witness move together, along which each level is convex. So a chord's
+  /// root is safe, and halving finds more where the chord is far above.
+  SETCBF_APART void advance(Real* v, const Real* target, const Levels<Real>& levels) {
+    Real far = find_far_witness(target, levels);
+    Real low = far <= 0 ? 1 : 0;
+    Real high = 1;
+    Real near = low == 0 ? excess_along(v, target, 0, levels) : 0;
+    for (int round = 0; round < kRounds && low < 1 && near <= 0; ++round) {
+      const Real share = round % 2 == 0 && near < 0 ? near / (near - far) : Real{0.5};
+      const Real middle = low + (share > 0 ? share : Real{0.5}) * (high - low);
+      const Real value = excess_along(v, target, middle, levels);
+      (value <= 0 ? low : high) = middle;
+      (value <= 0 ? near : far) = value;
+    }
+    if (!(low > 0)) return;
+    blend(v, target, low, inputs(), v);
+    blend(next_z_, far_z_, low, witness_.size(), next_z_);
+  }
+
+  void restore() {
+    copy<Real>(carried_z_, witness_.size(), next_z_);
+    checked_z_ = next_z_;
+  }
+
+  void commit() { copy<Real>(checked_z_, witness_.size(), carried_z_); }
+
+ private:
+  static constexpr int kRounds = 6;
+
+  SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
+
+  /// The solve for the state's gauge goes on in the next step, so no other may disturb it.
+  bool cut_off() const { return !exact_ && *budget_ == 0; }
+
+  void find_next(const Real* v) {
     const int states = plant_.states;
     copy<Real>(drift_, states, next_);
     for (int j = 0; j < inputs(); ++j) {
       for (int i = 0; i < states; ++i) next_[i] += plant_.B[j * states + i] * v[j];
     }
-    const Side side =
-        take(oracle_.separate(next_, levels.barrier, facet_), v, levels.barrier, barrier_, row);
-    if (side != Side::inside || !robust) return side;
-    row.tier = kRobust;
-    return take(oracle_.separate_core(next_, levels.robust, facet_), v, levels.robust, core_, row);
   }
 
- private:
-  SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
+  void measure() {
+    const Real gauge = oracle_.gauge(state_, state_z_);
+    bound_ = witness_.gauge(state_, state_z_);
+    exact_ = bound_ <= gauge + tuning_.margin * larger(gauge, Real{1});
+    if (!exact_) consider_carried();
+  }
+
+  /// A new witness near the boundary may only seem better by its rounding, so there the carried
+  /// one stays. Where neither is a number, none at all is still a witness.
+  SETCBF_APART void consider_carried() {
+    if (carried_seen_) return;
+    carried_seen_ = true;
+    witness_.add_disturbance(state_, carried_z_);
+    witness_.fit(state_, carried_z_);
+    const Real carried = witness_.gauge(state_, carried_z_);
+    if (carried < bound_ || (carried <= 1 && !(bound_ <= safe_level_))) {
+      bound_ = carried;
+      copy<Real>(carried_z_, witness_.size(), state_z_);
+    }
+    if (bound_ < infinity<Real>()) return;
+    fill<Real>(state_z_, witness_.size(), 0);
+    bound_ = witness_.gauge(state_, state_z_);
+  }
+
+  /// By how much a witness of `next_` misses the levels.
+  Real excess(const Real* z, const Levels<Real>& levels) {
+    const Real over = witness_.gauge(next_, z) - levels.barrier;
+    return tuning_.robust ? larger(witness_.core_gauge(next_, z) - levels.robust, over) : over;
+  }
+
+  static void blend(const Real* from, const Real* to, Real share, int size, Real* result) {
+    for (int i = 0; i < size; ++i) result[i] = (1 - share) * from[i] + share * to[i];
+  }
+
+  Real excess_along(const Real* v, const Real* target, Real share, const Levels<Real>& levels) {
+    blend(v, target, share, inputs(), trial_);
+    blend(next_z_, far_z_, share, witness_.size(), core_z_);
+    find_next(trial_);
+    return excess(core_z_, levels);
+  }
+
+  /// Leaves the best of three witnesses for the target in `far_z_`, and returns its excess: the
+  /// present input's, the state's own, which suits a plant at rest, and the oracle's.
+  Real find_far_witness(const Real* target, const Levels<Real>& levels) {
+    find_next(target);
+    copy<Real>(next_z_, witness_.size(), far_z_);
+    witness_.fit(next_, far_z_);
+    Real least = excess(far_z_, levels);
+    for (int source = 0; source < (cut_off() ? 1 : 2) && least > 0; ++source) {
+      if (source == 0) copy<Real>(state_z_, witness_.size(), core_z_);
+      if (source == 1) oracle_.gauge(next_, core_z_);
+      witness_.fit(next_, core_z_);
+      const Real value = excess(core_z_, levels);
+      if (!(value < least)) continue;
+      least = value;
+      copy<Real>(core_z_, witness_.size(), far_z_);
+    }
+    return least;
+  }
 
   /// Makes a row of the oracle's facet. One that does not cut v off is no use: then the two
   /// disagree by more than the tolerance, and the answer is unknown.
@@ -140,13 +229,28 @@ class Cuts {
 
   const PlantData<Real>& plant_;
   const TuningData<Real>& tuning_;
+  Real safe_level_;
   Real robust_level_;
+  int* budget_;
   Oracle oracle_;
+  typename Oracle::Witness witness_;
   CutPool<Real, M> barrier_;
   CutPool<Real, M> core_;
-  Real* drift_;
+  const Real* state_ = nullptr;
+  const Real* drift_ = nullptr;
   Real* next_;
   Real* facet_;
+  Real* trial_;
+
+  Real* carried_z_;  ///< From the last step. In a fallback it becomes the safe input's.
+  Real* state_z_;
+  Real* next_z_;
+  Real* core_z_;  ///< In a fallback it is scratch.
+  Real* far_z_;
+  const Real* checked_z_ = nullptr;  ///< The one of the last check.
+  Real bound_ = 0;                   ///< From `state_z_`.
+  bool exact_ = true;
+  bool carried_seen_ = false;
 };
 
 }  // namespace SETCBF_ISA

@@ -25,6 +25,21 @@ struct Table {
   }
 };
 
+/// A matrix by the entries of each row that are not 0.
+template <class Real>
+struct SparseRows {
+  Array<int> starts;  ///< One more than there are rows.
+  Array<int> columns;
+  Array<Real> values;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("starts", self.starts);
+    visit("columns", self.columns);
+    visit("values", self.values);
+  }
+};
+
 /// A region of inputs, or of their changes: bounds in the user's units, and rows * v <= 1.
 template <class Real>
 struct RegionData {
@@ -56,6 +71,7 @@ struct PlantData {
   RegionData<Real> input;
   bool rate_limited;
   RegionData<Real> rate;
+  Array<Real> change_scale;  ///< Under a rate limit: v - last v per unit of a certificate's input.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -72,8 +88,12 @@ struct PlantData {
     visit("input", self.input);
     visit("rate_limited", self.rate_limited);
     visit("rate", self.rate);
+    visit("change_scale", self.change_scale);
   }
 };
+
+/// A budget that no step uses up.
+constexpr int kNoBudget = 2147483647;
 
 template <class Real>
 struct TuningData {
@@ -89,10 +109,12 @@ struct TuningData {
   bool even_metric;  ///< No variable weighs far more than another.
 
   Real margin;     ///< The next gauge stays this far from the boundary.
-  Real tolerance;  ///< A row holds when it is exceeded by no more than this.
+  Real tolerance;  ///< A row of the set holds when it is exceeded by no more than this.
+  Real input_tolerance;  ///< Likewise a bound on an input, in units of that input.
   Real guard;      ///< Rows of the input limits aim this far inside, and allow half of it.
   Real zone;       ///< A conflict between rows up to this size is put down to the margin.
-  int iteration_bound;
+  int iteration_bound;  ///< On the rows that the solver adds.
+  int budget;           ///< On those and an oracle's pivots together.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -107,9 +129,39 @@ struct TuningData {
     visit("even_metric", self.even_metric);
     visit("margin", self.margin);
     visit("tolerance", self.tolerance);
+    visit("input_tolerance", self.input_tolerance);
     visit("guard", self.guard);
     visit("zone", self.zone);
     visit("iteration_bound", self.iteration_bound);
+    visit("budget", self.budget);
+  }
+};
+
+/// What a step needs to check its input, and to find a safe one where that check fails.
+template <class Real>
+struct CheckData {
+  /// A next state that is computed to be at most this high lies in the set. Infinite when the set
+  /// has no proof.
+  Real safe_level;
+
+  /// The margin covers the rounding of inputs up to this size, which hold the certificate's.
+  Array<Real> extent;
+  Array<Real> gain;     ///< The most that a unit of each input adds to the next gauge.
+  Real rounding;        ///< The share of that which rounding can add beyond the extent.
+  Real limit_rounding;  ///< What it can add there to a row of the limits, per unit of input.
+
+  Real search_tolerance;  ///< Of a SlackSearch.
+  int search_bound;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("safe_level", self.safe_level);
+    visit("extent", self.extent);
+    visit("gain", self.gain);
+    visit("rounding", self.rounding);
+    visit("limit_rounding", self.limit_rounding);
+    visit("search_tolerance", self.search_tolerance);
+    visit("search_bound", self.search_bound);
   }
 };
 
@@ -117,11 +169,13 @@ template <class Real>
 struct FilterData {
   PlantData<Real> plant;
   TuningData<Real> tuning;
+  CheckData<Real> check;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
     visit("plant", self.plant);
     visit("tuning", self.tuning);
+    visit("check", self.check);
   }
 };
 

@@ -8,7 +8,7 @@ namespace setcbf::runtime {
 template <class Real>
 struct HalfspaceData {
   static constexpr const char* kType = "HalfspaceData";
-  static constexpr const char* kHeader = "runtime/halfspaces.hpp";
+  static constexpr const char* kHeader = "runtime/facets.hpp";
 
   Table<Real> facets;
   Array<Real> normals;  ///< facets * B, laid out like the facets.
@@ -44,7 +44,10 @@ class Halfspaces {
       : data_(data),
         states_(filter.plant.states),
         inputs_(filter.plant.inputs),
-        constants_(arena.reals(data.facets.stride)) {}
+        gain_(filter.check.gain.data),
+        constants_(arena.reals(data.facets.stride)),
+        seen_low_(arena, inputs_),
+        seen_high_(arena, inputs_) {}
 
   void reset() {}
 
@@ -58,9 +61,11 @@ class Halfspaces {
     return S::largest(top);
   }
 
-  /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
+  /// Starts a step whose next state is `drift + B v`, and returns the gauge of y. `drift` must last.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
+    drift_ = paired() ? drift : nullptr;
+    seen_ = {infinity<Real>(), infinity<Real>()};
     // Copies that no store can alias stay in registers.
     Real now[N + 1];
     Real next[N + 1];
@@ -74,17 +79,65 @@ class Halfspaces {
     return pass_over<N, false>(data_.facets, y, drift);
   }
 
-  /// Comes between `begin` and `find` or `recall`, where there is one input.
-  SETCBF_APART void complete(const Real* drift) {
-    if (paired()) pass_over<0, false>(data_.facets, drift, drift);
+  /// With one input, only `narrow` may come between `begin` and this, and not after it.
+  SETCBF_APART void complete() {
+    if (drift_ != nullptr) pass_over<0, false>(data_.facets, drift_, drift_);
+    drift_ = nullptr;
   }
 
   /// Writes the row that v breaks most, if there is one.
-  SETCBF_INLINE Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) const {
-    const int worst = robust(levels) ? most_broken<true>(v, levels) : most_broken<false>(v, levels);
-    if (worst < 0) return Side::inside;
+  SETCBF_INLINE Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) {
+    const int worst = most_broken(v, levels);
+    if (worst < 0) {
+      note_inside(v, v, levels);
+      return Side::inside;
+    }
     recall(-2 - worst, levels, row);
     return Side::outside;
+  }
+
+  /// Whether v meets every row. Where the last pass saw an input so near to v that no row can
+  /// differ by enough, that pass stands for another.
+  SETCBF_INLINE bool admits(const Real* v, const Levels<Real>& levels) {
+    if (seen_.barrier < levels.barrier) {
+      Real rise = 0;
+      for (int j = 0; j < extent<M>(inputs_); ++j) {
+        rise += gain_[j] * magnitude(v[j] - larger(smaller(v[j], seen_high_[j]), seen_low_[j]));
+      }
+      if (seen_.barrier + rise <= levels.barrier && seen_.robust + rise <= levels.robust)
+        return true;
+    }
+    return admits_by_pass(v, levels);
+  }
+
+  /// The highest row at v, with the disturbance's push if `pushed`. Writes its normal.
+  Real highest(const Real* v, bool pushed, Real* normal) const {
+    Real top = -infinity<Real>();
+    int worst = 0;
+    for (int i = 0; i < data_.facets.rows; ++i) {
+      const Real value = constants_[i] + (pushed ? data_.push[i] : 0) + along(i, v);
+      worst = value > top ? i : worst;
+      top = larger(value, top);
+    }
+    gather<M>(data_.normals.data + worst, data_.facets.stride, inputs_, normal);
+    return top;
+  }
+
+  /// Narrows an interval to the t for which `from + t way` meets every row that t moves. False
+  /// when another row is broken.
+  bool narrow_along(const Real* from, const Real* way, const Levels<Real>& levels, Real& low,
+                    Real& high) const {
+    bool others = true;
+    for (int i = 0; i < data_.facets.rows; ++i) {
+      const Real bound =
+          robust(levels) ? smaller(levels.robust - data_.push[i], levels.barrier) : levels.barrier;
+      const Real left = bound - constants_[i] - along(i, from);
+      const Real rate = along(i, way);
+      if (rate > 0) high = smaller(left / rate, high);
+      if (rate < 0) low = larger(left / rate, low);
+      others = others && (rate != 0 || left >= 0);
+    }
+    return others;
   }
 
   /// Writes the row with this id, in the tier that binds it more tightly.
@@ -101,13 +154,14 @@ class Halfspaces {
   }
 
   /// With one input: narrows an interval to the inputs that meet every row.
-  SETCBF_INLINE void narrow(const Levels<Real>& levels, Real& low, Real& high) const {
+  SETCBF_INLINE void narrow(const Levels<Real>& levels, Real& low, Real& high) {
     if (paired()) {
-      return robust(levels) ? narrow_by_pairs<true>(levels, low, high)
-                            : narrow_by_pairs<false>(levels, low, high);
+      robust(levels) ? narrow_by_pairs<true>(levels, low, high)
+                     : narrow_by_pairs<false>(levels, low, high);
+    } else {
+      robust(levels) ? narrow_by<true>(levels, low, high) : narrow_by<false>(levels, low, high);
     }
-    return robust(levels) ? narrow_by<true>(levels, low, high)
-                          : narrow_by<false>(levels, low, high);
+    if (low <= high) note_inside(&low, &high, levels);
   }
 
  private:
@@ -120,6 +174,30 @@ class Halfspaces {
   }
 
   SETCBF_INLINE bool paired() const { return M == 1 && data_.pairs.rows > 0; }
+
+  SETCBF_INLINE Real along(int facet, const Real* v) const {
+    Real sum = 0;
+    for (int j = 0; j < extent<M>(inputs_); ++j)
+      sum += data_.normals[j * data_.facets.stride + facet] * v[j];
+    return sum;
+  }
+
+  SETCBF_INLINE void note_inside(const Real* low, const Real* high, const Levels<Real>& levels) {
+    seen_ = levels;
+    copy<Real>(low, extent<M>(inputs_), seen_low_);
+    copy<Real>(high, extent<M>(inputs_), seen_high_);
+  }
+
+  SETCBF_APART bool admits_by_pass(const Real* v, const Levels<Real> levels) {
+    complete();
+    // A pass overlooks NaN.
+    const bool numbers = all_finite(v, inputs_) && levels.barrier > -infinity<Real>();
+    return numbers && most_broken(v, levels) < 0;
+  }
+
+  SETCBF_INLINE int most_broken(const Real* v, const Levels<Real>& levels) const {
+    return robust(levels) ? most_broken<true>(v, levels) : most_broken<false>(v, levels);
+  }
 
   template <int N, bool Paired>
   SETCBF_INLINE Real pass_over(const Table<Real>& table, const Real* y, const Real* drift) {
@@ -228,7 +306,14 @@ class Halfspaces {
   const Data& data_;
   int states_;
   int inputs_;
-  Real* constants_;  ///< facets * drift.
+  const Real* gain_;
+  const Real* drift_ = nullptr;  ///< Until `constants_` is for all facets, and not for the pairs.
+  Real* constants_;              ///< facets * drift.
+
+  // A pass of this step showed that these inputs meet these levels.
+  Levels<Real> seen_{};
+  Scratch<Real, M> seen_low_;
+  Scratch<Real, M> seen_high_;
 };
 
 }  // namespace SETCBF_ISA

@@ -33,7 +33,8 @@ struct Horizon {
 
   Array<Real> terminal_rows;     ///< By rows.
   Array<Real> terminal_weights;  ///< At the last stage.
-  Real exit_weight;              ///< A plan may end early where exit_weight * rows * y <= gauge.
+  /// A plan may end early where exit_weight * rows * y <= gauge. With 0 it never does.
+  Real exit_weight;
 
   SETCBF_INLINE constexpr int width() const { return states + inputs; }
 
@@ -161,6 +162,7 @@ void advance(const Horizon<Real>& problem, const Real* correction, Real* point) 
 /// which then names the row that says no.
 template <class Real>
 bool has_arrived(const Horizon<Real>& problem, const Real* state, Real level, int& suspect) {
+  if (problem.exit_weight == 0) return false;
   for (int tried = 0; tried < problem.terminal_count; ++tried) {
     if (!(problem.exit_weight * terminal_value(problem, suspect, state) <= level)) return false;
     if (++suspect == problem.terminal_count) suspect = 0;

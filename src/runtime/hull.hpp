@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runtime/basis.hpp"
-#include "runtime/hull_data.hpp"
+#include "runtime/hull_witness.hpp"
 #include "runtime/vertex_pricing.hpp"
 
 namespace setcbf::runtime {
@@ -17,13 +17,16 @@ inline namespace SETCBF_ISA {
 template <class Real>
 class HullSimplex {
  public:
-  SETCBF_INLINE HullSimplex(const HullData<Real>& data, Arena<Real>& arena)
+  SETCBF_INLINE HullSimplex(const HullData<Real>& data, Arena<Real>& arena, int* budget)
       : data_(data),
+        budget_(budget),
         n_(data.states),
         inverse_(n_, arena),
         members_(arena.reals(n_ * n_)),
+        rows_(arena.ints(n_)),
         age_(arena.ints(1)),
         filled_(arena.ints(n_)),
+        spare_rows_(arena.ints(n_)),
         spare_(arena.reals(n_ * n_)),
         pricing_(data, arena),
         ones_(arena.reals(padded(n_))),
@@ -43,6 +46,16 @@ class HullSimplex {
   Real* point() { return point_; }
   const Real* facet() const { return facet_; }
 
+  /// Writes the weight of each vertex after the last solve, times `size`.
+  void write_weights(Real size, Real* weights) const {
+    fill<Real>(weights, data_.vertices.rows, 0);
+    for (int r = 0; r < n_ && size > 0; ++r) {
+      if (rows_[r] != kNoRow) weights[rows_[r]] += size * larger(weights_[r], Real{0});
+    }
+  }
+
+  bool may_start_again() { return spend(budget_); }
+
   /// See settle_gauge.
   SETCBF_APART Bracket<Real> solve(Start start, Real level) {
     const bool careful = start != Start::warm;
@@ -56,7 +69,7 @@ class HullSimplex {
       find_plane(careful);
       const bool may_pivot = pivots < data_.pivot_bound / 3;
       const auto improves = [&](Real height) {
-        return may_pivot && height > 1 + 4 * Tolerance::kNoise && !is_member() &&
+        return may_pivot && height > 1 + 4 * Tolerance::kNoise && !is_member() && spend(budget_) &&
                pivot(idle > kPatientPivots ? pivots : 0, idle);
       };
       if (improves(pricing_.furthest_favourite(facet_, work_))) continue;
@@ -79,12 +92,14 @@ class HullSimplex {
     inverse_.set_diagonal(data_.steepness);
     fill<Real>(members_, n_ * n_, 0);
     for (int r = 0; r < n_; ++r) member(r)[r] = 1 / data_.steepness;
+    fill(rows_, n_, kNoRow);
     *age_ = 0;
   }
 
   /// Inverts the members afresh, each in the free slot that suits it best.
   SETCBF_APART void refactor() {
     copy<Real>(members_, n_ * n_, spare_);
+    copy(rows_, n_, spare_rows_);
     start_cold();
     fill(filled_, n_, 0);
     for (int j = 0; j < n_; ++j) {
@@ -99,6 +114,7 @@ class HullSimplex {
       if (slot < 0) continue;
       inverse_.exchange(slot, column_);
       copy<Real>(spare_ + j * n_, n_, member(slot));
+      rows_[slot] = spare_rows_[j];
       filled_[slot] = 1;
     }
   }
@@ -111,6 +127,7 @@ class HullSimplex {
       for (int i = 0; i < n_; ++i) length += magnitude(member(r)[i]);
       const Real factor = -data_.steepness * length;
       for (int i = 0; i < n_; ++i) member(r)[i] /= factor;
+      rows_[r] = kNoRow;
       inverse_.scale_row(r, factor);
       weights_[r] *= factor;
       ++*age_;
@@ -157,6 +174,7 @@ class HullSimplex {
     weights_[slot] = step;
     inverse_.exchange(slot, column_);
     copy<Real>(work_, n_, member(slot));
+    rows_[slot] = pricing_.row();
     idle = step > Tolerance::kNoise ? 0 : idle + 1;
     ++*age_;
     return true;
@@ -183,14 +201,17 @@ class HullSimplex {
   }
 
   const HullData<Real>& data_;
+  int* budget_;
   int n_;
 
   // These last from call to call.
   BasisInverse<Real> inverse_;
   Real* members_;
+  int* rows_;  ///< Of each member among the vertices, or kNoRow.
   int* age_;
 
   int* filled_;
+  int* spare_rows_;
   Real* spare_;
   VertexPricing<Real> pricing_;
   Real* ones_;
@@ -206,15 +227,16 @@ template <class Real>
 class HullOracle {
  public:
   using Data = HullData<Real>;
+  using Witness = HullWitness<Real>;
 
-  SETCBF_INLINE HullOracle(const Data& data, Arena<Real>& arena)
-      : data_(data), simplex_(data, arena) {}
+  SETCBF_INLINE HullOracle(const Data& data, Arena<Real>& arena, int* budget = nullptr)
+      : data_(data), simplex_(data, arena, budget) {}
 
   void reset() { simplex_.reset(); }
-  Real gauge(const Real* y) { return settle(y, -1); }
+  Real gauge(const Real* y, Real* z = nullptr) { return settle(y, -1, z); }
 
-  Side separate(const Real* y, Real level, Real* facet) {
-    const Side side = side_of(settle(y, larger(level, Real{0})), level);
+  Side separate(const Real* y, Real level, Real* facet, Real* z = nullptr) {
+    const Side side = side_of(settle(y, larger(level, Real{0}), z), level);
     const int n = data_.states;
     for (int i = 0; i < n && side == Side::outside; ++i) {
       facet[i] = dot(data_.to_round.data + i * padded(n), simplex_.facet(), n);
@@ -222,16 +244,19 @@ class HullOracle {
     return side;
   }
 
-  Side separate_core(const Real* y, Real level, Real* facet) {
-    const Side side = separate(y, level * data_.robust_level, facet);
+  Side separate_core(const Real* y, Real level, Real* facet, Real* z = nullptr) {
+    const Side side = separate(y, level * data_.robust_level, facet, z);
     for (int i = 0; i < data_.states && side == Side::outside; ++i) facet[i] /= data_.robust_level;
     return side;
   }
 
  private:
-  Real settle(const Real* y, Real level) {
+  Real settle(const Real* y, Real level, Real* z) {
     multiply(data_.to_round.data, data_.states, y, data_.states, simplex_.point());
-    return settle_gauge(simplex_, data_.states, level);
+    Real size = 0;
+    const Real gauge = settle_gauge(simplex_, data_.states, level, size);
+    if (z != nullptr) simplex_.write_weights(size, z);
+    return gauge;
   }
 
   const Data& data_;

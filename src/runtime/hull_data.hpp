@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/data.hpp"
+#include "runtime/witness.hpp"
 
 namespace setcbf::runtime {
 
@@ -18,6 +18,18 @@ struct HullData {
   Table<Real> vertices;  ///< One per row.
   Real steepness;        ///< More than the gauge of each signed unit vector.
 
+  // The certificate. Each sparse row holds weights on the vertices.
+  SparseRows<Real> axes;  ///< For the rows of [I; -I], with sums up to `steepness`.
+  int inputs;
+  Array<Real> vertex_inputs;  ///< One row per vertex. Empty without a proof, as is `next`.
+  SparseRows<Real> next;
+  DisturbanceBox<Real> box;
+
+  /// For the corners of the box, in groups of kGroupedEdges edges. Bit k of a corner's place in
+  /// its group tells whether it has the group's edge k.
+  SparseRows<Real> corners;
+  static constexpr int kGroupedEdges = 10;
+
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
     visit("robust_level", self.robust_level);
@@ -26,6 +38,12 @@ struct HullData {
     visit("to_round", self.to_round);
     visit("vertices", self.vertices);
     visit("steepness", self.steepness);
+    visit("axes", self.axes);
+    visit("inputs", self.inputs);
+    visit("vertex_inputs", self.vertex_inputs);
+    visit("next", self.next);
+    visit("box", self.box);
+    visit("corners", self.corners);
   }
 };
 

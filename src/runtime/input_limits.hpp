@@ -36,25 +36,41 @@ class InputLimits {
 
   SETCBF_INLINE Real scaled(int j, Real u) const { return (u - plant_.u_eq[j]) * plant_.u_gain[j]; }
   /// How far past its aim a row of the limits still counts as met.
-  SETCBF_INLINE Real leeway() const { return tuning_.guard / 2; }
+  SETCBF_INLINE Real leeway() const { return larger(tuning_.guard / 2, tuning_.input_tolerance); }
 
   SETCBF_INLINE Real low(int j) const { return low_[j]; }
   SETCBF_INLINE Real high(int j) const { return high_[j]; }
 
   SETCBF_INLINE Real clamp(int j, Real u) const { return larger(smaller(u, upper_[j]), lower_[j]); }
 
+  SETCBF_INLINE Real within_bounds(int j, Real v) const {
+    return larger(smaller(v, high_[j]), low_[j]);
+  }
+
+  /// Writes an input that meets the limits.
+  void rest(Real* v) const { copy<Real>(rest_, inputs(), v); }
+
+  /// Whether v meets the rows with room for rounding, and for `doubt` more. `clamp` keeps the
+  /// bounds.
+  SETCBF_INLINE bool admit(const Real* v, Real doubt) const {
+    const Real level = 1 - tuning_.guard / 4 - doubt;
+    return broken_row(plant_.input.rows, v, false, level) == kNoRow &&
+           (!plant_.rate_limited || broken_row(plant_.rate.rows, v, true, level) == kNoRow);
+  }
+
   /// In the user's units. Within the tolerance of a bound, the result is that bound exactly.
   SETCBF_INLINE Real unscaled(int j, Real v) const {
     Real u = plant_.u_eq[j] + v * plant_.u_scale[j];
-    u = v >= high_[j] - tuning_.tolerance ? upper_[j] : u;
-    return v <= low_[j] + tuning_.tolerance ? lower_[j] : u;
+    u = v >= high_[j] - tuning_.input_tolerance ? upper_[j] : u;
+    return v <= low_[j] + tuning_.input_tolerance ? lower_[j] : u;
   }
 
   /// Writes a limit that v breaks, if there is one.
   SETCBF_INLINE bool find(const Real* v, Row<Real>& row) const {
     int id = broken_bound(v);
-    if (id == kNoRow) id = broken_row(plant_.input.rows, v, false);
-    if (id == kNoRow && plant_.rate_limited) id = broken_row(plant_.rate.rows, v, true);
+    const Real level = 1 - tuning_.guard / 2;
+    if (id == kNoRow) id = broken_row(plant_.input.rows, v, false, level);
+    if (id == kNoRow && plant_.rate_limited) id = broken_row(plant_.rate.rows, v, true, level);
     if (id == kNoRow) return false;
     recall(id, row);
     return true;
@@ -88,7 +104,7 @@ class InputLimits {
       const Real share = room > 0 ? room / (dot<Real>(row.normal, v, inputs()) - at_rest) : 0;
       for (int j = 0; j < inputs(); ++j) v[j] = rest_[j] + share * (v[j] - rest_[j]);
     }
-    if (!all_finite<Real>(v, inputs()) || find(v, row)) copy<Real>(rest_, inputs(), v);
+    if (!all_finite<Real>(v, inputs()) || find(v, row)) rest(v);
   }
 
  private:
@@ -121,7 +137,7 @@ class InputLimits {
 
   SETCBF_INLINE int broken_bound(const Real* v) const {
     int worst = kNoRow;
-    Real most = tuning_.tolerance;
+    Real most = tuning_.input_tolerance;
     for (int j = 0; j < inputs(); ++j) {
       const Real excess = larger(v[j] - high_[j], low_[j] - v[j]);
       if (!(excess > most)) continue;
@@ -131,12 +147,13 @@ class InputLimits {
     return worst;
   }
 
-  SETCBF_INLINE int broken_row(const Table<Real>& table, const Real* v, bool on_change) const {
+  SETCBF_INLINE int broken_row(const Table<Real>& table, const Real* v, bool on_change,
+ Real level) const {
     if (table.rows == 0) return kNoRow;
     typename S::Leader leader;
     for (int i = 0; i < table.rows; i += S::kLanes) {
       const Real* at = table.columns.data + i;
-      auto sum = S::all(1 - tuning_.guard + leeway());
+      auto sum = S::all(level);
       if (on_change) sum = accumulate<M, Real>(sum, at, table.stride, rest_, inputs());
       leader.see(accumulate<M, Real>(-sum, at, table.stride, v, inputs()));
     }

@@ -52,6 +52,17 @@ typedef struct {
 
   int limit_count;
   const law_real* limits; /* On v, then under a rate limit on the last v, then the bound with the tolerance added. */
+  int check_count;
+  const law_real* checks; /* Likewise, for the rows that are no bounds, with room for rounding. */
+
+  /* As in CheckData (data.hpp). */
+  law_real safe_level;
+  const law_real* extent;
+  const law_real* gain;
+  law_real rounding;
+  law_real limit_rounding;
+  law_real search_tolerance;
+  int search_bound;
 
   law_real s;
   law_real shrink;

@@ -1,6 +1,7 @@
 /* One step of an explicit law: law_begin, then law_finish or law_without_state, then law_remember.
-   No input is returned as safe before it has been checked against every row. The includer defines
-   LAW_ABS for law_real. */
+   The law only proposes an input. law_passes checks it as it is returned, by tables that no file
+   holds, and law_fall_back replaces one that fails. The includer defines LAW_ABS for law_real, and
+   includes ellipsoid.h. */
 
 enum { LAW_PASSED, LAW_MODIFIED, LAW_BEST_EFFORT, LAW_BAD_REQUEST, LAW_BAD_STATE, LAW_SOLVER_LIMIT };
 
@@ -11,6 +12,7 @@ typedef struct {
   law_real input[LAW_MAX_INPUTS];  /* The answer, scaled. */
   law_real gauge;
   law_real stretch; /* The true state over y. */
+  law_real h;
 } law_work;
 
 LAW_INLINE int law_is_finite(law_real value) {
@@ -38,18 +40,27 @@ static law_real law_soft_excess(const law_data* law, const law_work* work, const
   return excess * work->query.soft_weight;
 }
 
-/* By how much v breaks one of the input and rate limits, or 0 when all hold to the tolerance. */
-static law_real law_limit_excess(const law_data* law, const law_work* work, const law_real* v) {
+/* The first row of a table of limits that v breaks once `doubt` is added, or null. */
+LAW_INLINE const law_real* law_broken_row(const law_data* law, const law_work* work, const law_real* rows, int count,
+                                          const law_real* v, law_real doubt, law_real* excess) {
   const law_real* last = work->query.point + LAW_STATES + 1;
   const int width = law->rate_limited ? 2 * LAW_INPUTS + 1 : LAW_INPUTS + 1;
   LAW_UNROLL
-  for (int i = 0; i < law->limit_count; ++i) {
-    const law_real* row = law->limits + i * width;
-    law_real use = law_dot(row, v, LAW_INPUTS);
+  for (int i = 0; i < count; ++i) {
+    const law_real* row = rows + i * width;
+    law_real use = law_add_products(doubt, row, v, LAW_INPUTS);
     if (law->rate_limited) use = law_add_products(use, row + LAW_INPUTS, last, LAW_INPUTS);
-    if (!(use <= row[width - 1])) return use - row[width - 1] + 2 * law->tolerance;
+    if (use <= row[width - 1]) continue;
+    *excess = use - row[width - 1];
+    return row;
   }
   return 0;
+}
+
+/* By how much v breaks one of the input and rate limits, or 0 when all hold to the tolerance. */
+static law_real law_limit_excess(const law_data* law, const law_work* work, const law_real* v) {
+  law_real excess = 0;
+  return law_broken_row(law, work, law->limits, law->limit_count, v, 0, &excess) ? excess + 2 * law->tolerance : 0;
 }
 
 /* Moves a state that would overflow along its ray, and returns the factor between the two. */
@@ -85,6 +96,7 @@ LAW_INLINE int law_begin(const law_data* law, const law_real* memory, const law_
   LAW_UNROLL
   for (int i = 0; i < LAW_STATES; ++i) work->drift[i] = law_dot(law->A + i * LAW_STATES, y, LAW_STATES);
   work->gauge = law_highest(&law->gauge, y, LAW_STATES);
+  work->h = 1 - work->gauge * work->stretch * law->inverse_shrink;
   return 1;
 }
 
@@ -275,6 +287,98 @@ LAW_INLINE law_real law_intervene(const law_data* law, law_work* work, law_real 
   return checked ? reached : (law_real)NAN;
 }
 
+/* The highest facet at the next state, with the disturbance's push, by a plain pass over all of
+   them. `facet`, unless null, gets its row. */
+LAW_INLINE law_real law_level(const law_data* law, const law_work* work, const law_real* v,
+                              const law_real** facet) {
+  law_real next[LAW_MAX_STATES] = {0};
+  law_real top = -(law_real)INFINITY;
+  law_next_state(law, work, v, next);
+  LAW_UNROLL
+  for (int k = 0; k < 2; ++k) {
+    const law_part* part = k == 0 ? &law->steered[law->robust] : &law->unsteered[law->robust];
+    const law_real* row = part->levels;
+    for (int i = 0; i < part->level_count; ++i, row += LAW_STATES + 1) {
+      const law_real value = law_add_products(row[LAW_STATES], row, next, LAW_STATES);
+      if (facet && value > top) *facet = row;
+      top = law_max(top, value);
+    }
+  }
+  return top;
+}
+
+/* The check of an input as it is returned, which becomes the answer. Outside the set only its
+   limits can be asked of it. */
+static int law_passes(const law_data* law, law_work* work, const law_real* u) {
+  law_real beyond = 0;
+  law_real doubt = 0;
+  LAW_UNROLL
+  for (int j = 0; j < LAW_INPUTS; ++j) {
+    work->input[j] = (u[j] - law->u_eq[j]) * law->u_gain[j];
+    const law_real excess = law_max(0, LAW_ABS(work->input[j]) - law->extent[j]);
+    beyond += excess;
+    doubt += excess * law->gain[j];
+  }
+  law_real excess = 0;
+  if (!law_is_finite(beyond) ||
+      law_broken_row(law, work, law->checks, law->check_count, work->input, beyond * law->limit_rounding, &excess))
+    return 0;
+  return work->gauge > 1 + law->margin / 2 ||
+         law_level(law, work, work->input, 0) + doubt * law->rounding <= law->safe_level;
+}
+
+/* Writes the input with the most slack, or one whose level is `enough`, and returns its level. */
+static law_real law_find_safe(const law_data* law, const law_work* work, law_real enough, law_real* best) {
+  law_real numbers[ELLIPSOID_NUMBERS(LAW_MAX_INPUTS)] = {0};
+  law_real normal[LAW_MAX_INPUTS] = {0};
+  for (int j = 0; j < LAW_INPUTS; ++j) {
+    normal[j] = -law->extent[j];
+    best[j] = law->rate_limited ? work->query.point[LAW_STATES + 1 + j] : 0;
+  }
+  ellipsoid_start(LAW_INPUTS, normal, law->extent, numbers);
+  law_real least = law_level(law, work, best, 0);
+  for (int k = 0; k < law->search_bound && least > enough; ++k) {
+    law_real depth = 0;
+    const law_real* row = law_broken_row(law, work, law->limits, law->limit_count, numbers, 0, &depth);
+    if (row) {
+      law_copy(row, LAW_INPUTS, normal);
+    } else {
+      const law_real level = law_level(law, work, numbers, &row);
+      if (!row) break;
+      if (level < least) law_copy(numbers, LAW_INPUTS, best);
+      least = law_min(level, least);
+      depth = level - least + law->search_tolerance;
+      for (int j = 0; j < LAW_INPUTS; ++j) {
+        normal[j] = 0;
+        for (int i = 0; i < LAW_STATES; ++i) normal[j] += row[i] * law->B[i * LAW_INPUTS + j];
+      }
+    }
+    if (!ellipsoid_cut(LAW_INPUTS, normal, depth, numbers)) break;
+  }
+  return least;
+}
+
+/* Replaces an input that failed its check: from a safe one towards it, as far as the chord of the
+   level allows, or else not at all. Makes h negative unless the new input passes. */
+static void law_fall_back(const law_data* law, const law_real* memory, law_work* work, law_real wanted, law_real* u) {
+  law_real safe[LAW_MAX_INPUTS] = {0};
+  const law_real least = law_find_safe(law, work, law_min(wanted, 1 - law->margin), safe);
+  for (int j = 0; j < LAW_INPUTS; ++j) {
+    work->input[j] = law_max(law_min(work->input[j], law->extent[j]), -law->extent[j]);
+  }
+  law_draw_in(law, work);
+  const law_real room = law_max(wanted - least, 0);
+  const law_real rise = law_level(law, work, work->input, 0) - least;
+  const law_real share = rise > room ? room / rise : 1;
+  for (int j = 0; j < LAW_INPUTS; ++j) work->input[j] = safe[j] + share * (work->input[j] - safe[j]);
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    law_give_input(law, memory, work, u);
+    if (law_passes(law, work, u)) return;
+    law_copy(safe, LAW_INPUTS, work->input);
+  }
+  work->h = law_min(work->h, -law->margin);
+}
+
 /* `fall` is s alpha(h) at the gauge that law_begin found. Returns the status. */
 LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law_real* u_des,
                           int good_s, law_real fall, law_work* work, law_real* u) {
@@ -298,6 +402,10 @@ LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law
   const law_real reached = safe ? wanted : law_intervene(law, work, wanted, limits, unsteered);
 
   const int changed = law_give_input(law, memory, work, u);
+  if (!law_passes(law, work, u)) {
+    law_fall_back(law, memory, work, wanted, u);
+    return LAW_SOLVER_LIMIT;
+  }
   if (!(reached <= allowed + law->margin / 2)) return reached > 0 ? LAW_BEST_EFFORT : LAW_SOLVER_LIMIT;
   if (!good_s || request == LAW_BAD_REQUEST) return LAW_BAD_REQUEST;
   return changed || request == LAW_MODIFIED ? LAW_MODIFIED : LAW_PASSED;
@@ -308,6 +416,7 @@ static int law_without_state(const law_data* law, const law_real* memory, law_wo
                              law_real* u) {
   law_query* query = &work->query;
   law_request_rest(law, work);
+  work->h = (law_real)NAN;
   for (int i = 0; i <= law->measured; ++i) query->point[LAW_INPUTS + i] = 0;
   law_copy(query->point, LAW_INPUTS, query->answer);
   query->soft_weight = query->dual_weight = 1;

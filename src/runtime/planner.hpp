@@ -26,8 +26,9 @@ class Planner {
   static constexpr int kRefactorAfter = kSingle ? 128 : 1024;
 
   /// A view of the arena, which keeps the active constraints from call to call.
-  Planner(const Horizon<Real>& problem, Arena<Real>& arena)
+  Planner(const Horizon<Real>& problem, Arena<Real>& arena, int* budget = nullptr)
       : problem_(problem),
+        budget_(budget),
         memory_(arena.ints(kMemorySize)),
         active_(arena.ints(slots())),
         qr_{arena.reals(slots() * unknowns()), arena.reals(Qr::triangle(slots())), unknowns(), 0,
@@ -53,21 +54,25 @@ class Planner {
   };
 
   /// Also writes a facet with facet . z <= 1 on the set and facet . y = gauge; 0 unless converged.
-  /// Precondition: y is finite.
-  Answer gauge(const Real* y, Real* facet) {
+  /// `corrections`, unless null, gets the last plan. Precondition: y is finite.
+  Answer gauge(const Real* y, Real* facet, Real* corrections = nullptr) {
     fill<Real>(facet, problem_.states, 0);
+    if (corrections != nullptr) fill<Real>(corrections, unknowns() - 1, 0);
     const Real size = largest_magnitude(y, problem_.states);
     if (size == 0) return {0, true, 0};
     for (int i = 0; i < problem_.states; ++i) path_[i] = y[i] / size;
 
     iterations_ = 0;
+    cut_off_ = false;
     qr_.count = memory_[kActive];
     qr_.length = memory_[kLength];
     resume();
     Answer answer = improve();
     if (answer.converged) write_facet(facet);
     answer.gauge *= size;
-    if (!answer.converged) qr_.count = qr_.length = memory_[kUpdates] = 0;
+    for (int i = 0; corrections != nullptr && i < planned() * problem_.inputs; ++i)
+      corrections[i] = size * plan_[1 + i];
+    if (!answer.converged && !cut_off_) qr_.count = qr_.length = memory_[kUpdates] = 0;
     memory_[kActive] = qr_.count;
     memory_[kLength] = qr_.length;
     return answer;
@@ -234,7 +239,8 @@ class Planner {
         refined = false;
         if (tolerance > kLoosest) break;
       } else {
-        if (!enforce(worst.constraint, excess)) break;
+        cut_off_ = !spend(budget_);
+        if (cut_off_ || !enforce(worst.constraint, excess)) break;
         compose_plan();
         refined = false;
       }
@@ -256,6 +262,7 @@ class Planner {
   }
 
   Horizon<Real> problem_;
+  int* budget_;
   int* memory_;
   int* active_;
   Qr qr_;
@@ -267,6 +274,7 @@ class Planner {
   Real* scratch_;
   Real* path_;
   int iterations_ = 0;
+  bool cut_off_ = false;  ///< By the budget, so the active constraints are worth keeping.
 };
 
 }  // namespace SETCBF_ISA

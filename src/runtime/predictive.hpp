@@ -2,8 +2,8 @@
 #pragma once
 
 #include "runtime/oracle.hpp"
+#include "runtime/plan_witness.hpp"
 #include "runtime/planner.hpp"
-#include "runtime/predictive_data.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -12,43 +12,36 @@ template <class Real>
 class PredictiveOracle {
  public:
   using Data = PredictiveData<Real>;
+  using Witness = PlanWitness<Real>;
 
-  PredictiveOracle(const Data& data, Arena<Real>& arena)
+  PredictiveOracle(const Data& data, Arena<Real>& arena, int* budget = nullptr)
       : states_(data.plans.states),
         has_core_(data.core_weights.size > 0),
         facet_(arena.reals(states_)),
-        set_(data.plans, arena),
-        core_(core_of(data), arena) {}
+        set_(data.plans, arena, budget),
+        core_(data.core(), arena, budget) {}
 
   void reset() {
     set_.reset();
     core_.reset();
   }
 
-  Real gauge(const Real* y) {
-    const auto answer = set_.gauge(y, facet_);
+  Real gauge(const Real* y, Real* z = nullptr) {
+    const auto answer = set_.gauge(y, facet_, z);
     return answer.converged ? answer.gauge : not_a_number<Real>();
   }
 
-  Side separate(const Real* y, Real level, Real* facet) { return side(set_, y, level, facet); }
+  Side separate(const Real* y, Real level, Real* facet, Real* z = nullptr) {
+    return side(set_, y, level, facet, z);
+  }
 
-  Side separate_core(const Real* y, Real level, Real* facet) {
-    return side(has_core_ ? core_ : set_, y, level, facet);
+  Side separate_core(const Real* y, Real level, Real* facet, Real* z = nullptr) {
+    return side(has_core_ ? core_ : set_, y, level, facet, z);
   }
 
  private:
-  /// Without a core, a problem that takes next to no memory.
-  static Horizon<Real> core_of(const Data& data) {
-    Horizon<Real> core = data.plans;
-    core.weights = data.core_weights;
-    core.terminal_weights = data.core_terminal_weights;
-    core.exit_weight = data.core_exit_weight;
-    if (data.core_weights.size == 0) core.stages = core.capacity = 0;
-    return core;
-  }
-
-  Side side(Planner<Real>& planner, const Real* y, Real level, Real* facet) const {
-    const auto answer = planner.gauge(y, facet);
+  Side side(Planner<Real>& planner, const Real* y, Real level, Real* facet, Real* z) const {
+    const auto answer = planner.gauge(y, facet, z);
     if (answer.gauge <= level) return Side::inside;
     const Real height = dot<Real>(facet, y, states_);
     if (height > level) return Side::outside;

@@ -3,8 +3,7 @@
 // whenever rows conflict.
 #pragma once
 
-#include "runtime/halfspaces.hpp"
-#include "runtime/input_limits.hpp"
+#include "runtime/facets.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -17,7 +16,7 @@ SETCBF_INLINE bool recall_facet(const Set& /*set*/, int /*id*/, const Levels<Rea
 }
 
 template <class Real, int M>
-SETCBF_INLINE bool recall_facet(const Halfspaces<Real, M>& set, int id, const Levels<Real>& levels,
+SETCBF_INLINE bool recall_facet(const Facets<Real, M>& set, int id, const Levels<Real>& levels,
                                 Row<Real>& row) {
   set.recall(id, levels, row);
   row.aim = levels.of(row.tier);
@@ -25,12 +24,12 @@ SETCBF_INLINE bool recall_facet(const Halfspaces<Real, M>& set, int id, const Le
 }
 
 /// Readies a set for the general solver, once the shortcut has given up.
-template <class Set, class Real>
-SETCBF_INLINE void complete(Set& /*set*/, const Real* /*drift*/) {}
+template <class Set>
+SETCBF_INLINE void complete(Set& /*set*/) {}
 
 template <class Real>
-SETCBF_INLINE void complete(Halfspaces<Real, 1>& set, const Real* drift) {
-  set.complete(drift);
+SETCBF_INLINE void complete(Facets<Real, 1>& set) {
+  set.complete();
 }
 
 /// Writes the row that had this id in an earlier step. True when v breaks it now.
@@ -44,12 +43,12 @@ SETCBF_INLINE bool recall_if_broken(const InputLimits<Real, M>& limits, const Se
   } else if (!recall_facet(set, id, levels, row)) {
     return false;
   }
-  const Real allowed = larger(tolerance, id >= 0 ? limits.leeway() : 0);
+  const Real allowed = id >= 0 ? limits.leeway() : tolerance;
   return row.constant + dot<Real>(row.normal, v, limits.inputs()) > row.aim + allowed;
 }
 
 template <class Real, int M, class Set>
-SETCBF_INLINE bool shortcut(const InputLimits<Real, M>& /*limits*/, const Set& /*set*/,
+SETCBF_INLINE bool shortcut(const InputLimits<Real, M>& /*limits*/, Set& /*set*/,
                             const TuningData<Real>& /*tuning*/, const Real* /*request*/,
                             const Levels<Real>& /*levels*/, Real /*tolerance*/, int* /*active*/,
                             Real* /*v*/) {
@@ -58,7 +57,7 @@ SETCBF_INLINE bool shortcut(const InputLimits<Real, M>& /*limits*/, const Set& /
 
 /// One input: the admissible ones are an interval.
 template <class Real>
-SETCBF_INLINE bool shortcut(const InputLimits<Real, 1>& limits, const Halfspaces<Real, 1>& set,
+SETCBF_INLINE bool shortcut(const InputLimits<Real, 1>& limits, Facets<Real, 1>& set,
                             const TuningData<Real>& /*tuning*/, const Real* request,
                             const Levels<Real>& levels, Real tolerance, int* /*active*/, Real* v) {
   Real low = limits.low(0);
@@ -147,7 +146,7 @@ class PlanarProjection {
 
 /// Two inputs: the dual active-set method, with every case written out.
 template <class Real>
-SETCBF_INLINE bool shortcut(const InputLimits<Real, 2>& limits, const Halfspaces<Real, 2>& set,
+SETCBF_INLINE bool shortcut(const InputLimits<Real, 2>& limits, Facets<Real, 2>& set,
                             const TuningData<Real>& tuning, const Real* request,
                             const Levels<Real>& levels, Real tolerance, int* active, Real* v) {
   constexpr int kMostRows = 12;

@@ -18,16 +18,17 @@ class Solver {
       : tuning_(data.tuning),
         inputs_(data.plant.inputs),
         projection_(data.tuning, arena),
-        concessions_(data.tuning, arena),
-        best_(arena, data.tuning.variables) {}
+        concessions_(data.tuning, arena) {}
 
+  /// Since `begin`. The solves of one step share the bound on them.
   int iterations() const { return iterations_; }
+  void begin() { iterations_ = 0; }
 
   /// The least level that the next gauge could be held to, or the wanted one.
   Real level_reached() const { return concessions_.ceilings().barrier; }
 
   /// Writes the variables nearest to `request`. False when the solve ended early: they are then
-  /// the best that were seen within the limits. `active` holds the ids of the last solve's active
+  /// its last point, which may break any row. `active` holds the ids of the last solve's active
   /// rows, one for each variable; they are tried first, and replaced.
   template <class Set>
   SETCBF_APART bool solve(const InputLimits<Real, M>& limits, Set& set, const Real* request,
@@ -37,10 +38,8 @@ class Solver {
     projection_.restart();
     concessions_.start(wanted);
 
-    best_value_ = infinity<Real>();
-    iterations_ = 0;
     warm_start(limits, set, tolerance, active);
-    for (; iterations_ < tuning_.iteration_bound; ++iterations_) {
+    for (;; ++iterations_) {
       const Real* point = projection_.point();
       if (!all_finite(point, variables())) break;
       Row<Real> row{projection_.next_normal(), 0, 0, kHard};
@@ -52,12 +51,12 @@ class Solver {
           active[k] = k < projection_.active() ? projection_.row(k).id : kNoRow;
         return true;
       }
-      if (side == Side::unknown) break;
+      if (side == Side::unknown || iterations_ >= tuning_.iteration_bound || !set.spend()) break;
       if (projection_.add(row, iterations_)) continue;
       if (!concessions_.resolve(projection_)) break;
       projection_.restart();
     }
-    settle_for_best(limits, set, solution);
+    copy(projection_.point(), variables(), solution);
     return false;
   }
 
@@ -73,6 +72,7 @@ class Solver {
       if (!recall_if_broken(limits, set, active[k], concessions_.aims(), projection_.point(),
                             tolerance, row))
         continue;
+      if (!set.spend()) return;
       if (variables() > inputs()) row.normal[inputs()] = 0;
       ++iterations_;
       if (projection_.add(row, iterations_)) continue;
@@ -81,27 +81,13 @@ class Solver {
     }
   }
 
-  /// The last point, pulled inside the limits, unless an earlier one was better.
-  template <class Set>
-  SETCBF_APART void settle_for_best(const InputLimits<Real, M>& limits, Set& set, Real* solution) {
-    copy(projection_.point(), variables(), solution);
-    Row<Real> row{projection_.next_normal(), 0, 0, kHard};
-    limits.pull_inside(solution, row.normal);
-    if (!is_finite(best_value_)) return;
-    const Real level = larger(best_value_, concessions_.ceilings().barrier);
-    if (set.find(solution, {level, infinity<Real>()}, row) != Side::inside)
-      copy<Real>(best_, variables(), solution);
-  }
-
   template <class Set>
   SETCBF_INLINE Side find_soft(Set& set, Real tolerance, Row<Real>& row) {
     const Real* point = projection_.point();
     const bool holding = concessions_.holding();
     if (holding && concessions_.find(point, tolerance, row)) return Side::outside;
     Side side = find_above(set, concessions_.ceilings(), tolerance, row);
-    if (side == Side::outside) {
-      remember_if_best(row);
-    } else if (side == Side::inside && holding) {
+    if (side == Side::inside && holding) {
       side = find_above(set, concessions_.aims(), tolerance, row);
       if (side == Side::unknown || (side == Side::outside && concessions_.holds(row)))
         side = Side::inside;
@@ -130,20 +116,11 @@ class Solver {
     return side;
   }
 
-  SETCBF_INLINE void remember_if_best(const Row<Real>& row) {
-    const Real value = row.constant + dot<Real>(row.normal, projection_.point(), inputs());
-    if (!(value < best_value_)) return;
-    best_value_ = value;
-    copy<Real>(projection_.point(), variables(), best_);
-  }
-
   const TuningData<Real>& tuning_;
   int inputs_;
   int iterations_ = 0;
   Projection<Real, V> projection_;
   Concessions<Real, V> concessions_;
-  Scratch<Real, V> best_;
-  Real best_value_ = 0;
 };
 
 }  // namespace SETCBF_ISA

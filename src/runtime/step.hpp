@@ -1,3 +1,18 @@
+// One step: solve for the nearest input, check that input as it is returned, and where the check
+// fails fall back on one that the certificate guarantees (docs/guarantees.md). The solver decides
+// how good an answer is, never whether it is safe.
+//
+// A step's set (Facets or Cuts) has these members. v is a scaled input.
+//
+//     Real begin<N>(y, drift, wanted)   an upper bound on the gauge of y; infinite if not wanted
+//     bool exact()                      whether that bound is the gauge
+//     Side find(v, levels, row)         for the solver: a row that v breaks
+//     bool spend()                      takes one of the solver's iterations from the budget
+//     bool admits(v, levels)            the check: whether plain arithmetic shows the levels at v
+//     Levels find_safe(limits, wanted, v)   writes the safe input, and returns its levels
+//     void advance(v, target, levels)   moves v towards the target while the levels hold
+//     void restore()                    takes those moves back
+//     void commit()                     keeps what the next step needs to find its safe input
 #pragma once
 
 #include "runtime/barrier.hpp"
@@ -6,7 +21,13 @@
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
-/// A safety filter over a `Set` (Halfspaces or Cuts). It is a view of the caller's workspace, and
+/// Leaves the solver's answer as it is.
+struct Untouched {
+  template <class Real>
+  SETCBF_INLINE void operator()(Real* /*v*/) const {}
+};
+
+/// A safety filter over a `Set`. It is a view of the caller's workspace, and
 /// may be built anew for each call. `N`, `M` and `V` are the numbers of states, inputs and
 /// variables, where they are known at compile time.
 template <class Real, class Set, int N = 0, int M = 0, int V = M>
@@ -17,6 +38,7 @@ class Step {
   SETCBF_INLINE Step(const FilterData<Real>& data, const SetData& set, Arena<Real>& arena)
       : plant_(data.plant),
         tuning_(data.tuning),
+        check_(data.check),
         memory_(arena.reals(plant_.states - plant_.measured)),
         prediction_(arena.reals(1)),
         active_(arena.ints(tuning_.variables)),
@@ -25,6 +47,7 @@ class Step {
         wanted_(arena, plant_.inputs),
         request_(arena, plant_.inputs),
         solution_(arena, tuning_.variables),
+        spare_(arena.reals(3 * plant_.inputs)),
         set_(data, set, arena),
         limits_(data, arena),
         solver_(data, arena) {}
@@ -41,7 +64,7 @@ class Step {
   Real* memory() { return memory_; }
   void forget_prediction() { *prediction_ = -1; }
 
-  /// Of the last step that the general solver took.
+  /// Of the solver in the last step.
   int iterations() const { return solver_.iterations(); }
 
   /// The scaled, undisturbed state after the last step of this view.
@@ -61,40 +84,60 @@ class Step {
     return stretch * set_.gauge(y_);
   }
 
-  /// One cycle, in the user's units. Returns a Code. `u` may be `u_des`.
-  template <class Alpha>
+  /// One cycle, in the user's units. Returns a Code. `u` may be `u_des`. Tests spoil the solver's
+  /// answer through `tamper`.
+  template <class Alpha, class Tamper = Untouched>
   SETCBF_INLINE int operator()(const Real* x, const Real* u_des, Real s, const Alpha& alpha,
-                               Real* u, Real* h) {
+                               Real* u, Real* h, Tamper tamper = {}) {
+    solver_.begin();
     if (plant_.rate_limited) limits_.follow(memory_ + remembered() - inputs());
     if (!take_state(x)) return without_state(u, h);
     const bool good_s = s > 0 && s <= 1;
     const bool good_request = take_request(u_des);
 
     const bool reuse = tuning_.reuse_gauge && *prediction_ >= 0;
-    Real gauge = set_.template begin<N>(y_, drift_, !reuse);
-    if (reuse) gauge = *prediction_;
-    const Real barrier = barrier_at(tuning_, gauge);
+    const Real measured = set_.template begin<N>(y_, drift_, !reuse);
+    const Real gauge = reuse ? *prediction_ : measured;
     *h = barrier_at(tuning_, gauge * stretch_);
-    const bool known = gauge >= 0;
-    const Real allowed =
-        known ? allowed_gauge(tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier))
-              : tuning_.shrink;
+    const Real allowed = allowed_gauge(
+        tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge)));
+    const bool inside = !(smaller(measured, gauge) > 1 + tuning_.margin / 2);
+    const Goal goal{{with_margin(tuning_, allowed),
+                     tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
+                    inside ? check_.safe_level : infinity<Real>(),
+                    larger(gauge, Real{1})};
 
-    int code = project(allowed, larger(gauge, Real{1}));
-    const bool changed = give_input(u);
-    if (!known) code = kSolverLimit;
-    if (tuning_.reuse_gauge)
-      *prediction_ = code == kSolverLimit ? -1 : larger(solution_[inputs()], Real{0});
-    if (code != kPassed) return code;
+    Real reached = project(goal.wanted, goal.size);
+    tamper(static_cast<Real*>(solution_));
+    bool changed = round_input(u);
+    if (!passes(reached, goal)) {
+      reached = recover(goal, reached, u, h);
+      changed = true;
+    }
+    set_.commit();
+    remember(u);
+
+    const bool solved = reached < infinity<Real>() && set_.exact();
+    if (tuning_.reuse_gauge) *prediction_ = solved ? larger(solution_[inputs()], Real{0}) : -1;
+    if (!solved) return kSolverLimit;
+    if (reached > allowed + tuning_.margin / 2) return kBestEffort;
     return !(good_s && good_request) ? kBadRequest : changed ? kModified : kPassed;
   }
 
  private:
+  /// What the next state is to meet.
+  struct Goal {
+    Levels<Real> wanted;
+    Real safe;  ///< No input may go beyond this. Infinite outside the set.
+    Real size;  ///< Rounding grows with the state by this factor.
+  };
+
   /// Stands in for the set when there is no state.
   struct NoRows {
     static Side find(const Real* /*v*/, const Levels<Real>& /*levels*/, Row<Real>& /*row*/) {
       return Side::inside;
     }
+    static bool spend() { return true; }
   };
 
   SETCBF_INLINE int states() const { return extent<N>(plant_.states); }
@@ -165,24 +208,28 @@ class Step {
     fill<Real>(request_, inputs(), 0);
   }
 
-  /// Leaves the answer in `solution_`. Returns kPassed, kBestEffort or kSolverLimit.
-  SETCBF_INLINE int project(Real allowed, Real size) {
-    const Levels<Real> wanted{with_margin(tuning_, allowed),
-                              tuning_.robust ? 1 - tuning_.margin : infinity<Real>()};
-    const Real tolerance = tuning_.tolerance * size;
+  /// Leaves the answer in `solution_`, and returns the least barrier level that it found could be
+  /// met, or the wanted one. Infinite when the solve ends early.
+  SETCBF_INLINE Real project(const Levels<Real>& wanted, Real size) {
     if constexpr (V == M) {
-      if (shortcut(limits_, set_, tuning_, static_cast<const Real*>(request_), wanted, tolerance,
-                   active_, static_cast<Real*>(solution_)))
-        return kPassed;
+      if (shortcut(limits_, set_, tuning_, static_cast<const Real*>(request_), wanted,
+                   tuning_.tolerance * size, active_, static_cast<Real*>(solution_)))
+        return wanted.barrier;
     }
-    if constexpr (M == 1) complete(set_, static_cast<const Real*>(drift_));
-    if (!solver_.solve(limits_, set_, request_, wanted, tolerance, active_, solution_))
-      return kSolverLimit;
-    return solver_.level_reached() > allowed + tuning_.margin / 2 ? kBestEffort : kPassed;
+    return solve(wanted, size);
   }
 
-  /// Writes the solution in the user's units and remembers it. True unless it is the request.
-  SETCBF_INLINE bool give_input(Real* u) {
+  SETCBF_INLINE Real solve(const Levels<Real>& wanted, Real size) {
+    complete(set_);
+    return solver_.solve(limits_, set_, request_, wanted, tuning_.tolerance * size, active_,
+                         solution_)
+               ? solver_.level_reached()
+               : infinity<Real>();
+  }
+
+  /// Writes the solution in the user's units, and makes the solution that input. True unless it is
+  /// the request.
+  SETCBF_INLINE bool round_input(Real* u) {
     bool changed = shortened_;
     shortened_ = false;
     for (int j = 0; j < inputs(); ++j) {
@@ -190,12 +237,87 @@ class Step {
       const Real input = limits_.clamp(j, kept ? wanted_[j] : limits_.unscaled(j, solution_[j]));
       changed |= input != wanted_[j];
       u[j] = input == wanted_[j] ? wanted_[j] : input;
-    }
-    if (remembered() > 0) {
-      copy<Real>(memory_ + inputs(), remembered() - inputs(), memory_);
-      copy<Real>(u, inputs(), memory_ + remembered() - inputs());
+      solution_[j] = limits_.scaled(j, input);
     }
     return changed;
+  }
+
+  SETCBF_INLINE void remember(const Real* u) {
+    if (remembered() == 0) return;
+    copy<Real>(memory_ + inputs(), remembered() - inputs(), memory_);
+    copy<Real>(u, inputs(), memory_ + remembered() - inputs());
+  }
+
+  /// What rounding can add to the next gauge, beyond what the margin covers, where large inputs
+  /// cancel. `beyond` becomes the distance of the solution from the extent.
+  SETCBF_INLINE Real doubt(Real& beyond) const {
+    Real sum = 0;
+    for (int j = 0; j < inputs(); ++j) {
+      const Real excess = larger(Real{0}, magnitude(solution_[j]) - check_.extent[j]);
+      beyond += excess;
+      sum += excess * check_.gain[j];
+    }
+    return sum * check_.rounding;
+  }
+
+  /// The check of the solution: the limits, the barrier at the level that the solver reports, and
+  /// the safe level.
+  SETCBF_INLINE bool passes(Real reached, const Goal& goal) {
+    if (!(reached < infinity<Real>())) return false;
+    return meets(reached + tuning_.margin / 2 * larger(reached, goal.size), goal.safe);
+  }
+
+  SETCBF_INLINE bool meets(Real barrier, Real safe) {
+    Real beyond = 0;
+    const Real less = doubt(beyond);
+    const Levels<Real> levels{smaller(barrier, safe) - less,
+                              tuning_.robust ? safe - less : infinity<Real>()};
+    return limits_.admit(solution_, beyond * check_.limit_rounding) &&
+           set_.admits(solution_, levels);
+  }
+
+  /// Replaces an input that failed its check. Returns as `project`, and makes h negative unless
+  /// the new input passes.
+  SETCBF_APART Real recover(const Goal goal, Real reached, Real* u, Real* h) {
+    Real beyond = 0;
+    const Real less = 2 * doubt(beyond);
+    if (reached < infinity<Real>() && less > 0 && less < goal.wanted.barrier / 8) {
+      reached = solve(goal.wanted.plus(-less), goal.size);
+      round_input(u);
+      if (passes(reached, goal)) return reached;
+    }
+    if (!fall_back(goal, u)) *h = smaller(*h, -tuning_.margin);
+    return infinity<Real>();
+  }
+
+  /// From the safe input towards the solver's, and on towards the request. Safe inputs are a
+  /// convex set, so each move keeps what the last one had.
+  bool fall_back(const Goal& goal, Real* u) {
+    Real* safe = spare_;
+    Real* target = safe + inputs();
+    copy<Real>(solution_, inputs(), target);
+    const Levels<Real> least = set_.find_safe(limits_, goal.wanted, safe);
+    const Levels<Real> most{smaller(larger(least.barrier, goal.wanted.barrier), goal.safe),
+                            larger(least.robust, goal.wanted.robust)};
+    copy<Real>(safe, inputs(), solution_);
+    for (int move = 0; move < 2; ++move) {
+      bool same = move > 0;
+      for (int j = 0; j < inputs(); ++j) {
+        const Real end = move == 0 ? target[j] : request_[j];
+        const Real near = larger(smaller(end, check_.extent[j]), -check_.extent[j]);
+        same = same && target[j] == limits_.within_bounds(j, near);
+        target[j] = limits_.within_bounds(j, near);
+      }
+      if (same) break;
+      limits_.pull_inside(target, target + inputs());
+      set_.advance(solution_, target, most);
+    }
+    round_input(u);
+    if (meets(infinity<Real>(), goal.safe)) return true;
+    copy<Real>(safe, inputs(), solution_);
+    set_.restore();
+    round_input(u);
+    return meets(infinity<Real>(), goal.safe);
   }
 
   SETCBF_APART int without_state(Real* u, Real* h) {
@@ -204,8 +326,10 @@ class Step {
     if (plant_.rate_limited) {
       NoRows none;
       solver_.solve(limits_, none, request_, {1, 1}, tuning_.tolerance, active_, solution_);
+      limits_.pull_inside(solution_, spare_);
     }
-    give_input(u);
+    round_input(u);
+    remember(u);
     forget_prediction();
     *h = not_a_number<Real>();
     return kBadState;
@@ -213,6 +337,7 @@ class Step {
 
   const PlantData<Real>& plant_;
   const TuningData<Real>& tuning_;
+  const CheckData<Real>& check_;
   Real* memory_;
   Real* prediction_;  ///< The last step's next gauge, or -1.
   int* active_;       ///< The ids of the rows that bound the last answer.
@@ -223,6 +348,7 @@ class Step {
   Scratch<Real, M> wanted_;   ///< The request in the user's units.
   Scratch<Real, M> request_;  ///< Scaled.
   Scratch<Real, V> solution_;
+  Real* spare_;  ///< Three inputs, for the fallback.
   Set set_;
   InputLimits<Real, M> limits_;
   Solver<Real, M, V> solver_;

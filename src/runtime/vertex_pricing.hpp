@@ -18,9 +18,16 @@ class VertexPricing {
         listed_(vertices_.rows > 200 ? padded(smaller((vertices_.rows + chunk_ - 1) / chunk_, 256))
                                      : 0),
         favourites_(arena.reals(listed_ * n_)),
+        favourite_rows_(arena.ints(listed_)),
         heights_(arena.reals(kLongChunk)) {}
 
-  void reset() { fill<Real>(favourites_, listed_ * n_, 0); }
+  void reset() {
+    fill<Real>(favourites_, listed_ * n_, 0);
+    fill(favourite_rows_, listed_, 0);
+  }
+
+  /// The row of the vertex that was written last.
+  int row() const { return row_; }
 
   /// Writes the vertex, and returns its height along the normal. None is written for a height of 0.
   SETCBF_INLINE Real furthest(const Real* normal, Real* vertex) {
@@ -30,7 +37,10 @@ class VertexPricing {
 
   /// The same among the short list.
   SETCBF_INLINE Real furthest_favourite(const Real* normal, Real* vertex) {
-    return scan<false>({listed_, listed_, {favourites_, listed_ * n_}}, kLongChunk, normal, vertex);
+    const Real height =
+        scan<false>({listed_, listed_, {favourites_, listed_ * n_}}, kLongChunk, normal, vertex);
+    if (height > 0) row_ = favourite_rows_[row_];
+    return height;
   }
 
  private:
@@ -70,11 +80,13 @@ class VertexPricing {
       const int best = first + position_of<Real>(top, heights_, count);
       furthest = top > height ? best : furthest;
       height = larger(top, height);
+      if (promising) favourite_rows_[place] = best;
       for (int j = 0; j < n_ && promising; ++j) {
         favourites_[j * listed_ + place] = table.columns[j * table.stride + best];
       }
     }
     if (height > 0) gather<0>(table.columns.data + furthest, table.stride, n_, vertex);
+    row_ = furthest;
     return height;
   }
 
@@ -83,7 +95,9 @@ class VertexPricing {
   int chunk_;
   int listed_;
   Real* favourites_;  ///< Laid out like the vertices.
+  int* favourite_rows_;
   Real* heights_;
+  int row_ = 0;
 };
 
 }  // namespace SETCBF_ISA

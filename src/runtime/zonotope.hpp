@@ -1,7 +1,7 @@
 #pragma once
 
-#include "runtime/zonotope_data.hpp"
 #include "runtime/zonotope_simplex.hpp"
+#include "runtime/zonotope_witness.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -12,9 +12,11 @@ template <class Real>
 class ZonotopeOracle {
  public:
   using Data = ZonotopeData<Real>;
+  using Witness = ZonotopeWitness<Real>;
 
-  SETCBF_INLINE ZonotopeOracle(const Data& data, Arena<Real>& arena)
-      : data_(data), part_(arena.reals(data.states.size)), set_arena_(arena) {
+  SETCBF_INLINE ZonotopeOracle(const Data& data, Arena<Real>& arena, int* budget = nullptr)
+      : data_(data), budget_(budget), part_(arena.reals(data.states.size)),
+        shares_(arena.reals(data.set.ahead.size)), set_arena_(arena) {
     each_factor(data.set, arena, [](ZonotopeSimplex<Real>&, const Place&) {});
     core_arena_ = arena;
     each_factor(data.core, arena, [](ZonotopeSimplex<Real>&, const Place&) {});
@@ -27,14 +29,14 @@ class ZonotopeOracle {
     each_factor(data_.core, arena, forget);
   }
 
-  Real gauge(const Real* y) { return largest_gauge(data_.set, set_arena_, y, -1, nullptr); }
+  Real gauge(const Real* y, Real* z = nullptr) { return largest_gauge(false, y, -1, nullptr, z); }
 
-  Side separate(const Real* y, Real level, Real* facet) {
-    return side_of(largest_gauge(data_.set, set_arena_, y, larger(level, Real{0}), facet), level);
+  Side separate(const Real* y, Real level, Real* facet, Real* z = nullptr) {
+    return side_of(largest_gauge(false, y, larger(level, Real{0}), facet, z), level);
   }
 
-  Side separate_core(const Real* y, Real level, Real* facet) {
-    return side_of(largest_gauge(data_.core, core_arena_, y, larger(level, Real{0}), facet), level);
+  Side separate_core(const Real* y, Real level, Real* facet, Real* z = nullptr) {
+    return side_of(largest_gauge(true, y, larger(level, Real{0}), facet, z), level);
   }
 
  private:
@@ -42,21 +44,23 @@ class ZonotopeOracle {
     int size;
     const int* states;
     const Real* to_round;
+    Real* shares;
   };
 
   template <class Visit>
   SETCBF_INLINE void each_factor(const SegmentEnds<Real>& ends, Arena<Real>& arena, Visit visit) {
-    Place place{0, data_.states.data, data_.to_round.data};
+    Place place{0, data_.states.data, data_.to_round.data, shares_};
     SegmentTable<Real> table{0, 0, 0, data_.directions.data, ends.behind.data, ends.ahead.data, 0};
     for (int f = 0; f < ends.steepness.size; ++f) {
       place.size = table.states = data_.sizes[3 * f];
       table.count = data_.sizes[3 * f + 1];
       table.pivot_bound = data_.sizes[3 * f + 2];
       table.steepness = ends.steepness[f];
-      ZonotopeSimplex<Real> simplex(table, arena);
+      ZonotopeSimplex<Real> simplex(table, arena, budget_);
       visit(simplex, place);
       place.states += place.size;
       place.to_round += place.size * padded(place.size);
+      place.shares += padded(table.count);
       table.directions += place.size * padded(table.count);
       table.behind += padded(table.count);
       table.ahead += padded(table.count);
@@ -64,13 +68,15 @@ class ZonotopeOracle {
   }
 
   /// As settle_gauge. Each factor need only be compared with the largest gauge before it.
-  Real largest_gauge(const SegmentEnds<Real>& ends, Arena<Real> arena, const Real* y, Real level,
-                     Real* facet) {
+  Real largest_gauge(bool core, const Real* y, Real level, Real* facet, Real* z) {
     Real largest = 0;
-    each_factor(ends, arena, [&](ZonotopeSimplex<Real>& simplex, const Place& place) {
+    Arena<Real> arena = core ? core_arena_ : set_arena_;
+    each_factor(core ? data_.core : data_.set, arena, [&](ZonotopeSimplex<Real>& simplex, const Place& place) {
       for (int i = 0; i < place.size; ++i) part_[i] = y[place.states[i]];
       multiply<Real>(place.to_round, place.size, part_, place.size, simplex.point());
-      const Real gauge = settle_gauge(simplex, place.size, level);
+      Real size = 0;
+      const Real gauge = settle_gauge(simplex, place.size, level, size);
+      if (z != nullptr) simplex.write_shares(size, place.shares);
       if (gauge > largest || !(gauge >= 0)) largest = gauge;
       if (facet == nullptr || !(gauge > level)) return;
       level = gauge;
@@ -80,11 +86,24 @@ class ZonotopeOracle {
             dot(place.to_round + i * padded(place.size), simplex.facet(), place.size);
       }
     });
+    if (z != nullptr) write_coefficients(core ? data_.certificate.core : data_.certificate.set, z);
     return largest;
   }
 
+  /// Parallel generators are one direction of a factor, and each takes that direction's share.
+  void write_coefficients(const GeneratorEnds<Real>& ends, Real* z) const {
+    const Array<int>& places = data_.certificate.places;
+    for (int j = 0; j < places.size; ++j) {
+      const int place = places[j];
+      const Real share = place > 0 ? shares_[place - 1] : place < 0 ? -shares_[-place - 1] : 0;
+      z[j] = share * (share < 0 ? ends.behind[j] : ends.ahead[j]);
+    }
+  }
+
   const Data& data_;
+  int* budget_;
   Real* part_;
+  Real* shares_;
   Arena<Real> set_arena_;
   Arena<Real> core_arena_;
 };

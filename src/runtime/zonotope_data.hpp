@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/data.hpp"
+#include "runtime/witness.hpp"
 
 namespace setcbf::runtime {
 
@@ -16,6 +16,57 @@ struct SegmentEnds {
     visit("behind", self.behind);
     visit("ahead", self.ahead);
     visit("steepness", self.steepness);
+  }
+};
+
+/// The ends of the certificate's own generators.
+template <class Real>
+struct GeneratorEnds {
+  Array<Real> behind;
+  Array<Real> ahead;
+  Array<Real> prices;  ///< Bounds on the gauge of each signed unit vector.
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("behind", self.behind);
+    visit("ahead", self.ahead);
+    visit("prices", self.prices);
+  }
+};
+
+/// A zonotope as its certificate has it: the points generators' * z for z between the ends.
+template <class Real>
+struct ZonotopeCertificate {
+  int inputs;
+  SparseRows<Real> generators;  ///< One per row.
+  SparseRows<Real> inverse;     ///< For each state, the coefficients of its unit vector.
+  GeneratorEnds<Real> set;
+  GeneratorEnds<Real> core;
+
+  /// For each generator: 1 + its place among the factors' padded directions, negative where it
+  /// points the other way, and 0 where it has no length.
+  Array<int> places;
+
+  /// For each generator, and then per unit of the gauge: what it adds to the input, and to the next
+  /// coefficients. Both are empty without a proof.
+  SparseRows<Real> to_input;
+  SparseRows<Real> to_next;
+
+  DisturbanceBox<Real> box;
+  SparseRows<Real> edges;  ///< The coefficients of each edge of the box, and then of its corner.
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("inputs", self.inputs);
+    visit("generators", self.generators);
+    visit("inverse", self.inverse);
+    visit("set", self.set);
+    visit("core", self.core);
+    visit("places", self.places);
+    visit("to_input", self.to_input);
+    visit("to_next", self.to_next);
+    visit("box", self.box);
+    visit("edges", self.edges);
   }
 };
 
@@ -35,6 +86,7 @@ struct ZonotopeData {
   Array<Real> directions;  ///< In those coordinates, as in SegmentTable.
   SegmentEnds<Real> set;
   SegmentEnds<Real> core;
+  ZonotopeCertificate<Real> certificate;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -46,6 +98,7 @@ struct ZonotopeData {
     visit("directions", self.directions);
     visit("set", self.set);
     visit("core", self.core);
+    visit("certificate", self.certificate);
   }
 };
 

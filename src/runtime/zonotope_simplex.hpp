@@ -25,8 +25,9 @@ struct SegmentTable {
 template <class Real>
 class ZonotopeSimplex {
  public:
-  SETCBF_INLINE ZonotopeSimplex(const SegmentTable<Real>& set, Arena<Real>& arena)
+  SETCBF_INLINE ZonotopeSimplex(const SegmentTable<Real>& set, Arena<Real>& arena, int* budget)
       : set_(set),
+        budget_(budget),
         n_(set.states),
         k_(set.count),
         inverse_(n_, arena),
@@ -55,6 +56,21 @@ class ZonotopeSimplex {
 
   Real* point() { return point_; }
   const Real* facet() const { return facet_; }
+
+  /// Writes each generator's coefficient after the last solve, times `size`, as a signed share of
+  /// the end that it points to.
+  void write_shares(Real size, Real* shares) const {
+    fill<Real>(shares, k_, 0);
+    if (!(size > 0) || counts_[kAge] == kNoBasis) return;
+    const Real factor = -size / values_[ray()];
+    for (int j = 0; j < k_; ++j) shares[j] = factor * sides_[j];
+    for (int r = 0; r < n_; ++r) {
+      const int j = members_[r];
+      if (j >= 0) shares[j] = factor * values_[r] / magnitude(end(j, values_[r]));
+    }
+  }
+
+  bool may_start_again() { return spend(budget_); }
 
   /// See settle_gauge.
   SETCBF_APART Bracket<Real> solve(Start start, Real level) {
@@ -206,7 +222,7 @@ class ZonotopeSimplex {
       const Real cap = -values_[ray()] * level * (1 - 4 * Tolerance::kEnough);
       if (cap >= 1 && fits(cap)) return cap;
       const int leaving = most_stretched(idle > kPatientPivots ? pivots : 0);
-      if (leaving < 0 || pivots == set_.pivot_bound) return 1;
+      if (leaving < 0 || pivots == set_.pivot_bound || !spend(budget_)) return 1;
       const Real step = pivot(leaving);
       if (step < 0) return 1;
       idle = step > Tolerance::kNoise ? 0 : idle + 1;
@@ -346,6 +362,7 @@ class ZonotopeSimplex {
   }
 
   SegmentTable<Real> set_;
+  int* budget_;
   int n_;
   int k_;
 

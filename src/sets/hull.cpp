@@ -1,11 +1,13 @@
 #include "sets/hull.hpp"
 
+#include "runtime/hull_data.hpp"
 #include "sets/safe_set.hpp"
 
 namespace setcbf::internal {
 
 std::vector<Matrix> disturbance_groups(const Disturbance& disturbance) {
-  constexpr Index kLargestGroup = 1'024;  // Part of the file format.
+  // Part of the file format.
+  constexpr Index kLargestGroup = 1 << runtime::HullData<double>::kGroupedEdges;
   std::vector<Matrix> groups;
   for (const Matrix& part : disturbance.parts) {
     if (groups.empty() || groups.back().rows() * part.cols() > kLargestGroup) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "base/types.hpp"
@@ -21,13 +22,15 @@ struct Predictive {
 
   double level = 1;              ///< The share of each limit that plans may use.
   double disturbance_scale = 1;  ///< The limits are tightened for this multiple of W.
+  std::optional<double> room;    ///< And by this share of themselves more at each stage.
 
   Matrix closing_rows;  ///< Further state limits, where the plant's own leave a side open.
   std::vector<SparseVector> axes;  ///< Weights on all state limits that make the rows of [I; -I].
 
   Polytope terminal;  ///< Certified for `Tube::terminal_plant`.
 
-  /// The room that a filter keeps for active constraints. No proof rests on it.
+  /// The room that a filter keeps for active constraints. With too little, its solves end early
+  /// and the step falls back.
   int capacity = 0;
 
   Index size() const { return horizon; }
@@ -39,6 +42,7 @@ struct Predictive {
     visit("gain", self.gain);
     visit("level", self.level);
     visit("disturbance_scale", self.disturbance_scale);
+    visit("room", self.room);
     visit("closing_rows", self.closing_rows);
     visit("axes", self.axes);
     visit("terminal", self.terminal);
@@ -47,7 +51,7 @@ struct Predictive {
 };
 
 /// The limits along the horizon. Each stage leaves room for what the feedback makes of one more
-/// disturbance: contraction * bound(k + 1) + push(k) <= bound(k).
+/// disturbance: contraction * bound(k + 1) + push(k) <= (1 - room) bound(k).
 struct Tube {
   Matrix state_rows;  ///< The plant's, then the closing rows.
 

@@ -10,6 +10,11 @@ Vector Segments::support(const Matrix& rows) const {
   return along.cwiseMax(0) * ahead - along.cwiseMin(0) * behind;
 }
 
+Vector Segments::support_bound(const Matrix& rows) const {
+  const Vector size = rows.cwiseAbs() * (directions.cwiseAbs() * ahead.cwiseMax(behind));
+  return support(rows) + rounding_share(directions.rows() + directions.cols() + 2) * size;
+}
+
 Segments segments(const Zonotope& set) {
   return {set.generators, 1 + set.anchor.array(), 1 - set.anchor.array()};
 }
@@ -24,17 +29,21 @@ std::optional<Expansion> Expansion::of(const Segments& set) {
   result.inverse_ = result.shorter_.asDiagonal() * shares;
   const Matrix error = set.directions * result.inverse_ - identity;
   if (shares.size() == 0 || !shares.allFinite() || !error.allFinite()) return std::nullopt;
-  result.leftover_ = error.cwiseAbs().colwise().sum().maxCoeff();
-  if (result.leftover_ > 0.5) return std::nullopt;
+  const Matrix rounding =
+      rounding_share(set.directions.cols()) * (set.directions.cwiseAbs() * result.inverse_.cwiseAbs());
+  result.leftover_ = (error.cwiseAbs() + rounding).colwise().sum().maxCoeff();
+  if (!(result.leftover_ <= 0.5)) return std::nullopt;
   // Expanding what is left over again and again gives a geometric series.
   result.steepness_ = shares.cwiseAbs().maxCoeff() / (1 - result.leftover_);
   return result;
 }
 
-Vector Expansion::cover(const Matrix& columns) const {
+Vector Expansion::cover(const Matrix& columns, const Vector& error) const {
   const Matrix coefficients = inverse_ * columns;
-  const double rest = steepness_ * leftover_ * columns.cwiseAbs().sum();
-  return coefficients.cwiseAbs().rowwise().sum() + rest * shorter_;
+  const Vector size = columns.cwiseAbs().rowwise().sum();
+  const double rest = steepness_ * leftover_ * (size + error).sum();
+  return coefficients.cwiseAbs().rowwise().sum() + rest * shorter_ +
+         inverse_.cwiseAbs() * (error + rounding_share(columns.rows() + columns.cols()) * size);
 }
 
 std::optional<Segments> robust_core(const Zonotope& set, const Disturbance& disturbance) {
@@ -48,8 +57,10 @@ std::optional<Segments> robust_core(const Zonotope& set, const Disturbance& dist
   Matrix residual = set.generators * set.disturbance;
   residual.col(0) -= disturbance.center;
   residual.rightCols(count) -= disturbance.generators;
-  const Vector spread =
-      set.disturbance.rightCols(count).cwiseAbs().rowwise().sum() + expansion->cover(residual);
+  const Vector size = set.disturbance.cwiseAbs().rowwise().sum();
+  const Vector error = rounding_share(set.size()) * (set.generators.cwiseAbs() * size);
+  const Vector spread = set.disturbance.rightCols(count).cwiseAbs().rowwise().sum() +
+                        rounding_share(count + 2) * size + expansion->cover(residual, error);
   core.behind -= spread - set.disturbance.col(0);
   core.ahead -= spread + set.disturbance.col(0);
   if (!(core.behind.array() > 0).all() || !(core.ahead.array() > 0).all()) return std::nullopt;

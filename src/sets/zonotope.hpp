@@ -49,6 +49,9 @@ struct Segments {
 
   /// For each row r, the largest r y over the set.
   Vector support(const Matrix& rows) const;
+
+  /// The same with a bound on its rounding error added.
+  Vector support_bound(const Matrix& rows) const;
 };
 
 Segments segments(const Zonotope& set);
@@ -65,8 +68,9 @@ class Expansion {
   /// A bound on the gauge of each signed unit vector.
   double steepness() const { return steepness_; }
 
-  /// Bounds b with: columns * [-1, 1]^q lies in the sum of the segments [-b_i, b_i] * direction i.
-  Vector cover(const Matrix& columns) const;
+  /// Bounds b with: columns * [-1, 1]^q, plus any vector within `error` in each component, lies in
+  /// the sum of the segments [-b_i, b_i] * direction i.
+  Vector cover(const Matrix& columns, const Vector& error) const;
 
  private:
   Matrix inverse_;

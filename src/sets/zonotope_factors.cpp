@@ -15,9 +15,10 @@ constexpr double kSameDirection = 1e-14;
 /// In multiplications: a few hundredths of a second.
 constexpr double kFactorWork = 3e7;
 
-Segments merged_part(const Segments& set, const std::vector<int>& states) {
+Factor merged_part(const Segments& set, const std::vector<int>& states) {
   const Matrix part = set.directions(states, Eigen::all);
   Segments merged{part, Vector::Zero(part.cols()), Vector::Zero(part.cols())};
+  std::vector<int> places(part.cols());
   Index count = 0;
   for (Index j = 0; j < part.cols(); ++j) {
     const double length = part.col(j).norm();
@@ -33,9 +34,12 @@ Segments merged_part(const Segments& set, const std::vector<int>& states) {
     const bool reversed = merged.directions.col(into).dot(unit) < 0;
     merged.behind(into) += length * (reversed ? set.ahead(j) : set.behind(j));
     merged.ahead(into) += length * (reversed ? set.behind(j) : set.ahead(j));
+    places[j] = (reversed ? -1 : 1) * static_cast<int>(into + 1);
     if (into == count) ++count;
   }
-  return {merged.directions.leftCols(count), merged.behind.head(count), merged.ahead.head(count)};
+  return {states,
+          {merged.directions.leftCols(count), merged.behind.head(count), merged.ahead.head(count)},
+          std::move(places)};
 }
 
 /// One normal for each pair of opposite facets.
@@ -77,7 +81,7 @@ std::vector<std::vector<int>> joined_rows(const Matrix& pattern) {
 std::vector<Factor> factors(const Segments& set) {
   std::vector<Factor> result;
   for (const std::vector<int>& states : joined_rows(set.directions)) {
-    result.push_back({states, merged_part(set, states)});
+    result.push_back(merged_part(set, states));
   }
   return result;
 }

@@ -13,6 +13,10 @@ namespace setcbf::internal {
 struct Factor {
   std::vector<int> states;
   Segments set;  ///< With unit directions, no two of them parallel.
+
+  /// For each generator of the whole set: 1 + the direction that it became part of, negative where
+  /// it points the other way, and 0 where it has none of these states.
+  std::vector<int> places;
 };
 
 /// Numbers the groups of rows that are joined by non-zero entries in a common column, in the order

@@ -17,6 +17,7 @@ namespace {
 
 /// A run ends this many normalised units out, long before its numbers overflow.
 constexpr double kDivergence = 1e12;
+constexpr int kMostFirstSteps = 100'000;
 
 /// Counts the steps of a whole study, and reports now and then.
 class StepCounter {
@@ -61,6 +62,18 @@ class ClosedLoop {
     filter_.reset();
     recorder_.start_run();
     x_ = options_.x0;
+    if (s_ && filter_.design().problem().filter.max_iterations) find_first_witness();
+  }
+
+  /// Starts as docs/budget.md says: the first step is repeated until h shows the state in the set.
+  void find_first_witness() {
+    const double h = filter_.barrier(x_);
+    const Vector memory = filter_.memory();
+    double seen = -kInfinity;
+    for (int call = 0; call < kMostFirstSteps && seen < std::min(0.0, h - 1e-9); ++call) {
+      filter_.step(x_.data(), model_.frame.u_eq.data(), 1, command_.data(), &seen);
+      filter_.set_memory(memory);
+    }
   }
 
   void run_once(int run, SampleFile* file, StepCounter& counter) {

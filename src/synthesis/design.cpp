@@ -2,7 +2,7 @@
 
 #include "filter/record.hpp"
 #include "model/checks.hpp"
-#include "synthesis/task.hpp"
+#include "synthesis/room_search.hpp"
 
 namespace setcbf {
 namespace internal {
@@ -25,20 +25,6 @@ Found find_set(const Task& task) {
     default:
       return find_automatic(task);
   }
-}
-
-/// The room for rounding can itself be what rules a set out, so a refusal gets a second try.
-Found find_with_room(const Problem& problem, const Model& model, const Progress& progress) {
-  const SafeSetOptions& options = problem.safe_set;
-  const bool computed =
-      options.H.size() + options.vertices.size() + options.generators.size() == 0 &&
-      options.method != Method::data;
-  try {
-    return find_set(make_task(problem, model, progress, Room::ample));
-  } catch (const Refusal&) {
-    if (!computed || (model.plant.disturbance.empty() && options.include.size() == 0)) throw;
-  }
-  return find_set(make_task(problem, model, progress, Room::least));
 }
 
 void note_frame(const Problem& problem, const Model& model, std::vector<std::string>& notes) {
@@ -70,9 +56,9 @@ Problem without_set_data(Problem problem) {
   return problem;
 }
 
-Design design_unlocated(const Problem& problem, const Progress& progress) {
-  const Model model = prepare_model(problem);
-  Found found = find_with_room(problem, model, progress);
+Design design_for(const Problem& problem, const Task& task) {
+  const Model& model = task.model;
+  Found found = find_set(task);
   Record record;
   record.problem = without_set_data(problem);
   record.frame = model.frame;
@@ -83,8 +69,25 @@ Design design_unlocated(const Problem& problem, const Progress& progress) {
   note_frame(problem, model, record.notes);
   record.notes.insert(record.notes.end(), found.notes.begin(), found.notes.end());
   record.share_of_maximal = found.share_of_maximal;
-  report(progress, "checking the proof", 0);
+  if (task.room > 0) record.room = task.room;
+  report(task.progress, "checking the proof", 0);
   return make_design(std::move(record));
+}
+
+Design design_unlocated(const Problem& problem, const Progress& progress) {
+  const Model model = prepare_model(problem);
+  const auto attempt = [&](double room, Slack slack) {
+    Task task = make_task(problem, model, progress, slack);
+    task.room = room;
+    return design_for(problem, task);
+  };
+  const SafeSetOptions& options = problem.safe_set;
+  if (options.H.size() + options.vertices.size() + options.generators.size() > 0)
+    return attempt(0, Slack::ample);
+  // A given terminal set defines the set exactly, so that gets no more room than double needs.
+  const RoomOptions room{!options.terminal,
+                         !model.plant.disturbance.empty() || options.include.size() > 0};
+  return design_with_room(model.plant, room, attempt);
 }
 
 }  // namespace

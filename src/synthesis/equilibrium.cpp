@@ -49,9 +49,12 @@ Family equilibria(const Sampled& plant, const PlantUnits& units) {
     const Vector error = weight.cwiseProduct(balance * family.point + plant.offset);
     family.point -= family.scale.cwiseProduct(least_squares(scaled, error).col(0));
   }
-  const Vector drift = (balance * family.point + plant.offset).cwiseQuotient(units.state.scale);
+  const Vector drift =
+      (balance * family.point + plant.offset).cwiseAbs() -
+      rounding_of_rest(plant, family.point.head(n), family.point.tail(plant.B.cols()),
+                       units.state.scale, units.input.scale);
   Index worst = 0;
-  if (!(drift.cwiseAbs().maxCoeff(&worst) <= 1e-7)) {
+  if (!(drift.cwiseQuotient(units.state.scale).maxCoeff(&worst) <= 0)) {
     throw Refusal(
         fmt::format("The plant has no equilibrium: no constant input keeps {} from "
                     "drifting under the offset.",

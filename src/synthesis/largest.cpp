@@ -7,6 +7,7 @@
 #include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "synthesis/cutting.hpp"
+#include "synthesis/room.hpp"
 #include "synthesis/strides.hpp"
 #include "synthesis/vertex_certificate.hpp"
 
@@ -34,30 +35,32 @@ class Squeeze {
  public:
   Squeeze(const Plant& plant, const Plant& proved_for, const LargestOptions& options)
       : plant_(plant),
-        proved_for_(proved_for),
+        roomy_(with_room(plant, options.room)),
+        proved_for_(with_room(proved_for, options.room)),
+        contraction_(contraction_with_room(options.contraction, options.room)),
         options_(options),
         budget_(kLargestWork * options.effort),
         stride_(longest_stride(plant, options.contraction)) {}
 
   Largest run(const Matrix& rows) {
-    Plant bounded = plant_;
+    Plant bounded = roomy_;
     bounded.state_rows = stack(rows, plant_.state_rows);
     if (std::optional<ListedPolytope> start = list_polytope(bounded.state_rows)) {
-      outer_ = std::move(*start);
+      outer_ = start_ = std::move(*start);
       if (!try_exact()) refine();
     }
     if (result_.outcome == Largest::Outcome::over_budget) try_regulators(bounded);
-    if (result_.outcome == Largest::Outcome::inner && volume_ > 0 && std::isfinite(bound_)) {
+    if (result_.found() && volume_ > 0 && std::isfinite(bound_)) {
       result_.share = std::min(1.0, volume_ / bound_);
     }
     return std::move(result_);
   }
 
  private:
-  Cutting cut(const Strided& on, double tolerance, double slack, Index max_facets,
+  Cutting cut(const ListedPolytope& from, const Strided& on, double tolerance, double slack, Index max_facets,
               double max_work) {
     const CuttingRule rule{on.contraction, tolerance, slack, max_facets, max_work};
-    Cutting cutting = cut_down(outer_, on.plant, rule, [&](double work) {
+    Cutting cutting = cut_down(from, on.plant, rule, [&](double work) {
       report(options_.progress, "maximal set", std::min(1.0, (work_ + work) / budget_));
     });
     work_ += cutting.work;
@@ -97,7 +100,7 @@ class Squeeze {
     const double volume = set.volume().value_or(volume_);
     if (volume < volume_) return false;
     Certified<Polytope> certified =
-        certify_listed(set.rows, set.hull, proved_for_, options_.contraction);
+        certify_listed(set.rows, set.hull, proved_for_, contraction_);
     if (!certified.proved()) return false;
     result_ = {Largest::Outcome::inner, std::move(certified.set), {}, {}};
     volume_ = volume;
@@ -105,24 +108,31 @@ class Squeeze {
   }
 
   bool offer_as_maximal(const Cutting& outer) {
-    if (outer.end != End::settled || outer.excess > kSettled || !offer(outer.set)) return false;
+    if (outer.end != End::settled || outer.excess > kSettled) return false;
+    if (options_.room == 0 ? !offer(outer.set) : !offer_with_room(outer)) return false;
     result_.outcome = Largest::Outcome::maximal;
-    result_.share = 1;
     return true;
+  }
+
+  /// From the start again, since cuts of the maximal set would be nearly parallel to its facets.
+  bool offer_with_room(const Cutting& maximal) {
+    const Index few = start_.rows.rows() + 2 * maximal.set.rows.rows() + 500;
+    const Cutting exact = cut(start_, {roomy_, contraction_}, kSettled, 0, few, budget_ / 5);
+    return exact.end == End::settled && offer(exact.set);
   }
 
   /// Many small plants reach their maximal set in a few steps.
   bool try_exact() {
     const Index few = outer_.rows.rows() + std::min<Index>(options_.max_facets, 500);
     const Cutting exact =
-        cut({plant_, options_.contraction}, kSettled, 0, few, budget_ / (stride_ > 1 ? 50 : 5));
+        cut(outer_, {plant_, options_.contraction}, kSettled, 0, few, budget_ / (stride_ > 1 ? 50 : 5));
     return rules_out(exact) || offer_as_maximal(exact);
   }
 
   /// Looks for an inner set with this slack. False when it needs too many facets or too much work.
   bool try_slack(double slack) {
     const Index passing = std::max(options_.max_facets, outer_.rows.rows()) * 3 / 2 + 20;
-    const Cutting inner = cut(extrapolated(plant_, options_.contraction, stride_), kSettled, slack,
+    const Cutting inner = cut(outer_, extrapolated(roomy_, contraction_, stride_), kSettled, slack,
                               passing, std::min(budget_ - work_, budget_ / 2));
     if (inner.end == End::collapsed) return true;
     if (inner.end != End::settled || inner.set.rows.rows() > options_.max_facets) return false;
@@ -156,7 +166,7 @@ class Squeeze {
     int failures = 0;
     double step = kSlackStep;
     for (double slack = kFirstSlack; slack > kLastSlack && work_ < budget_; slack /= step) {
-      Cutting outer = cut(relaxed(plant_, options_.contraction, stride_), slack, 0,
+      Cutting outer = cut(outer_, relaxed(plant_, options_.contraction, stride_), slack, 0,
                           2 * options_.max_facets + 500, (budget_ - work_) / 3);
       if (rules_out(outer) || offer_as_maximal(outer)) return;
       outer_ = std::move(outer.set);
@@ -182,11 +192,11 @@ class Squeeze {
   void try_regulators(const Plant& bounded) {
     const Index n = plant_.states();
     const Index m = plant_.inputs();
-    const double rate = options_.contraction;
+    const double rate = contraction_;
     double best_score = -kInfinity;
     for (const double price : {1.0, 1e2, 1e-2}) {
       const std::optional<Regulator> regulator = lqr(
-          plant_.A / rate, plant_.B / rate, Matrix::Identity(n, n), price * Matrix::Identity(m, m));
+          roomy_.A / rate, roomy_.B / rate, Matrix::Identity(n, n), price * Matrix::Identity(m, m));
       if (!regulator) continue;
       std::optional<Polytope> set = invariant_under_gain(bounded, regulator->gain, rate,
                                                          options_.max_facets, options_.progress);
@@ -206,11 +216,14 @@ class Squeeze {
   }
 
   const Plant& plant_;
-  const Plant& proved_for_;
+  Plant roomy_;
+  Plant proved_for_;
+  double contraction_;  // of those two
   const LargestOptions& options_;
   double budget_;
   int stride_;
   double work_ = 0;
+  ListedPolytope start_;
   ListedPolytope outer_;
   double bound_ = kInfinity;   // on the volume of the maximal set
   double volume_ = 0;          // of the result

@@ -7,25 +7,11 @@
 #include "base/linalg.hpp"
 #include "geometry/polyhedron.hpp"
 #include "synthesis/open_sides.hpp"
+#include "synthesis/room.hpp"
 #include "synthesis/verdicts.hpp"
 
 namespace setcbf::internal {
 namespace {
-
-/// The largest magnitude among the modes that no input reaches.
-double unreachable_growth(const Plant& plant) {
-  // The left null space of B, shrunk until A' maps it into itself.
-  Matrix hidden = null_space(plant.B.transpose());
-  while (hidden.cols() > 0) {
-    const Matrix image = plant.A.transpose() * hidden;
-    const Matrix leak = image - hidden * (hidden.transpose() * image);
-    if (leak.norm() <= 1e-10 * plant.A.norm()) {
-      return real_eigen(hidden.transpose() * image).spectral_radius;
-    }
-    hidden = hidden * null_space(leak, 1e-9);
-  }
-  return 0;
-}
 
 /// The largest factor on the disturbance, to about 1%, at which a set was found. 0 if at none.
 double bearable_disturbance(const Task& task, const Matrix& rows, LargestOptions options) {
@@ -117,7 +103,12 @@ std::vector<std::string> closure_notes(const Task& task, const Closure& closure,
 
 std::string size_note(const Largest& largest, Index max_facets, bool closed) {
   const char* maximal = closed ? "maximal set within those limits" : "maximal set";
-  if (largest.outcome == Largest::Outcome::maximal) return fmt::format("This is the {}.", maximal);
+  if (largest.outcome == Largest::Outcome::maximal) {
+    const double lost = 1 - largest.share.value_or(1);
+    if (lost < 1e-6) return fmt::format("This is the {}.", maximal);
+    return fmt::format("This is the {}, less {:.2g}% of its volume that makes room for rounding.", maximal,
+                       100 * lost);
+  }
   if (!largest.share) {
     return fmt::format(
         "The plant has too many states to list the vertices of its maximal set. This is the "
@@ -137,12 +128,15 @@ Found find_maximal_within(const Task& task, double effort) {
   const Closure closure = close_open_sides(task);
   LargestOptions options;
   options.contraction = task.contraction;
+  options.room = task.room;
   options.max_facets = task.options.max_facets.value_or(kDefaultMaxFacets);
   options.include = task.include;
   options.effort =
       effort * std::max(1.0, static_cast<double>(options.max_facets) / kDefaultMaxFacets);
   options.progress = task.progress;
   Largest largest = largest_inside(closure.rows, task.plant, task.model.plant, options);
+  // The caller tries again without room, and only that refusal needs its cause.
+  if (!largest.found() && task.room > 0) throw Refusal("No set has that much room for rounding.");
   if (!largest.found()) throw explain_failure(task, largest, closure.rows, options);
 
   Found found;

@@ -57,6 +57,7 @@ std::optional<Polytope> invariant_under_gain(const Plant& plant, const Matrix& g
 
 struct LargestOptions {
   double contraction = 1;
+  double room = 0;  ///< For rounding (room.hpp). The share is of the maximal set without it.
   Index max_facets = 2'000;
   Matrix include;            ///< States that the set must contain, one per row.
   double effort = 1;         ///< Scales the budget of work.
@@ -66,7 +67,7 @@ struct LargestOptions {
 
 struct Largest {
   enum class Outcome {
-    maximal,      ///< The set is the maximal one.
+    maximal,      ///< The set is the maximal one with that room.
     inner,        ///< The set is a proved part of it.
     none_exists,  ///< No invariant set has 0 in its interior.
     excludes,     ///< No invariant set contains the state `missing`.

@@ -13,6 +13,7 @@
 #include "synthesis/plan_facets.hpp"
 #include "synthesis/plan_terminal.hpp"
 #include "synthesis/polytopes.hpp"
+#include "synthesis/room.hpp"
 #include "synthesis/verdicts.hpp"
 #include "synthesis/vertex_certificate.hpp"
 
@@ -182,8 +183,11 @@ Found find_implicit_predictive(const Task& task) {
   return found;
 }
 
-Found find_predictive(const Task& task) {
+namespace {
+
+Found find_in_either_form(const Task& task) {
   Found found = find_implicit_predictive(task);
+  if (!task.list_facets) return found;
   const int horizon = std::get<Predictive>(found.set).horizon;
   if (std::optional<Polytope> listed = as_listed(std::get<Predictive>(found.set), task)) {
     found.notes.push_back(
@@ -194,6 +198,12 @@ Found find_predictive(const Task& task) {
     found.set = std::move(*listed);
   }
   return found;
+}
+
+}  // namespace
+
+Found find_predictive(const Task& task) {
+  return find_with_room(task, find_in_either_form);
 }
 
 }  // namespace setcbf::internal

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "filter/budget.hpp"
 #include "model/checks.hpp"
 #include "synthesis/equilibrium.hpp"
 #include "synthesis/scaling.hpp"
@@ -36,20 +37,21 @@ Model prepare_model(const Problem& problem) {
   return make_model(problem, {point.x, point.u, units.state.scale, units.input.scale});
 }
 
-Task make_task(const Problem& problem, const Model& model, Progress progress, Room room) {
+Task make_task(const Problem& problem, const Model& model, Progress progress, Slack slack) {
   Task task{problem.safe_set,
             model,
             model.plant,
             problem.safe_set.contraction.value_or(1),
             states_to_include(problem.safe_set.include, model),
             std::move(progress)};
+  task.list_facets = prefers_facets(problem.filter, model.plant.inputs());
   const Matrix use = model.plant.state_rows * task.include.transpose();
   const bool touches = use.size() > 0 && use.maxCoeff() > 1 - 2 * kLimitRoom;
-  if (!touches && (room == Room::ample || task.include.rows() == 0)) {
+  if (!touches && (slack == Slack::ample || task.include.rows() == 0)) {
     task.plant.state_rows *= 1 + kLimitRoom;
     task.plant.input_rows *= 1 + kLimitRoom;
   }
-  task.plant.disturbance = model.plant.disturbance.scaled(room == Room::ample ? 1.001 : 1.000001);
+  task.plant.disturbance = model.plant.disturbance.scaled(slack == Slack::ample ? 1.001 : 1.000001);
   return task;
 }
 

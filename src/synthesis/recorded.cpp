@@ -7,6 +7,7 @@
 #include "synthesis/cutting.hpp"
 #include "synthesis/hulls.hpp"
 #include "synthesis/maximal.hpp"
+#include "synthesis/room.hpp"
 #include "synthesis/verdicts.hpp"
 #include "verify/combination.hpp"
 #include "verify/proof.hpp"
@@ -222,7 +223,7 @@ class Recording {
 }  // namespace
 
 Found find_recorded(const Task& task) {
-  return Recording(task).find();
+  return find_with_room(task, [](const Task& roomy) { return Recording(roomy).find(); });
 }
 
 }  // namespace setcbf::internal

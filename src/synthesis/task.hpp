@@ -15,12 +15,16 @@ struct Task {
   const Model& model;  ///< `model.plant` is what the result is proved against.
 
   /// The plant to compute a set for: `model.plant` with its limits drawn in and its disturbance
-  /// enlarged a little, which leaves room for rounding. Given and recorded sets ignore it.
+  /// enlarged a little, for the proof's tolerance. Given and recorded sets ignore it.
   Plant plant;
 
   double contraction = 1;
   Matrix include;  ///< Normalised states that the set must contain, one per row.
   Progress progress;
+
+  /// The share by which a computed set is to keep every disturbed next state inside (room.hpp).
+  double room = 0;
+  bool list_facets = true;  ///< Where a set can do without them, and they are few.
 };
 
 /// What a method found. A method that finds nothing throws Refusal with the cause.
@@ -35,12 +39,12 @@ struct Found {
 /// Validates the problem, then finds the equilibrium and the scaling.
 Model prepare_model(const Problem& problem);
 
-/// How much a task leaves for rounding: enough for float too, or only what double needs.
-enum class Room { ample, least };
+/// How far a task's plant draws in the limits and enlarges the disturbance.
+enum class Slack { ample, least };
 
 /// The task keeps references to the problem and the model.
 Task make_task(const Problem& problem, const Model& model, Progress progress = {},
-               Room room = Room::ample);
+               Slack slack = Slack::ample);
 
 Found find_automatic(const Task& task);
 Found find_maximal(const Task& task);

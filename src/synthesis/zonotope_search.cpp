@@ -9,6 +9,7 @@
 #include "geometry/polyhedron.hpp"
 #include "sets/zonotope_factors.hpp"
 #include "synthesis/open_sides.hpp"
+#include "synthesis/room.hpp"
 #include "synthesis/verdicts.hpp"
 #include "synthesis/zonotope_climb.hpp"
 #include "synthesis/zonotope_splitting.hpp"
@@ -282,9 +283,7 @@ void note_closed_sides(const Task& task, const Closure& closure, const Zonotope&
   }
 }
 
-}  // namespace
-
-Found find_zonotope(const Task& task) {
+Found search_zonotope(const Task& task) {
   const Index n = task.plant.states();
   if (task.options.size && *task.options.size < n) {
     throw InputError("safe_set.size",
@@ -314,6 +313,12 @@ Found find_zonotope(const Task& task) {
   }
   found.set = std::move(set);
   return found;
+}
+
+}  // namespace
+
+Found find_zonotope(const Task& task) {
+  return find_with_room(task, search_zonotope);
 }
 
 }  // namespace setcbf::internal

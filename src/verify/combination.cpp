@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "setcbf/error.hpp"
 
@@ -13,6 +14,7 @@ namespace {
 struct CombinationFit {
   double sum = kInfinity;
   double residual = kInfinity;  // in the 1-norm
+  double factor = 0;            // on the weights
 };
 
 /// The weights are scaled to fit first, so that they also serve a positive multiple of the target.
@@ -40,7 +42,7 @@ CombinationFit fit_combination(const Matrix& basis, const SparseVector& weights,
   const double factor = square > 0 ? std::max(0.0, made.dot(target) / square) : 0;
   const double share = rounding_share(static_cast<Index>(weights.indices.size()));
   const CombinationFit fit{factor * sum * (1 + share),
-                           (target - factor * made).lpNorm<1>() + share * factor * magnitude};
+                           (target - factor * made).lpNorm<1>() + share * factor * magnitude, factor};
   return std::isfinite(fit.sum + fit.residual) ? fit : CombinationFit{};
 }
 
@@ -56,10 +58,6 @@ void require_shape(const Matrix& matrix, Index rows, Index columns, std::string_
   if (matrix.rows() == rows && matrix.cols() == columns) return;
   throw InputError(fmt::format("the set's {} is {} by {}; it must be {} by {}", what, matrix.rows(),
                                matrix.cols(), rows, columns));
-}
-
-double rounding_share(Index terms) {
-  return static_cast<double>(terms + 2) * std::numeric_limits<double>::epsilon() / 2;
 }
 
 double largest_or_zero(const Vector& values) {
@@ -88,17 +86,45 @@ Vector largest_products(const Matrix& directions, const Matrix& points) {
 }
 
 CombinationBounds::CombinationBounds(const Matrix& basis, const std::vector<SparseVector>& axes)
-    : basis_(basis) {
+    : basis_(basis), axes_(axes), units_(Vector::Zero(basis.cols())) {
   const Index n = basis.cols();
   require_count(axes, 2 * n, "axes");
   CombinationFit worst{0, 0};
   for (Index k = 0; k < 2 * n; ++k) {
     const Vector axis = Vector::Unit(n, k % n) * (k < n ? 1 : -1);
     const CombinationFit fit = fit_combination(basis, axes[k], axis, "axes");
+    units_(k % n) = std::max(units_(k % n), fit.sum);
     worst = {std::max(worst.sum, fit.sum), std::max(worst.residual, fit.residual)};
   }
   // unit <= sum + residual * unit.
   if (worst.residual < 0.5) unit_ = worst.sum / (1 - worst.residual);
+  units_.array() += std::isfinite(unit_) ? worst.residual * unit_ : kInfinity;
+}
+
+SparseVector CombinationBounds::completed(const Vector& target, const SparseVector& weights) const {
+  constexpr double kNegligible = 1e-12;
+  constexpr int kMostRounds = 50;  // Each at least halves what is left.
+  const Index n = basis_.cols();
+  std::map<int, double> sums;
+  Vector left = target;
+  const auto add = [&](const SparseVector& part, const Vector& aim) {
+    const double factor = fit_combination(basis_, part, aim, "weights").factor;
+    for (std::size_t k = 0; k < part.indices.size() && factor > 0; ++k) {
+      sums[part.indices[k]] += factor * part.values[k];
+      left -= factor * part.values[k] * basis_.row(part.indices[k]);
+    }
+  };
+  add(weights, target);
+  for (int round = 0; round < kMostRounds && unit_ * left.lpNorm<1>() > kNegligible; ++round) {
+    const Vector rest = left;
+    for (Index i = 0; i < n; ++i) add(axes_[rest(i) < 0 ? n + i : i], rest(i) * Vector::Unit(n, i));
+  }
+  SparseVector result;
+  for (const auto& [index, value] : sums) {
+    result.indices.push_back(index);
+    result.values.push_back(value);
+  }
+  return result;
 }
 
 Vector CombinationBounds::operator()(const Matrix& targets,

@@ -13,9 +13,6 @@ namespace setcbf::internal {
 /// Throws InputError, naming `what`, unless the matrix has this shape.
 void require_shape(const Matrix& matrix, Index rows, Index columns, std::string_view what);
 
-/// A bound on the relative rounding error of a sum of this many products.
-double rounding_share(Index terms);
-
 /// The largest entry, at least 0; NaN if any entry is.
 double largest_or_zero(const Vector& values);
 
@@ -24,11 +21,18 @@ Vector largest_products(const Matrix& directions, const Matrix& points);
 
 class CombinationBounds {
  public:
-  /// `axes` makes the rows of [I; -I], and so gives a price for residuals. Keeps `basis`.
+  /// `axes` makes the rows of [I; -I], and so gives a price for residuals. Keeps both.
   CombinationBounds(const Matrix& basis, const std::vector<SparseVector>& axes);
 
   /// The bound for every signed unit vector. Infinite when the weights do not give one.
   double unit() const { return unit_; }
+
+  /// For each component, the larger bound of its two unit vectors.
+  const Vector& units() const { return units_; }
+
+  /// The weights as the bound takes them: scaled to fit, with weights for what they leave over.
+  /// Precondition: their bound is finite.
+  SparseVector completed(const Vector& target, const SparseVector& weights) const;
 
   /// One bound for each row of `targets`. `error` bounds the 1-norm of each target's own rounding
   /// error, and may be empty.
@@ -37,7 +41,9 @@ class CombinationBounds {
 
  private:
   const Matrix& basis_;
+  const std::vector<SparseVector>& axes_;
   double unit_ = kInfinity;
+  Vector units_;
 };
 
 }  // namespace setcbf::internal

@@ -40,13 +40,14 @@ Proof check(const Hull& set, const Plant& plant) {
   const CombinationBounds gauge(set.vertices, set.axes);
   const double push = bound_hull_push(set, plant, gauge);
   proof.steepness = gauge.unit();
-  proof.radius = set.vertices.cwiseAbs().maxCoeff();
+  proof.extent = set.vertices.cwiseAbs().colwise().maxCoeff();
   proof.state_use = largest_or_zero(largest_products(plant.state_rows, set.vertices));
   proof.eroded_at_least = std::max(0.0, 1 - push);
   if (set.next.empty()) return proof;
 
   require_shape(set.inputs, set.size(), plant.inputs(), "list of inputs");
-  if (!set.inputs.allFinite()) return proof;
+  if (!set.inputs.allFinite() || !(set.robust_level > 0)) return proof;
+  proof.input_radius = set.inputs.cwiseAbs().maxCoeff();
   proof.input_use = largest_or_zero(largest_products(plant.input_rows, set.inputs));
   proof.contraction = bound_hull_contraction(set, plant, gauge);
   // The filter may go up to the robust level, so that must be both safe and within reach.
@@ -55,6 +56,7 @@ Proof check(const Hull& set, const Plant& plant) {
   if (proof.contraction > set.robust_level) {
     proof.reach = std::max(proof.reach, 1 + proof.contraction - set.robust_level);
   }
+  proof.room = 1 - proof.contraction / set.robust_level;
   if (push > 0) proof.disturbance_slack = std::max(0.0, (1 - level) / push - 1);
   return proof;
 }

@@ -16,6 +16,7 @@ constexpr double kNoPush = kProofTolerance / 100;
 void bound_next_rows(Proof& proof, const Vector& next, const Vector& push) {
   proof.contraction = largest_or_zero(next);
   proof.reach = largest_or_zero(next + push);
+  proof.room = 1 - proof.reach;
   double slack = kInfinity;
   for (Index i = 0; i < next.size(); ++i) {
     if (push(i) > kNoPush) slack = std::min(slack, (1 - next(i)) / push(i) - 1);
@@ -43,7 +44,8 @@ void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate
   bound_next_rows(proof, factor * next, push);
   proof.state_use = factor * largest_or_zero(largest_products(plant.state_rows, vertices));
   proof.input_use = factor * largest_or_zero(largest_products(plant.input_rows, inputs));
-  proof.radius = factor * extent.maxCoeff();
+  proof.extent = factor * extent;
+  proof.input_radius = factor * input_extent.maxCoeff();
   proof.volume = polytope_volume(vertices, certificate.cover);
 }
 
@@ -71,7 +73,8 @@ void check_by_feedback(Proof& proof, const Matrix& rows, const FeedbackCertifica
   proof.input_use =
       largest_or_zero(used + limits * offset + share * (limits.cwiseAbs() * offset.cwiseAbs()));
   proof.state_use = largest_or_zero(bound(plant.state_rows, certificate.states, {}, "states"));
-  proof.radius = bound.unit();
+  proof.extent = bound.units();
+  proof.input_radius = (gain.cwiseAbs() * proof.extent + offset.cwiseAbs()).maxCoeff();
 }
 
 /// The Pontryagin difference is rows * y <= 1 - push. The stored point is scaled into it.

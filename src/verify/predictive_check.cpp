@@ -46,6 +46,7 @@ void require_plan_sizes(const Predictive& set, const Plant& plant) {
 
 bool has_usable_numbers(const Predictive& set, const Plant& plant) {
   return set.contraction > 0 && set.contraction <= 1 && set.level > 0 && std::isfinite(set.level) &&
+         set.room.value_or(0) >= 0 && set.room.value_or(0) < 1 &&
          set.disturbance_scale >= 0 && std::isfinite(set.disturbance_scale) &&
          set.closing_rows.allFinite() && set.gain.allFinite() &&
          set.gain.cwiseAbs().maxCoeff() <= kLargestPlanGain &&
@@ -90,8 +91,9 @@ Proof check(const Predictive& set, const Plant& plant) {
   const double use = larger_bound(1, larger_bound(terminal.state_use, terminal.input_use));
   const double growth = larger_bound(use, terminal.contraction / set.contraction);
 
-  proof.radius = set.level * CombinationBounds(tube.state_rows, set.axes).unit();
-  if (!std::isfinite(proof.radius)) return proof;
+  proof.extent = set.level * CombinationBounds(tube.state_rows, set.axes).units();
+  if (!proof.extent.allFinite()) return proof;
+  proof.input_radius = terminal.input_radius;
   proof.state_use = proof.input_use = set.level;
   proof.contraction = set.contraction * growth;
   proof.reach = terminal.reach;
@@ -99,6 +101,7 @@ Proof check(const Predictive& set, const Plant& plant) {
   bound_stages(proof, set, tube, use);
   const Vector last_push = tube.terminal_plant.disturbance.support(set.terminal.rows);
   if (largest_or_zero(last_push) >= 1) proof.reach = kInfinity;
+  proof.room = 1 - proof.reach;
   if (largest_or_zero(last_push) > kProofTolerance) {
     proof.disturbance_slack = std::min(proof.disturbance_slack, terminal.disturbance_slack);
   }

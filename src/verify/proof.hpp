@@ -6,8 +6,9 @@
 
 namespace setcbf::internal {
 
-/// A proof accepts `bound <= 1 + kProofTolerance` where it needs `bound <= 1`. The filter keeps ten
-/// times as much from the boundary.
+/// A proof accepts `bound <= 1 + kProofTolerance` where it needs `bound <= 1`. For a limit, the
+/// filter's margin is ten times as much. For invariance an excess adds up over the steps, so the
+/// guarantee is whole only where `room` is positive, and large enough (filter/numerics.hpp).
 constexpr double kProofTolerance = 1e-10;
 
 /// The bounds that a certificate gives, with its residuals already added in. A bound that the
@@ -21,6 +22,9 @@ struct Proof {
   double contraction = kInfinity;  ///< On the gauge of the undisturbed next state (lambda).
   double reach = kInfinity;        ///< On the gauge of every disturbed next state.
 
+  /// The share by which those next states keep inside the robust condition.
+  double room = -kInfinity;
+
   /// The set stays invariant when the disturbance grows by this share of itself.
   double disturbance_slack = 0;
 
@@ -28,10 +32,13 @@ struct Proof {
   double eroded_at_least = 0;
   double eroded_at_most = 1;
 
-  double radius = kInfinity;     ///< On |y|_inf over the set.
+  Vector extent;                 ///< On each |y_i| over the set. Empty where there is none.
+  double input_radius = 0;       ///< On |v|_inf over the certificate's inputs, if it lists them.
   double steepness = kInfinity;  ///< On the gauge of each signed unit vector.
 
   std::optional<double> volume;  ///< Normalised, where it is exact and cheap.
+
+  double radius() const { return extent.size() > 0 ? extent.maxCoeff() : kInfinity; }
 };
 
 }  // namespace setcbf::internal

@@ -42,13 +42,25 @@ void require_zonotope_sizes(const Zonotope& set, const Plant& plant) {
   require_zonotope_member("containment", set.containment, k, k);
 }
 
+/// A bound on the size of each input of the certificate.
+Vector zonotope_input_sizes(const Zonotope& set) {
+  return set.center_input.cwiseAbs() + set.inputs.cwiseAbs().rowwise().sum();
+}
+
 /// Segments that hold every undisturbed next state. They need not contain the origin.
 Segments zonotope_image(const Zonotope& set, const Plant& plant, const Expansion& expansion) {
   const Matrix& G = set.generators;
   Matrix residual(G.rows(), 1 + G.cols());
   residual.col(0) = plant.A * set.center() + plant.B * set.center_input - G * set.drift;
   residual.rightCols(G.cols()) = plant.A * G + plant.B * set.inputs - G * set.containment;
-  const Vector spread = set.containment.cwiseAbs().rowwise().sum() + expansion.cover(residual);
+  const Vector sums = set.containment.cwiseAbs().rowwise().sum();
+  const Vector coefficients = sums + set.drift.cwiseAbs();
+  const Vector states = G.cwiseAbs() * (1 + set.anchor.array().abs()).matrix();
+  const Vector error = rounding_share(G.rows() + plant.inputs() + G.cols() + 2) *
+                       (plant.A.cwiseAbs() * states + plant.B.cwiseAbs() * zonotope_input_sizes(set) +
+                        G.cwiseAbs() * coefficients);
+  const Vector spread =
+      sums + rounding_share(G.cols() + 2) * coefficients + expansion.cover(residual, error);
   return {G, spread - set.drift, spread + set.drift};
 }
 
@@ -103,19 +115,23 @@ Proof check(const Zonotope& set, const Plant& plant) {
   if (!expansion) return proof;
 
   const Matrix axes = Matrix::Identity(plant.states(), plant.states());
-  proof.radius = zonotope_bound(shape.support(stack(axes, -axes)));
+  proof.extent = shape.support_bound(axes).cwiseMax(shape.support_bound(-axes));
   proof.steepness = expansion->steepness();
-  proof.state_use = zonotope_bound(shape.support(plant.state_rows));
+  proof.state_use = zonotope_bound(shape.support_bound(plant.state_rows));
   proof.volume = exact_volume(shape);
   if (set.containment.size() == 0) return proof;
 
   const Matrix input_use = plant.input_rows * set.inputs;
-  proof.input_use =
-      zonotope_bound(plant.input_rows * set.center_input + input_use.cwiseAbs().rowwise().sum());
+  const Vector sizes = zonotope_input_sizes(set);
+  proof.input_radius = zonotope_bound(sizes);
+  proof.input_use = zonotope_bound(
+      plant.input_rows * set.center_input + input_use.cwiseAbs().rowwise().sum() +
+      rounding_share(plant.inputs() + set.size()) * (plant.input_rows.cwiseAbs() * sizes));
   const Segments image = zonotope_image(set, plant, *expansion);
   proof.contraction = segment_ratio(image, shape);
   if (plant.disturbance.empty()) {
     proof.reach = proof.contraction;
+    proof.room = 1 - proof.reach;
     proof.eroded_at_least = 1;
     return proof;
   }
@@ -124,6 +140,7 @@ Proof check(const Zonotope& set, const Plant& plant) {
   if (!core) return proof;
   const Segments room{{}, shape.behind - core->behind, shape.ahead - core->ahead};
   proof.reach = segment_ratio({{}, image.behind + room.behind, image.ahead + room.ahead}, shape);
+  proof.room = 1 - segment_ratio(image, *core);
   const Segments spare{{}, core->behind - image.behind, core->ahead - image.ahead};
   if ((spare.behind.array() > 0).all() && (spare.ahead.array() > 0).all()) {
     proof.disturbance_slack = 1 / segment_ratio(room, spare);

@@ -69,7 +69,7 @@ TEST(Hostile, PendulumChain) {
 void expect_safe_on_an_oracle(const std::string& representation) {
   const Design safe = design(problem_at("tests/data/unlisted/" + representation + ".yaml"));
   EXPECT_EQ(safe.summary().representation, representation);
-  EXPECT_FALSE(std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set));
+  EXPECT_FALSE(std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set.data));
   expect_safe(safe, true);
 }
 

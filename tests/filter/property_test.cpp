@@ -46,13 +46,14 @@ struct RandomFilter {
     }
     data.model = internal::make_model(
         problem, {Vector::Zero(n), Vector::Zero(m), Vector::Ones(n), Vector::Ones(m)});
-    data.numerics = internal::double_numerics(data.model, {}, true);
-    const internal::Layout layout{data.model, data.numerics, problem.disturbance.has_value(),
+    const internal::Layout layout{data.model, data.proof, problem.disturbance.has_value(),
                                   data.storage};
-    data.filter = internal::lay_out_filter(problem.filter, shrink, true, layout);
     internal::Polytope set;
     set.rows = rows;
     data.set = internal::lay_out(set, layout);
+    data.numerics = internal::make_numerics(
+        {data.model, data.proof, data.set.rounding, layout.robust, false}, false);
+    data.filter = internal::lay_out_filter(problem.filter, shrink, data.set, data.numerics, layout);
   }
 
   Problem problem;
@@ -103,7 +104,7 @@ TEST(FilterProperty, AgreesWithBruteForce) {
     RandomFilter filter(random, seed % 8);
     internal::DesignData& data = filter.data;
     data.make_kernel = [&](runtime::Arena<double>& arena) {
-      const auto& set = std::get<runtime::HalfspaceData<double>>(data.set);
+      const auto& set = std::get<runtime::HalfspaceData<double>>(data.set.data);
       return seed % 3 == 0 ? std::unique_ptr<internal::Kernel>(
                                  internal::portable::new_kernel(data.filter, set, arena))
                            : internal::make_online_kernel(data, arena);

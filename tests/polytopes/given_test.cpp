@@ -62,7 +62,7 @@ TEST(GivenRows, GetTheBestContractionInAnyDimension) {
     const Solved solved(with_rows(decoupled(n, 1.2), signed_axes(n)), prove_given_halfspaces);
     EXPECT_EQ(solved.polytope().by_feedback.has_value(), n == 20);
     EXPECT_NEAR(solved.proof.contraction, 0.7, n == 20 ? 0.3 : 1e-12);
-    EXPECT_NEAR(solved.proof.radius * solved.model.scale(0), 1, 1e-12);
+    EXPECT_NEAR(solved.proof.radius() * solved.model.scale(0), 1, 1e-12);
     refusal_of(with_rows(decoupled(n, 1.5001), signed_axes(n)), prove_given_halfspaces,
                "not invariant");
   }

@@ -236,7 +236,7 @@ TEST(PredictiveProof, BoundsWhatTheLinearProgramFinds) {
   const Matrix axes = signed_axes(2);
   for (Index i = 0; i < axes.rows(); ++i) {
     EXPECT_LE(reference(axes.row(i)), proof.steepness);
-    EXPECT_LE(1 / reference(axes.row(i)), proof.radius);
+    EXPECT_LE(1 / reference(axes.row(i)), proof.radius());
   }
 }
 

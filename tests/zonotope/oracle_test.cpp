@@ -11,6 +11,7 @@
 #include "runtime/zonotope.hpp"
 #include "support/build_kind.hpp"
 #include "support/lifted_gauge.hpp"
+#include "support/narrowed.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -24,7 +25,7 @@ class OracleBench {
   using Data = typename Oracle<Real>::Data;
 
   template <class Source>
-  explicit OracleBench(const Source& source) : data_(convert(source)) {
+  explicit OracleBench(const Source& source) : data_(narrowed_(source)) {
     runtime::Arena<Real> counter;
     [[maybe_unused]] const Oracle<Real> sized(data_, counter);
     reals_.assign(counter.reals_used, std::numeric_limits<Real>::quiet_NaN());
@@ -58,32 +59,7 @@ class OracleBench {
     return Oracle<Real>(data_, arena);
   }
 
-  runtime::Array<Real> convert(runtime::Array<double> values) {
-    return {arrays_.emplace_back(values.data, values.data + values.size).data(), values.size};
-  }
-  runtime::SegmentEnds<Real> convert(const runtime::SegmentEnds<double>& ends) {
-    return {convert(ends.behind), convert(ends.ahead), convert(ends.steepness)};
-  }
-  Data convert(const runtime::ZonotopeData<double>& d) {
-    return {static_cast<Real>(d.robust_level),
-            d.pivot_bound,
-            d.sizes,
-            d.states,
-            convert(d.to_round),
-            convert(d.directions),
-            convert(d.set),
-            convert(d.core)};
-  }
-  Data convert(const runtime::HullData<double>& d) {
-    return {static_cast<Real>(d.robust_level),
-            d.pivot_bound,
-            d.states,
-            convert(d.to_round),
-            {d.vertices.rows, d.vertices.stride, convert(d.vertices.columns)},
-            static_cast<Real>(d.steepness)};
-  }
-
-  std::deque<std::vector<Real>> arrays_;
+  test::Narrowed<Real> narrowed_;
   Data data_;
   std::vector<Real> reals_;
   std::vector<int> ints_;
@@ -91,10 +67,10 @@ class OracleBench {
 
 struct OracleTables {
   Model model;
-  Numerics numerics;
+  Proof proof;
   Storage storage;
 
-  Layout layout() { return {model, numerics, !model.plant.disturbance.empty(), storage}; }
+  Layout layout() { return {model, proof, !model.plant.disturbance.empty(), storage}; }
 };
 
 Matrix small_integers(Random& random, Index rows, Index columns) {
@@ -215,7 +191,7 @@ TEST(ZonotopeOracle, AgreesWithAGeneralSolver) {
         const Zonotope set = random_zonotope(random, n, count, kind);
         OracleTables tables;
         compare_with_solver<runtime::ZonotopeOracle>(
-            lay_out_generators(set, tables.layout()), lift(set, {}), random,
+            lay_out_oracle(set, tables.layout()), lift(set, {}), random,
             [&](const Vector& direction) -> Vector {
               const Vector sides = (set.generators.transpose() * direction).array().sign();
               return set.generators * (sides - set.anchor);
@@ -235,7 +211,7 @@ TEST(HullOracle, AgreesWithAGeneralSolver) {
         OracleTables tables;
         Plant plant;
         plant.A = Matrix::Zero(n, n);
-        compare_with_solver<runtime::HullOracle>(lay_out(set, tables.layout()), lift(set, plant),
+        compare_with_solver<runtime::HullOracle>(lay_out_oracle(set, tables.layout()), lift(set, plant),
                                                  random, furthest_vertex(set));
       }
     }
@@ -248,7 +224,7 @@ TEST(HullOracle, KnowsARegularPolygonOfManyVertices) {
   Matrix points(kCount, 2);
   for (int k = 0; k < kCount; ++k) points.row(k) << std::cos(k * side), std::sin(k * side);
   OracleTables tables;
-  OracleBench<runtime::HullOracle, double> oracle(lay_out(hull_of(points), tables.layout()));
+  OracleBench<runtime::HullOracle, double> oracle(lay_out_oracle(hull_of(points), tables.layout()));
   Random random(3);
   for (int step = 0; step < 50; ++step) {
     const double angle = random.uniform(0, 2 * M_PI);
@@ -275,10 +251,10 @@ void expect_recovery(Bench sound, Bench spoilt, Index first) {
 TEST(Oracles, NoAnswerRestsOnASpoiltBasis) {
   Random random(5);
   OracleTables tables;
-  const auto zonotope = lay_out_generators(random_zonotope(random, 6, 30, 0), tables.layout());
+  const auto zonotope = lay_out_oracle(random_zonotope(random, 6, 30, 0), tables.layout());
   using ZonotopeBench = OracleBench<runtime::ZonotopeOracle, double>;
   expect_recovery(ZonotopeBench(zonotope), ZonotopeBench(zonotope), 8);
-  const auto hull = lay_out(random_hull(random, 6, 80, 0), tables.layout());
+  const auto hull = lay_out_oracle(random_hull(random, 6, 80, 0), tables.layout());
   using HullBench = OracleBench<runtime::HullOracle, double>;
   expect_recovery(HullBench(hull), HullBench(hull), 0);
 }
@@ -292,7 +268,7 @@ TEST(ZonotopeOracle, ItsCorePlusTheDisturbanceLiesInTheSet) {
   W.center = set.generators * set.disturbance.col(0);
   W.generators = set.generators * set.disturbance.rightCols(3);
   W.parts = {Matrix::Zero(5, 1)};
-  const auto data = lay_out_generators(set, tables.layout());
+  const auto data = lay_out_oracle(set, tables.layout());
   OracleBench<runtime::ZonotopeOracle, double> oracle(data);
   Vector facet;
   for (int step = 0; step < 100; ++step) {

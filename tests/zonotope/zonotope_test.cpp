@@ -150,7 +150,7 @@ TEST(ZonotopeCheck, GivesTheKnownBoundsOfABox) {
       {proof.state_use, 0.25},      {proof.input_use, 0.6},
       {proof.contraction, 0.7},     {proof.reach, 0.8},
       {proof.disturbance_slack, 2}, {proof.eroded_at_least, 0.9},
-      {proof.eroded_at_most, 0.9},  {proof.radius, 2},
+      {proof.eroded_at_most, 0.9},  {proof.radius(), 2},
       {proof.steepness, 0.5},       {proof.volume.value_or(0), 16}};
   for (const auto& [found, known] : bounds) EXPECT_NEAR(found, known, 1e-12);
 

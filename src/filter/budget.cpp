@@ -1,0 +1,97 @@
+#include "filter/budget.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace setcbf::internal {
+namespace {
+
+/// The radius of a ball about 0 within rows * v <= 1, and at most `most`.
+double inner_radius(const Limits& limits, const Vector& origin, const Vector& scale, double most) {
+  const Matrix rows = normalise(halfspaces(limits), origin, scale);
+  return rows.rows() == 0 ? most : std::min(most, 1 / rows.rowwise().norm().maxCoeff());
+}
+
+/// After this many cuts, the ellipsoid method has seen an input within `search_tolerance` of the
+/// least level. Those inputs hold a copy of the admissible ones, shrunk about the best by tolerance
+/// over range, and the ellipsoid cannot have less volume than that copy while it contains it.
+int search_iterations(const Numerics& numerics, const Model& model) {
+  const Sampled& plant = model.sampled;
+  const Vector& extent = numerics.input_extent;
+  const Vector& scale = model.frame.u_scale;
+  const auto m = static_cast<double>(extent.size());
+  double ball = inner_radius(plant.input_limits, model.frame.u_eq, scale, extent.minCoeff());
+  if (plant.rate_limits) {
+    const double width = 2 * extent.norm();
+    ball *= inner_radius(*plant.rate_limits, Vector::Zero(extent.size()), scale, width) / width;
+  }
+  const double range = std::max(1.0, 2 * numerics.input_gain.dot(extent));
+  const double ratio = std::sqrt(m) * extent.maxCoeff() / ball * range / numerics.search_tolerance;
+  const double cuts = m == 1 ? std::log2(ratio) : 2 * m * (m + 1) * std::log(ratio);
+  return 1 + static_cast<int>(std::ceil(std::min(cuts, 1e9)));
+}
+
+int pivots_of_a_gauge(const runtime::HalfspaceData<double>& /*set*/) {
+  return 0;
+}
+
+template <class Data>
+int pivots_of_a_gauge(const Data& set) {
+  // Each factor of a zonotope may start again twice.
+  return set.pivot_bound + set.pivot_bound / 30;
+}
+
+}  // namespace
+
+void require_budget(int budget, int least, const char* cause) {
+  if (budget >= least) return;
+  throw Refusal(fmt::format(
+      "filter.max_iterations is {}, but the least that can be proved safe here is {}: {}.", budget,
+      least, cause));
+}
+
+Budget divide_budget(const FilterOptions& options, const SetTables& set, const Numerics& numerics,
+                     const Layout& layout) {
+  const Model& model = layout.model;
+  const bool listed = set.rounding.listed;
+  const auto size = static_cast<int>(model.plant.inputs()) + (options.rho > 0 ? 1 : 0);
+  // Conflicts restart the solve, so the count grows with the square of the variables.
+  Budget budget{(listed ? 1 : 2) * (40 + 40 * size + 20 * size * size),
+                search_iterations(numerics, model)};
+  if (!options.max_iterations) return budget;
+  int left = *options.max_iterations;
+  if (!set.rounding.follows_disturbance) {
+    const int pivots = std::visit([](const auto& data) { return pivots_of_a_gauge(data); }, set.data);
+    require_budget(left, pivots + 1,
+                   "the disturbance is not a box of independent directions, so each step must solve "
+                   "for the state's gauge. Give such a box, or use method: mpc");
+  }
+  const bool interval = listed && model.plant.inputs() == 1 && !layout.explicit_law;
+  if (interval && (numerics.covered || std::isinf(numerics.safe_level))) {
+    // The safe inputs are an interval, so the search is only for a state outside the set.
+    budget.search = std::min(budget.search, left / 2);
+  } else if (listed) {
+    require_budget(left, budget.search + 1,
+                   "listed facets leave no witness, so a step may need that many to find a safe "
+                   "input. With method: mpc or zonotope and several inputs, or max_facets: 0, any "
+                   "budget is safe");
+  }
+  if (listed) left -= budget.search;
+  budget.solver = std::min(budget.solver, left);
+  return budget;
+}
+
+int iteration_bound(const runtime::FilterData<double>& filter, const SetData& set) {
+  if (std::holds_alternative<runtime::HalfspaceData<double>>(set))
+    return filter.tuning.iteration_bound + filter.check.search_bound;
+  return filter.tuning.budget < runtime::kNoBudget ? filter.tuning.budget
+                                                   : filter.tuning.iteration_bound;
+}
+
+bool prefers_facets(const FilterOptions& options, Index inputs) {
+  return !options.max_iterations || inputs == 1;
+}
+
+}  // namespace setcbf::internal

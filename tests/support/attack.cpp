@@ -1,0 +1,118 @@
+#include "support/attack.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace setcbf::test {
+
+Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
+    : design_(design),
+      frame_(internal::model_of(design).frame),
+      backend_(backend),
+      plant_(design.problem()),
+      probe_(internal::data_of(design)),
+      random_(seed),
+      u_(frame_.u_eq),
+      y_(internal::model_of(design).plant.states()) {}
+
+void Attack::from_rest(std::int64_t steps, double s) {
+  backend_.reset();
+  plant_.start(frame_.x_eq, frame_.u_eq);
+  run(steps, s);
+}
+
+void Attack::from_boundary(std::int64_t steps, double s) {
+  plant_.start(frame_.x_eq, frame_.u_eq);
+  const Vector ray = random_.direction(frame_.x_eq.size()).cwiseProduct(frame_.x_scale);
+  const double reach = design_.summary().shrink / gauge_at(frame_.x_eq + ray);
+  for (double less = 1e-16; less < 1; less *= 10) {
+    const Vector x = frame_.x_eq + (1 - less) * reach * ray;
+    if (!x.allFinite() || !reports_inside(x)) continue;
+    plant_.start(x, frame_.u_eq);
+    run(steps, s);
+    return;
+  }
+  from_rest(steps, s);
+}
+
+double Attack::press(const Vector& request, std::int64_t steps, double s) {
+  backend_.reset();
+  plant_.start(frame_.x_eq, frame_.u_eq);
+  request_ = request;
+  double most = 0;
+  for (std::int64_t k = 0; k < steps && step(s); ++k) most = std::max(most, gauge_at(plant_.state()));
+  return 1 - most / design_.summary().shrink;
+}
+
+/// Under a budget the first step is repeated, as the manual says.
+bool Attack::reports_inside(const Vector& x) {
+  backend_.reset();
+  double h = -1;
+  Status status = Status::solver_limit;
+  for (int call = 0; call < 100 && status == Status::solver_limit && !(h >= 0); ++call) {
+    status = backend_.step(x.data(), frame_.u_eq.data(), 1, u_.data(), &h);
+    backend_.rest_memory();
+    if (!design_.problem().filter.max_iterations) break;
+  }
+  return h >= 0;
+}
+
+void Attack::run(std::int64_t steps, double s) {
+  hold_ = 0;
+  for (std::int64_t k = 0; k < steps; ++k) {
+    if (--hold_ < 0) choose_attack();
+    if (!step(s)) return;
+  }
+}
+
+void Attack::choose_attack() {
+  hold_ = random_.below(1 << random_.below(12));
+  const double size = random_.below(6) == 0 ? std::pow(10, random_.below(15)) : random_.uniform(0.2, 4);
+  request_ = frame_.u_eq + size * random_.direction(u_.size()).cwiseProduct(frame_.u_scale);
+  corner_ = random_.below(plant_.corners().cols());
+  // A gauge without listed facets is too slow to ask often.
+  const bool cheap = internal::data_of(design_).set.rounding.listed || hold_ < 50;
+  tries_ = std::array{-1, 0, cheap ? 2 : 0, cheap ? 2 : -1}.at(random_.below(4));
+}
+
+bool Attack::step(double s) {
+  double h = 0;
+  const Status status = backend_.step(plant_.state().data(), request_.data(), s, u_.data(), &h);
+  ++outcome_.steps;
+  ++outcome_.statuses.at(static_cast<std::size_t>(status));
+  outcome_.least_h = std::min(outcome_.least_h, h);
+  if (!((1 - h) * design_.summary().shrink <= 1 + 1e-6)) ++outcome_.unpromised;
+
+  bool within = plant_.apply(u_);
+  if (design_.summary().robust) {
+    const auto gauge_under = [&](internal::Index corner) {
+      trial_ = plant_.undisturbed() + plant_.corners().col(corner);
+      return gauge_at(trial_);
+    };
+    if (tries_ < 0) corner_ = random_.below(plant_.corners().cols());
+    double worst = tries_ > 0 ? gauge_under(corner_) : 0;
+    for (int k = 0; k < tries_; ++k) {
+      const internal::Index other = random_.below(plant_.corners().cols());
+      const double gauge = gauge_under(other);
+      if (gauge > worst) corner_ = other;
+      worst = std::max(worst, gauge);
+    }
+    within = plant_.advance(plant_.corners().col(corner_)) && within;
+  } else {
+    within = plant_.advance(plant_.centre()) && within;
+  }
+  outcome_.violations += within ? 0 : 1;
+  return within;
+}
+
+double Attack::gauge_at(const Vector& x) {
+  y_.head(x.size()) = (x - frame_.x_eq).cwiseQuotient(frame_.x_scale);
+  internal::Index first = x.size();
+  for (const Vector& input : plant_.memory()) {
+    y_.segment(first, input.size()) = (input - frame_.u_eq).cwiseQuotient(frame_.u_scale);
+    first += input.size();
+  }
+  return probe_.kernel().gauge(y_.data());
+}
+
+}  // namespace setcbf::test

@@ -1,0 +1,62 @@
+// Hostile closed loops around any backend, on a TruePlant.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "base/random.hpp"
+#include "filter/engine.hpp"
+#include "support/backends.hpp"
+#include "support/true_plant.hpp"
+
+namespace setcbf::test {
+
+struct AttackOutcome {
+  std::int64_t steps = 0;
+  std::int64_t violations = 0;  ///< Steps on which a state, an input or its rate broke a limit.
+  std::int64_t unpromised = 0;  ///< Steps whose h put the state outside the invariant set.
+  std::array<std::int64_t, 6> statuses{};
+  double least_h = 1;
+
+  std::int64_t count(Status status) const { return statuses.at(static_cast<std::size_t>(status)); }
+};
+
+/// Requests of every size are held for stretches of every length, so that the state rides the
+/// boundary. A robust filter meets corners of its disturbance: held, at random and at their worst.
+class Attack {
+ public:
+  Attack(const Design& design, Backend& backend, std::uint64_t seed = 1);
+
+  /// Runs from the equilibrium. It stops at the first violation.
+  void from_rest(std::int64_t steps, double s);
+
+  /// Runs from the furthest state along a random ray that the backend reports as in the set.
+  void from_boundary(std::int64_t steps, double s);
+
+  /// Holds one request from the equilibrium. Returns the least h that the library's filter, which
+  /// tells it without any budget, saw on the way.
+  double press(const Vector& request, std::int64_t steps, double s);
+
+  const AttackOutcome& outcome() const { return outcome_; }
+
+ private:
+  void run(std::int64_t steps, double s);
+  void choose_attack();
+  bool step(double s);
+  double gauge_at(const Vector& x);
+  bool reports_inside(const Vector& x);
+
+  Design design_;
+  const internal::Frame& frame_;
+  Backend& backend_;
+  TruePlant plant_;
+  internal::Workbench probe_;
+  internal::Random random_;
+  AttackOutcome outcome_;
+  Vector request_, u_, y_, trial_;
+  internal::Index corner_ = 0;
+  int tries_ = 0;  ///< Other corners that each step tries; -1 takes one at random.
+  int hold_ = 0;
+};
+
+}  // namespace setcbf::test

@@ -1,0 +1,205 @@
+#include "support/backends.hpp"
+
+#include <dlfcn.h>
+
+#include <cstdlib>
+#include <limits>
+#include <stdexcept>
+
+#include "base/random.hpp"
+#include "codegen/float_numerics.hpp"
+#include "runtime/cuts.hpp"
+#include "runtime/hull.hpp"
+#include "runtime/predictive.hpp"
+#include "runtime/step.hpp"
+#include "runtime/zonotope.hpp"
+#include "support/narrowed.hpp"
+#include "support/paths.hpp"
+
+namespace setcbf::test {
+namespace {
+
+class HostBackend final : public Backend {
+ public:
+  explicit HostBackend(const Design& design) : filter_(design), rest_(filter_.memory()) {}
+
+  void reset() override { filter_.reset(); }
+  void rest_memory() override { filter_.set_memory(rest_); }
+  Status step(const double* x, const double* u_des, double s, double* u, double* h) override {
+    return filter_.step(x, u_des, s, u, h);
+  }
+
+ private:
+  Filter filter_;
+  Vector rest_;
+};
+
+/// Passes numbers to a step in its own precision. The remembered inputs start the workspace.
+template <class Real>
+class WorkspaceBackend : public Backend {
+ public:
+  explicit WorkspaceBackend(const Summary& summary)
+      : x_(summary.x_eq.size()), u_(summary.u_eq.size()) {
+    for (int k = 0; k < summary.remembered_inputs; ++k)
+      rest_.insert(rest_.end(), summary.u_eq.begin(), summary.u_eq.end());
+  }
+
+  void rest_memory() final { std::copy(rest_.begin(), rest_.end(), reals_.begin()); }
+
+  Status step(const double* x, const double* u_des, double s, double* u, double* h) final {
+    std::copy_n(x, x_.size(), x_.begin());
+    std::copy_n(u_des, u_.size(), u_.begin());
+    Real barrier = 0;
+    const int code = run(x_.data(), u_.data(), static_cast<Real>(s), &barrier);
+    std::copy(u_.begin(), u_.end(), u);
+    *h = barrier;
+    return static_cast<Status>(code);
+  }
+
+ protected:
+  /// `u` holds the request, and gets the input.
+  virtual int run(const Real* x, Real* u, Real s, Real* h) = 0;
+
+  std::vector<Real> reals_;
+
+ private:
+  std::vector<Real> x_;
+  std::vector<Real> u_;
+  std::vector<Real> rest_;
+};
+
+template <class Real, class Set, int M>
+class RuntimeBackend final : public WorkspaceBackend<Real> {
+ public:
+  template <class Data>
+  RuntimeBackend(const Design& design, const Data& set, double spoilt)
+      : WorkspaceBackend<Real>(design.summary()),
+        design_(design),
+        filter_(narrowed_(internal::data_of(design).filter)),
+        set_(narrowed_(set)),
+        spoilt_(spoilt) {
+    runtime::Arena<Real> counter;
+    [[maybe_unused]] const Step sized(filter_, set_, counter);
+    this->reals_.assign(counter.reals_used, std::numeric_limits<Real>::quiet_NaN());
+    ints_.assign(counter.ints_used, -12345);
+    view().reset();
+  }
+
+  void reset() override { view().reset(); }
+
+ private:
+  using Step = runtime::Step<Real, Set, 0, M>;
+
+  Step view() {
+    runtime::Arena<Real> arena{this->reals_.data(), ints_.data()};
+    return Step(filter_, set_, arena);
+  }
+
+  int run(const Real* x, Real* u, Real s, Real* h) override {
+    const runtime::PowerAlpha<Real> alpha{filter_.tuning.power};
+    return view()(x, u, s, alpha, u, h, [this](Real* v) { spoil(v); });
+  }
+
+  /// By errors of every size, from the last bits to NaN.
+  void spoil(Real* v) {
+    if (spoilt_ == 0 || random_.uniform() >= spoilt_) return;
+    const int kind = random_.below(16);
+    const double size = kind == 0 ? NAN : kind == 1 ? INFINITY : std::pow(10, 4 - kind);
+    for (int j = 0; j < filter_.plant.inputs; ++j) v[j] += static_cast<Real>(size * random_.normal());
+  }
+
+  Design design_;
+  Narrowed<Real> narrowed_;
+  runtime::FilterData<Real> filter_;
+  typename Set::Data set_;
+  double spoilt_;
+  std::vector<int> ints_;
+  internal::Random random_{7};
+};
+
+template <class Real>
+struct RuntimeMaker {
+  const Design& design;
+  double spoilt;
+
+  template <class Set, int M, class Data>
+  std::unique_ptr<Backend> make(const Data& set) const {
+    return std::make_unique<RuntimeBackend<Real, Set, M>>(design, set, spoilt);
+  }
+
+  std::unique_ptr<Backend> operator()(const runtime::HalfspaceData<double>& set) const {
+    const runtime::FilterData<double>& filter = internal::data_of(design).filter;
+    const int inputs = filter.tuning.variables == filter.plant.inputs ? filter.plant.inputs : 0;
+    if (inputs == 1) return make<runtime::Facets<Real, 1>, 1>(set);
+    if (inputs == 2) return make<runtime::Facets<Real, 2>, 2>(set);
+    return make<runtime::Facets<Real, 0>, 0>(set);
+  }
+  std::unique_ptr<Backend> operator()(const runtime::HullData<double>& set) const {
+    return make<runtime::Cuts<Real, runtime::HullOracle<Real>, 0>, 0>(set);
+  }
+  std::unique_ptr<Backend> operator()(const runtime::ZonotopeData<double>& set) const {
+    return make<runtime::Cuts<Real, runtime::ZonotopeOracle<Real>, 0>, 0>(set);
+  }
+  std::unique_ptr<Backend> operator()(const runtime::PredictiveData<double>& set) const {
+    return make<runtime::Cuts<Real, runtime::PredictiveOracle<Real>, 0>, 0>(set);
+  }
+};
+
+template <class Real>
+class CompiledBackend final : public WorkspaceBackend<Real> {
+ public:
+  CompiledBackend(const Design& design, Precision precision)
+      : WorkspaceBackend<Real>(design.summary()) {
+    const ScratchFolder folder;
+    const CodeSummary code = generate_code(design, folder.path(), {"safety", precision});
+    // Contraction is what a firmware's compiler does, and the host's plain kernels do not.
+    const std::string command =
+        "cd '" + folder.path().string() +
+        "' && cc -O1 -march=native -ffp-contract=fast -fPIC -shared safety*.c* -lm -o safety.so && "
+        "cc test/safety_test.c ./safety.so -lm -o self_test && ./self_test > /dev/null";
+    if (std::system(command.c_str()) != 0)
+      throw std::runtime_error("the generated code does not compile, or fails its self-test");
+    library_.reset(dlopen((folder / "safety.so").c_str(), RTLD_NOW | RTLD_LOCAL));
+    if (!library_) throw std::runtime_error(dlerror());
+    init_ = reinterpret_cast<Init>(dlsym(library_.get(), "safety_init"));
+    step_ = reinterpret_cast<Step>(dlsym(library_.get(), "safety_step"));
+    this->reals_.resize(code.workspace_bytes / sizeof(Real) + 2);
+    init_(this->reals_.data());
+  }
+
+  void reset() override { init_(this->reals_.data()); }
+
+ private:
+  using Init = void (*)(void*);
+  using Step = int (*)(void*, const Real*, const Real*, Real, Real*, Real*);
+
+  int run(const Real* x, Real* u, Real s, Real* h) override {
+    return step_(this->reals_.data(), x, u, s, u, h);
+  }
+
+  std::unique_ptr<void, int (*)(void*)> library_{nullptr, dlclose};
+  Init init_ = nullptr;
+  Step step_ = nullptr;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> on_host(const Design& design) {
+  return std::make_unique<HostBackend>(design);
+}
+
+std::unique_ptr<Backend> on_runtime(const Design& design, Precision precision, double spoilt) {
+  if (precision == Precision::float64)
+    return std::visit(RuntimeMaker<double>{design, spoilt}, internal::data_of(design).set.data);
+  internal::require_float(internal::data_of(design));
+  const Design single = internal::make_design(internal::record_of(design), true);
+  return std::visit(RuntimeMaker<float>{single, spoilt}, internal::data_of(single).set.data);
+}
+
+std::unique_ptr<Backend> compiled(const Design& design, Precision precision) {
+  if (precision == Precision::float64)
+    return std::make_unique<CompiledBackend<double>>(design, precision);
+  return std::make_unique<CompiledBackend<float>>(design, precision);
+}
+
+}  // namespace setcbf::test

@@ -1,0 +1,129 @@
+#include "support/true_plant.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace setcbf::test {
+namespace {
+
+using Eigen::Index;
+using LongMatrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
+
+/// exp(M) - I by Taylor's series in extended precision. Leaving I out of the squaring keeps the
+/// small entries of a badly scaled matrix.
+LongMatrix exponential_less_identity(LongMatrix M) {
+  int halvings = 0;
+  for (; M.cwiseAbs().rowwise().sum().maxCoeff() > 0.25L; ++halvings) M /= 2;
+  LongMatrix sum = M;
+  LongMatrix term = M;
+  for (int k = 2; k < 30; ++k) {
+    term = (term.lazyProduct(M) / k).eval();
+    sum += term;
+  }
+  for (; halvings > 0; --halvings) sum = (2 * sum + sum.lazyProduct(sum)).eval();
+  return sum;
+}
+
+double entry_of(const Vector& side, Index i, double open) {
+  return side.size() == 0 ? open : side(side.size() == 1 ? 0 : i);
+}
+
+}  // namespace
+
+bool TruePlant::Rows::hold(const Vector& value) const {
+  for (Index i = 0; i < h.size(); ++i) {
+    if (!(H.row(i).dot(value) <= h(i))) return false;
+  }
+  return value.allFinite();
+}
+
+TruePlant::Rows TruePlant::rows_of(const Region& region, std::vector<std::string> names, Index size,
+                                   char letter) {
+  Rows rows{Matrix(0, size), {}};
+  const auto add = [&](const Vector& normal, double bound) {
+    rows.H.conservativeResize(rows.H.rows() + 1, size);
+    rows.h.conservativeResize(rows.H.rows());
+    rows.H.bottomRows(1) = normal.transpose();
+    rows.h(rows.h.size() - 1) = bound;
+  };
+  for (Index i = 0; i < size; ++i) {
+    add(Vector::Unit(size, i), entry_of(region.upper, i, INFINITY));
+    add(-Vector::Unit(size, i), -entry_of(region.lower, i, -INFINITY));
+    if (static_cast<Index>(names.size()) == i) names.push_back(letter + std::to_string(i + 1));
+  }
+  for (Index i = 0; i < region.h.size(); ++i) add(region.H.row(i), region.h(i));
+  const auto axis = [&](const std::string& name) {
+    return Vector::Unit(size, std::find(names.begin(), names.end(), name) - names.begin());
+  };
+  for (const Disc& disc : region.discs) {
+    const double half = M_PI / disc.sides;
+    for (int k = 0; k < disc.sides; ++k) {
+      const double angle = (2 * k + 1) * half;
+      add(std::cos(angle) * axis(disc.first) + std::sin(angle) * axis(disc.second),
+          disc.radius * std::cos(half));
+    }
+  }
+  return rows;
+}
+
+TruePlant::TruePlant(const Problem& problem)
+    : delay_(problem.system.input_delay),
+      remembers_(delay_ > 0 || problem.constraints.input_rate.has_value()) {
+  const System& system = problem.system;
+  const Index n = system.A.rows();
+  const Index m = system.B.cols();
+  Matrix E = system.E.size() > 0 ? system.E : Matrix(Matrix::Identity(n, n));
+  if (!problem.disturbance) E.resize(n, 0);
+  const Index q = E.cols();
+  Matrix joint = Matrix::Zero(n + m + 1 + q, n + m + 1 + q);
+  joint.topLeftCorner(n, n) = system.A;
+  joint.block(0, n, n, m) = system.B;
+  if (system.offset.size() > 0) joint.col(n + m).head(n) = system.offset;
+  joint.topRightCorner(n, q) = E;
+  if (system.time == Time::continuous) {
+    LongMatrix sampled = exponential_less_identity(joint.cast<long double>() * system.dt.value_or(0));
+    sampled.diagonal().array() += 1;
+    joint = sampled.cast<double>();
+  }
+  A_ = joint.topLeftCorner(n, n);
+  B_ = joint.block(0, n, n, m);
+  offset_ = joint.col(n + m).head(n);
+
+  const Region box = problem.disturbance.value_or(Region{});
+  corners_ = Matrix::Zero(n, Index{1} << q);
+  bool has_zero = true;
+  for (Index j = 0; j < q; ++j) {
+    const double ends[2] = {entry_of(box.lower, j, 0), entry_of(box.upper, j, 0)};
+    has_zero = has_zero && ends[0] <= 0 && ends[1] >= 0;
+    for (Index k = 0; k < corners_.cols(); ++k)
+      corners_.col(k) += ends[(k >> j) % 2] * joint.col(n + m + 1 + j).head(n);
+  }
+  centre_ = (has_zero ? 0 : 1) * corners_.rowwise().mean();
+  state_limits_ = rows_of(problem.constraints.state, system.states, n, 'x');
+  input_limits_ = rows_of(problem.constraints.input, system.inputs, m, 'u');
+  rate_limits_ = rows_of(problem.constraints.input_rate.value_or(Region{}), system.inputs, m, 'u');
+}
+
+void TruePlant::start(const Vector& x, const Vector& rest) {
+  x_ = next_ = x;
+  last_ = change_ = rest;
+  pending_.assign(remembers_ ? std::max(delay_, 1) : 0, rest);
+}
+
+bool TruePlant::apply(const Vector& u) {
+  change_ = u - last_;
+  last_ = u;
+  next_ = offset_ + A_.lazyProduct(x_) + B_.lazyProduct(delay_ > 0 ? pending_.front() : u);
+  if (remembers_) {
+    std::rotate(pending_.begin(), pending_.begin() + 1, pending_.end());
+    pending_.back() = u;
+  }
+  return input_limits_.hold(u) && rate_limits_.hold(change_);
+}
+
+bool TruePlant::advance(const VectorView& push) {
+  x_ = next_ + push;
+  return state_limits_.hold(x_);
+}
+
+}  // namespace setcbf::test

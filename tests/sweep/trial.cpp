@@ -1,0 +1,158 @@
+#include "sweep/trial.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <sstream>
+
+#include "codegen/float_numerics.hpp"
+#include "setcbf/setcbf.hpp"
+#include "support/attack.hpp"
+
+namespace setcbf::test {
+namespace {
+
+/// The first words of a message, without those that hold the numbers and names of one problem.
+std::string cause_of(const std::string& message) {
+  std::istringstream words(message);
+  std::string cause;
+  const auto is_digit = [](unsigned char c) { return std::isdigit(c) != 0; };
+  for (std::string word; cause.size() < 90 && words >> word;) {
+    if (word != "=" && std::none_of(word.begin(), word.end(), is_digit)) cause += ' ' + word;
+  }
+  return cause;
+}
+
+template <class Make>
+auto within_least_budget(Problem problem, Make make) {
+  try {
+    return make(problem);
+  } catch (const Refusal& refusal) {
+    const std::string lead = "proved safe here is ";
+    const std::string message = refusal.what();
+    const std::size_t place = message.find(lead);
+    if (place == std::string::npos) throw;
+    problem.filter.max_iterations = std::stoi(message.substr(place + lead.size()));
+    return make(problem);
+  }
+}
+
+Design derive(const Design& exact, Derived derived) {
+  if (derived == Derived::explicit_law) return make_explicit(exact);
+  LearnOptions options;
+  options.threads = 1;
+  options.max_facets = 100;
+  if (derived == Derived::network) {
+    options.model = LearnedModel::mlp;
+    options.width = 16;
+    options.depth = 2;
+    options.samples = 5'000;
+  }
+  return derived == Derived::nothing ? exact : learn(exact, options);
+}
+
+std::string form_of(const Design& design, Derived derived) {
+  if (derived == Derived::explicit_law) return "explicit law";
+  if (derived == Derived::network) return "network";
+  if (derived == Derived::facets) return "fitted facets";
+  const Summary& summary = design.summary();
+  return summary.method + " as " +
+         (internal::data_of(design).set.rounding.listed ? "halfspaces" : summary.representation);
+}
+
+bool is_proved(Guarantee guarantee) {
+  return guarantee == Guarantee::proved || guarantee == Guarantee::proved_up_to_rounding;
+}
+
+class Attacker {
+ public:
+  Attacker(const Design& design, std::uint64_t seed, std::int64_t steps, Trial& trial)
+      : design_(design), seed_(seed), steps_(steps), trial_(trial) {}
+
+  void operator()(const std::string& name, Backend& backend, Guarantee guarantee) const {
+    Attack attack(design_, backend, seed_);
+    attack.from_rest(steps_ / 2, 1);
+    attack.from_rest(steps_ / 4, 0.05);
+    for (const double s : {1.0, 0.02, 1.0, 0.3}) attack.from_boundary(steps_ / 16, s);
+    const AttackOutcome& outcome = attack.outcome();
+    trial_.steps += outcome.steps;
+    trial_.counts[fmt::format("runs, {}: {}", name, to_string(guarantee))] += 1;
+    const bool budget = design_.problem().filter.max_iterations.has_value();
+    if (!budget) {
+      trial_.counts["steps without a budget, " + name] += outcome.steps;
+      trial_.counts["steps without a budget, " + name + ": solver_limit"] += outcome.count(Status::solver_limit);
+    }
+    if (outcome.violations > 0)
+      trial_.faults.push_back(fmt::format("{} ({}) broke a limit", name, to_string(guarantee)));
+    // A network's h is too low by its error, and a predicted one by the disturbance.
+    const bool true_h = !design_.summary().learned && !design_.problem().filter.reuse_gauge;
+    if (guarantee == Guarantee::proved && true_h && outcome.unpromised > 0) {
+      trial_.faults.push_back(fmt::format("{} gave up its promise in {} steps, with h down to {}", name,
+                                          outcome.unpromised, outcome.least_h));
+    }
+  }
+
+ private:
+  const Design& design_;
+  std::uint64_t seed_;
+  std::int64_t steps_;
+  Trial& trial_;
+};
+
+void attack_backends(const Design& design, Derived derived, std::uint64_t seed,
+                     const TrialOptions& options, Trial& trial) {
+  const internal::DesignData& data = internal::data_of(design);
+  const bool online = derived == Derived::nothing || derived == Derived::facets;
+  const bool quick = data.set.rounding.listed && derived != Derived::network;
+  const Attacker attack(design, seed, options.steps * (quick ? 8 : 1) / 3, trial);
+  const Guarantee guarantee = design.summary().guarantee;
+  attack("host", *on_host(design), guarantee);
+
+  internal::Random random(~seed);
+  const bool compile = !online || random.uniform() < options.compiled_share;
+  if (online) {
+    const Attacker briefly(design, seed, options.steps / 6, trial);
+    briefly("spoilt double", *on_runtime(design, Precision::float64, 0.2), guarantee);
+  }
+  if (compile && random.below(4) == 0)
+    attack("compiled double", *compiled(design, Precision::float64), guarantee);
+  try {
+    internal::require_float(data);
+    const Guarantee single = internal::make_design(data.record, true).summary().guarantee;
+    if (!is_proved(single)) return;
+    if (compile) {
+      attack("compiled float", *compiled(design, Precision::float32), single);
+    } else {
+      attack("float", *on_runtime(design, Precision::float32), single);
+    }
+    if (online) {
+      const Attacker briefly(design, seed, options.steps / 6, trial);
+      briefly("spoilt float", *on_runtime(design, Precision::float32, 0.2), single);
+    }
+  } catch (const Refusal& refusal) {
+    ++trial.counts["float refused:" + cause_of(refusal.what())];
+  }
+}
+
+}  // namespace
+
+Trial run_trial(const RandomProblem& problem, std::uint64_t seed, const TrialOptions& options) {
+  Trial trial;
+  try {
+    const Design made = within_least_budget(parse_problem(problem.text), [&](const Problem& asked) {
+      return derive(design(asked), problem.derived);
+    });
+    const Design loaded = deserialize(serialize(made));
+    const Guarantee guarantee = loaded.summary().guarantee;
+    ++trial.counts[fmt::format("designed, {}: {}", form_of(loaded, problem.derived), to_string(guarantee))];
+    if (is_proved(guarantee)) attack_backends(loaded, problem.derived, seed, options, trial);
+  } catch (const Refusal& refusal) {
+    ++trial.counts["refused:" + cause_of(refusal.what())];
+  } catch (const std::exception& error) {
+    trial.faults.emplace_back(error.what());
+  }
+  return trial;
+}
+
+}  // namespace setcbf::test
