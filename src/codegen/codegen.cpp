@@ -204,11 +204,11 @@ std::string to_text(const CodeSummary& summary) {
       summary.constant_bytes, summary.workspace_bytes);
   if (summary.iteration_bound > 0)
     text += fmt::format("Iterations    at most {} a step\n", summary.iteration_bound);
-  return text +
-         fmt::format("Margin        {:.2g} of the set, against rounding of at most {:.2g} a step\n"
-                     "Guarantee     {}, under the assumptions in the header\n",
-                     summary.margin, summary.rounding,
-                     internal::replace_all(to_string(summary.guarantee), "_", " "));
+  return text + fmt::format(
+                    "Margin        {:.2g} of the set, against rounding of at most {:.2g} a step\n"
+                    "Guarantee     {}, under the assumptions in the header\n",
+                    summary.margin, summary.rounding,
+                    internal::replace_all(to_string(summary.guarantee), "_", " "));
 }
 
 std::string to_json(const CodeSummary& summary) {

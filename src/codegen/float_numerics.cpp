@@ -55,10 +55,11 @@ void require_float(const DesignData& design) {
   const double most = kMostFloatMargin * design.summary.shrink;
   if (!(numerics.margin <= most)) {
     const double rest = numerics.margin / 2 - numerics.from_origin - numerics.from_inputs;
-    refuse_float(fmt::format(
-        "rounding would need a margin of {:.3g} of the set, above the limit of {:.3g}. The cause: {}",
-        numerics.margin, most,
-        largest_cause(design.model, numerics.from_origin, numerics.from_inputs, rest)));
+    refuse_float(
+        fmt::format("rounding would need a margin of {:.3g} of the set, above the limit of {:.3g}. "
+                    "The cause: {}",
+                    numerics.margin, most,
+                    largest_cause(design.model, numerics.from_origin, numerics.from_inputs, rest)));
   }
   const double each_step = numerics.error + numerics.tolerance;
   const bool slack = numerics.room >= each_step || design.proof.disturbance_slack >= each_step;

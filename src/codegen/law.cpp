@@ -171,7 +171,8 @@ std::string law_runtime(const runtime::PlantData<double>& plant, bool single) {
       "#if defined(__GNUC__) && defined(__FP_FAST_FMA{})\n#define LAW_MULTIPLY_ADD "
       "__builtin_fma@f@\n#endif\n",
       single ? "F" : "");
-  for (const char* header : {"runtime/ellipsoid.h", "runtime/law_data.h", "runtime/law_search.h", "runtime/law_step.h"}) {
+  for (const char* header : {"runtime/ellipsoid.h", "runtime/law_data.h", "runtime/law_search.h",
+                             "runtime/law_step.h"}) {
     text.append("\n").append(runtime_source(header));
   }
   return replace_all(replace_all(text, "LAW_", "PIECEWISE_LAW_"), "law_real", "@NAME@_real");
@@ -184,8 +185,8 @@ Backend write_law(const CodeRequest& request) {
   const runtime::FilterData<double>& filter = request.filter;
   const LawPrograms programs =
       law_programs(filter, std::get<runtime::HalfspaceData<double>>(request.data.set.data));
-  const ExplicitLaw law = with_fresh_floors(*request.data.record.explicit_law, programs,
-                                            request.data.model.sampled.remembered());
+  const ExplicitLaw law = solved_again(*request.data.record.explicit_law, programs,
+                                       request.data.model.sampled.remembered());
   const LawTables tables = lay_out_law(law, programs, filter, facet_trees(programs));
 
   LawPrinter printer(writer, tables.wide_indices);

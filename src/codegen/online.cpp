@@ -128,9 +128,11 @@ Backend write_with(const Data& set, const CodeRequest& request) {
     rows = fmt::format("runtime::Cuts<@NAME@_real, runtime::{}<@NAME@_real>, {}>", Data::kOracle,
                        inputs);
     backend.cost =
-        filter.tuning.budget < runtime::kNoBudget
-            ? "Each iteration is one pivot or one new facet."
-            : fmt::format("Each iteration asks for a facet, in at most {} pivots.", set.pivot_bound);
+        filter.tuning.pivots < runtime::kNoBudget
+            ? fmt::format("Each iteration asks for a facet. A whole step takes at most {} pivots.",
+                          filter.tuning.pivots)
+            : fmt::format("Each iteration asks for a facet, in at most {} pivots.",
+                          set.pivot_bound);
   }
 
   DataPrinter printer(writer);

@@ -152,7 +152,8 @@ SourceFile write_self_test(const CodeRequest& request, const Design& design) {
   const double tolerance = writer.single() ? 1e-3 : 1e-6;
   const bool budget = design.problem().filter.max_iterations.has_value();
   const int calls = request.data.model.sampled.remembered() > 0 && !budget ? 2 : 1;
-  VectorRecorder recorder(request, budget ? without_budget(request.data) : design, tolerance, calls);
+  VectorRecorder recorder(request, budget ? without_budget(request.data) : design, tolerance,
+                          calls);
   for (int index = 0; index < kMostVectorTries && recorder.vectors().size() < kRecordedVectors;
        ++index) {
     recorder.try_another(index);
@@ -162,9 +163,10 @@ SourceFile write_self_test(const CodeRequest& request, const Design& design) {
       writer.reals("tolerances", 2 * tolerance * request.data.model.frame.u_scale) +
       writer.reals("vectors", from_rows(vectors, vectors.front().size()).transpose());
   return {"test/" + writer.name() + "_test.c",
-          writer.fill(fmt::format(kTestSource, fmt::arg("count", vectors.size()),
-                                  fmt::arg("calls", calls), fmt::arg("repeats", budget ? kMostRepeats : 0), fmt::arg("tables", tables),
-                                  fmt::arg("h_tolerance", writer.real(tolerance))))};
+          writer.fill(fmt::format(
+              kTestSource, fmt::arg("count", vectors.size()), fmt::arg("calls", calls),
+              fmt::arg("repeats", budget ? kMostRepeats : 0), fmt::arg("tables", tables),
+              fmt::arg("h_tolerance", writer.real(tolerance))))};
 }
 
 }  // namespace setcbf::internal

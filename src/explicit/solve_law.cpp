@@ -213,10 +213,9 @@ std::vector<SearchTree> facet_trees(const LawPrograms& all) {
   return trees;
 }
 
-ExplicitLaw with_fresh_floors(ExplicitLaw law, const LawPrograms& all, Index remembered) {
+ExplicitLaw solved_again(ExplicitLaw law, const LawPrograms& all, Index remembered) {
   for (std::size_t k = 0; k < law.parts.size(); ++k) {
     const LawProgram& program = all.programs[k];
-    if (!program.is_floor()) continue;
     const auto stored = static_cast<Index>(law.parts[k].regions.size());
     const auto regions = find_regions(program, all, remembered, 2 * stored + 100, {});
     if (!regions)

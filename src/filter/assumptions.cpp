@@ -22,10 +22,11 @@ std::string about_the_start(const DesignData& design) {
   std::string text = "The plant starts in the set";
   if (design.model.sampled.remembered() > 0) text += ", with the inputs that the filter remembers";
   if (design.set.rounding.listed || has_network(design)) return text + '.';
-  return text + (design.record.problem.filter.max_iterations
-                     ? ", and a step has found that out: h >= 0 shows it. Away from the equilibrium, "
-                       "repeat the first step until then, before any input is applied."
-                     : ", and a step has found that out: h >= 0 shows it.");
+  return text +
+         (design.record.problem.filter.max_iterations
+              ? ", and a step has found that out: h >= 0 shows it. Away from the equilibrium, "
+                "repeat the first step until then, before any input is applied."
+              : ", and a step has found that out: h >= 0 shows it.");
 }
 
 std::string about_the_disturbance(const DesignData& design) {
@@ -48,9 +49,8 @@ std::string about_the_disturbance(const DesignData& design) {
 }
 
 std::string about_rounding(const Numerics& numerics) {
-  const std::string room = numerics.room > 0
-                               ? fmt::format("has room for only {:.2g}", numerics.room)
-                               : "has no room";
+  const std::string room =
+      numerics.room > 0 ? fmt::format("has room for only {:.2g}", numerics.room) : "has no room";
   return fmt::format(
       "Rounding does not build up on the boundary of the set. That is an estimate, and not proved: "
       "in {} a step needs room for {:.2g} of the set's size, and the set {}.",
@@ -61,10 +61,11 @@ std::string about_rounding(const Numerics& numerics) {
 
 std::vector<std::string> assumptions_of(const DesignData& design) {
   std::vector<std::string> list{about_the_start(design)};
-  list.push_back(fmt::format(
-      "At every sample the filter gets the exact state{}, and the input that it returns is applied{}.",
-      design.numerics.single ? " as the nearest float" : "",
-      design.model.sampled.delay > 0 ? " after the stated delay" : " at once"));
+  list.push_back(
+      fmt::format("At every sample the filter gets the exact state{}, and the input that it "
+                  "returns is applied{}.",
+                  design.numerics.single ? " as the nearest float" : "",
+                  design.model.sampled.delay > 0 ? " after the stated delay" : " at once"));
   list.push_back(about_the_disturbance(design));
   list.emplace_back("Limits hold at the sampling instants; between them the state may overshoot.");
   if (rests_on_an_estimate(design)) list.push_back(about_rounding(design.numerics));
@@ -85,7 +86,8 @@ std::optional<std::string> remedy_for_rounding(const DesignData& design) {
   return fmt::format(
       "The proof covers the build-up of rounding for a set with safe_set.contraction: {:.12g}{}. "
       "A computed set gets such room by itself where the plant allows it at little cost.",
-      1 - room, design.robust() ? ", and that share of its size to spare against the disturbance" : "");
+      1 - room,
+      design.robust() ? ", and that share of its size to spare against the disturbance" : "");
 }
 
 }  // namespace setcbf::internal

@@ -33,14 +33,28 @@ int search_iterations(const Numerics& numerics, const Model& model) {
   return 1 + static_cast<int>(std::ceil(std::min(cuts, 1e9)));
 }
 
-int pivots_of_a_gauge(const runtime::HalfspaceData<double>& /*set*/) {
-  return 0;
+/// The pivots that an iteration buys, and the most that one gauge can take. A new basis for a moved
+/// state takes some for each state, while a plan's pivot runs the whole plan and costs as much.
+struct PivotCounts {
+  int per_iteration = 0;
+  int per_gauge = 0;
+};
+
+PivotCounts pivot_counts(const runtime::HalfspaceData<double>& /*set*/) {
+  return {};
 }
 
-template <class Data>
-int pivots_of_a_gauge(const Data& set) {
-  // Each factor of a zonotope may start again twice.
-  return set.pivot_bound + set.pivot_bound / 30;
+PivotCounts pivot_counts(const runtime::PredictiveData<double>& set) {
+  return {1, set.pivot_bound};
+}
+
+/// A fresh start of a factor counts as a pivot too.
+PivotCounts pivot_counts(const runtime::ZonotopeData<double>& set) {
+  return {set.states.size, set.pivot_bound + set.sizes.size};
+}
+
+PivotCounts pivot_counts(const runtime::HullData<double>& set) {
+  return {3 * set.states, set.pivot_bound + 3};
 }
 
 }  // namespace
@@ -58,15 +72,21 @@ Budget divide_budget(const FilterOptions& options, const SetTables& set, const N
   const bool listed = set.rounding.listed;
   const auto size = static_cast<int>(model.plant.inputs()) + (options.rho > 0 ? 1 : 0);
   // Conflicts restart the solve, so the count grows with the square of the variables.
-  Budget budget{(listed ? 1 : 2) * (40 + 40 * size + 20 * size * size),
+  Budget budget{(listed ? 1 : 2) * (40 + 40 * size + 20 * size * size), runtime::kNoBudget,
                 search_iterations(numerics, model)};
   if (!options.max_iterations) return budget;
   int left = *options.max_iterations;
+  const PivotCounts pivots =
+      std::visit([](const auto& data) { return pivot_counts(data); }, set.data);
+  if (!listed) {
+    const double bought = static_cast<double>(left) * pivots.per_iteration;
+    budget.pivots = static_cast<int>(std::min<double>(bought, runtime::kNoBudget));
+  }
   if (!set.rounding.follows_disturbance) {
-    const int pivots = std::visit([](const auto& data) { return pivots_of_a_gauge(data); }, set.data);
-    require_budget(left, pivots + 1,
-                   "the disturbance is not a box of independent directions, so each step must solve "
-                   "for the state's gauge. Give such a box, or use method: mpc");
+    require_budget(
+        left, 1 + pivots.per_gauge / pivots.per_iteration,
+        "the disturbance is not a box of independent directions, so each step must solve "
+        "for the state's gauge. Give such a box, or use method: mpc");
   }
   const bool interval = listed && model.plant.inputs() == 1 && !layout.explicit_law;
   if (interval && (numerics.covered || std::isinf(numerics.safe_level))) {
@@ -86,8 +106,7 @@ Budget divide_budget(const FilterOptions& options, const SetTables& set, const N
 int iteration_bound(const runtime::FilterData<double>& filter, const SetData& set) {
   if (std::holds_alternative<runtime::HalfspaceData<double>>(set))
     return filter.tuning.iteration_bound + filter.check.search_bound;
-  return filter.tuning.budget < runtime::kNoBudget ? filter.tuning.budget
-                                                   : filter.tuning.iteration_bound;
+  return filter.tuning.iteration_bound;
 }
 
 bool prefers_facets(const FilterOptions& options, Index inputs) {

@@ -6,8 +6,9 @@
 namespace setcbf::internal {
 
 struct Budget {
-  int solver = 0;  ///< The rows that the solver may add.
-  int search = 0;  ///< The iterations of a runtime::SlackSearch.
+  int solver = 0;                   ///< The rows that the solver may add.
+  int pivots = runtime::kNoBudget;  ///< Of an oracle, over all its solves.
+  int search = 0;                   ///< The iterations of a runtime::SlackSearch.
 };
 
 /// Throws Refusal, naming the least budget, when the set's form is not proved safe under this one.

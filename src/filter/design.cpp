@@ -99,7 +99,8 @@ Design make_design(Record record, bool single) {
   require_proof(data.record, data.proof);
   if (!single) remove_excess(data);
 
-  const Layout layout{data.model, data.proof, data.robust(), data.storage, data.record.explicit_law.has_value()};
+  const Layout layout{data.model, data.proof, data.robust(), data.storage,
+                      data.record.explicit_law.has_value()};
   data.set = lay_out_set(data.record.set, prefers_facets(problem.filter, data.model.plant.inputs()),
                          layout);
   data.numerics = data.numerics_for(single);

@@ -129,7 +129,8 @@ void require_no_leak(const DesignData& design) {
   for (int start = 0; start < kLeakStarts; ++start) {
     Index worst = 0;
     if (!(excess.maxCoeff(&worst) > kLeastExcess)) return;
-    const Vector y = certificate->vertices.row(worst) * (1 - kLeastExcess);
+    // That is as far out as the filter itself takes the state.
+    const Vector y = certificate->vertices.row(worst) * (1 - design.numerics.margin);
     if (const std::optional<int> step = step_of_leak(design, rows, y)) {
       const Vector x = design.model.to_user(y);
       throw Refusal(

@@ -8,7 +8,8 @@
 namespace setcbf::internal {
 namespace {
 
-/// Two facets count as mirror images when they differ by this over the set, well within the proof's tolerance.
+/// Two facets count as mirror images when they differ by this over the set, well within the proof's
+/// tolerance.
 constexpr double kMirrorTolerance = kProofTolerance / 10;
 
 /// Infinite for a row that the input cannot reach.
@@ -28,7 +29,7 @@ Matrix reach_table(const Vector& normals, Index stride) {
 
 /// See HalfspaceData::pairs. Empty unless every facet has a mirror image with the same push.
 Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& push,
- const Vector& extent) {
+                  const Vector& extent) {
   const Index count = rows.rows();
   if (count % 2 != 0) return {};
   // Along any direction, mirror images are as far from the two ends of the order.
@@ -41,8 +42,8 @@ Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& push,
   for (Index k = 0; k < table.rows(); ++k) {
     const Index one = order[k % (count / 2)].second;
     const Index other = order[count - 1 - k % (count / 2)].second;
-    const double mismatch =
-        (rows.row(one) + rows.row(other)).cwiseAbs().dot(extent) + std::abs(push(one) - push(other));
+    const double mismatch = (rows.row(one) + rows.row(other)).cwiseAbs().dot(extent) +
+                            std::abs(push(one) - push(other));
     if (!(mismatch <= kMirrorTolerance)) return {};
     table.row(k).head(rows.cols()) = (normals(one) < 0 ? -1.0 : 1.0) * rows.row(one);
     table(k, rows.cols()) = reach_of(std::abs(normals(one)));

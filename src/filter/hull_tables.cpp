@@ -122,7 +122,8 @@ SetTables lay_out(const Hull& set, const Layout& layout) {
 
   // What a relative error in each weight can cost, in their sum and in the residual.
   const double spread =
-      1 / data.robust_level + steepness * (set.vertices * map.transpose()).cwiseAbs().rowwise().sum().maxCoeff();
+      1 / data.robust_level +
+      steepness * (set.vertices * map.transpose()).cwiseAbs().rowwise().sum().maxCoeff();
   const auto count = static_cast<double>(set.size());
   SetRounding rounding;
   rounding.evaluation = (2 * std::sqrt(count) + 6) * spread +
@@ -134,8 +135,9 @@ SetTables lay_out(const Hull& set, const Layout& layout) {
     const Matrix next = set.vertices * plant.A.transpose() + set.inputs * plant.B.transpose();
     data.vertex_inputs = storage.keep(set.inputs.transpose());
     data.next = table.lay_out(next, set.next.data(), storage);
-    rounding.shift += (table.most_uses + 2) * spread + (count + 2) * layout.proof.input_radius *
-                                                           (prices.transpose() * plant.B.cwiseAbs()).sum();
+    rounding.shift +=
+        (table.most_uses + 2) * spread +
+        (count + 2) * layout.proof.input_radius * (prices.transpose() * plant.B.cwiseAbs()).sum();
   }
   if (layout.robust && std::isfinite(layout.proof.reach)) {
     const std::optional<EdgeBox> box = box_of_parts(plant.disturbance, n);

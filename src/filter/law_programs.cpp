@@ -21,8 +21,8 @@ Matrix unpadded(const runtime::Array<double>& numbers, int rows, int stride, int
 }
 
 /// Appends the rows of a region of inputs, or of their changes. See LawPrograms.
-void append_law_limits(std::vector<Vector>& limits, std::vector<Vector>& checks, const runtime::FilterData<double>& filter,
-                       bool on_change) {
+void append_law_limits(std::vector<Vector>& limits, std::vector<Vector>& checks,
+                       const runtime::FilterData<double>& filter, bool on_change) {
   const runtime::PlantData<double>& plant = filter.plant;
   const runtime::RegionData<double>& region = on_change ? plant.rate : plant.input;
   const int m = plant.inputs;

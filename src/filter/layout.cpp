@@ -25,8 +25,8 @@ Vector representable_bounds(Vector bounds, float inward, bool single) {
   return bounds;
 }
 
-runtime::RegionData<double> lay_out_region(const Limits& limits, const Vector& origin,
-                                           bool single, const Layout& layout) {
+runtime::RegionData<double> lay_out_region(const Limits& limits, const Vector& origin, bool single,
+                                           const Layout& layout) {
   constexpr float kUp = std::numeric_limits<float>::infinity();
   return {layout.storage.keep(representable_bounds(limits.lower, kUp, single)),
           layout.storage.keep(representable_bounds(limits.upper, -kUp, single)),
@@ -53,7 +53,15 @@ runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
   data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, single, layout);
   data.rate_limited = sampled.rate_limits.has_value();
   if (sampled.rate_limits) {
-    data.rate = lay_out_region(*sampled.rate_limits, Vector::Zero(data.inputs), single, layout);
+    // The first change counts from the equilibrium's input, which float remembers rounded.
+    Limits rate = *sampled.rate_limits;
+    const Vector& rest = model.frame.u_eq;
+    if (single) {
+      const Vector error = (rest - rest.cast<float>().cast<double>()).cwiseAbs();
+      rate.lower += error;
+      rate.upper -= error;
+    }
+    data.rate = lay_out_region(rate, Vector::Zero(data.inputs), single, layout);
     data.change_scale = storage.keep(model.input_scale.cwiseQuotient(model.frame.u_scale));
   }
   return data;
@@ -104,7 +112,7 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   tuning.zone = numerics.zone;
   const Budget budget = divide_budget(options, set, numerics, layout);
   tuning.iteration_bound = budget.solver;
-  tuning.budget = options.max_iterations.value_or(runtime::kNoBudget);
+  tuning.pivots = budget.pivots;
 
   runtime::CheckData<double> check{};
   check.safe_level = numerics.safe_level;

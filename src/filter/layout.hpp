@@ -42,7 +42,8 @@ SetTables lay_out(const Predictive& set, const Layout& layout);
 SetTables lay_out(const Hull& set, const Layout& layout);
 SetTables lay_out(const Zonotope& set, const Layout& layout);
 
-/// With `may_list`, a zonotope goes by its facets where they are few, as in a product of small ones.
+/// With `may_list`, a zonotope goes by its facets where they are few, as in a product of small
+/// ones.
 SetTables lay_out_set(const SafeSet& set, bool may_list, const Layout& layout);
 
 /// Throws Refusal when the set's form is not proved safe under `max_iterations`.

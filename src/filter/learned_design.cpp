@@ -104,19 +104,22 @@ double float_error_bound(const DesignData& design) {
   const Vector extent = network.homogeneous()
                             ? state_extent(design.proof, n)
                             : Vector::Constant(n, next_state_extent(design, network));
-  const double share = std::numeric_limits<float>::epsilon() / 2 * network_rounding(network, extent);
+  const double share =
+      std::numeric_limits<float>::epsilon() / 2 * network_rounding(network, extent);
   return 1.01 * share;
 }
 
 /// A step either meets the ceiling, which keeps the next state in the set, or has tried the whole
 /// grid. One grid point is near the proof's input, and the best one is worse than that by at most
-/// the error twice over. Returns why that does not keep the state in the set, or nothing if it does.
+/// the error twice over. Returns why that does not keep the state in the set, or nothing if it
+/// does.
 std::optional<std::string> gap_in_network_proof(const DesignData& design) {
   const Learned& learned = *design.record.learned;
   if (design.record.unproved) return "the set itself is not proved";
   if (!learned.error_proved) return "its error is only sampled";
   const double gap = grid_gap(design, *learned.network);
-  if (!std::isfinite(gap)) return "the search covers the inputs only when there is one, with both bounds";
+  if (!std::isfinite(gap))
+    return "the search covers the inputs only when there is one, with both bounds";
   const double kick = disturbance_gauge(design);
   const double contraction = design.summary.contraction;
   const double next = contraction + 2 * learned.error + gap + kick + network_margin(design);
@@ -219,10 +222,12 @@ double next_state_extent(const DesignData& design, const Network& network) {
 }
 
 double network_margin(const DesignData& design) {
-  // Its search goes over each input's whole range, which may pass the extent that the margin covers.
+  // Its search goes over each input's whole range, which may pass the extent that the margin
+  // covers.
   const Numerics& numerics = design.numerics;
   const Vector beyond =
-      (searched_inputs(design, *design.record.learned->network) - numerics.input_extent).cwiseMax(0);
+      (searched_inputs(design, *design.record.learned->network) - numerics.input_extent)
+          .cwiseMax(0);
   return kLeastNetworkMargin + numerics.margin +
          2 * numerics.input_rounding * numerics.input_gain.dot(beyond);
 }

@@ -75,7 +75,8 @@ NetworkTable network_table(const DesignData& design) {
   }
   // An estimate of up to 1 - error - disturbance leaves the disturbed next state in the set.
   table.tightening = 1 / (1 - learned.error);
-  const double room = 1 - learned.error - network_float_error(design) - disturbance_gauge(design) - network_margin(design);
+  const double room = 1 - learned.error - network_float_error(design) - disturbance_gauge(design) -
+                      network_margin(design);
   table.ceiling = std::max(0.0, room) * table.tightening;
   return table;
 }

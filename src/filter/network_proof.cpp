@@ -110,7 +110,8 @@ class NetworkProver {
     const Vector floor = cell.corners.transpose() * facet_at(cell.corners.rowwise().mean());
     bounds_.enclose(cell.corners);
     const double rounding =
-        2 * std::numeric_limits<double>::epsilon() * network_rounding(network_, cell.corners.cwiseAbs().rowwise().maxCoeff());
+        2 * std::numeric_limits<double>::epsilon() *
+        network_rounding(network_, cell.corners.cwiseAbs().rowwise().maxCoeff());
     const Vector high = bounds_.above(1, cell.corners).array() + rounding;
     const Vector low = -bounds_.above(-1, cell.corners).array() - rounding;
     if (!high.allFinite() || !low.allFinite()) return false;

@@ -38,7 +38,8 @@ Matrix limit_sizes(const Model& model) {
   const auto rows = [&](const Limits& limits, const Vector& origin) {
     return Matrix(normalise({limits.H, limits.h, {}}, origin, scale).cwiseAbs());
   };
-  Matrix sizes = stack(Matrix::Zero(1, scale.size()), rows(model.sampled.input_limits, model.frame.u_eq));
+  Matrix sizes =
+      stack(Matrix::Zero(1, scale.size()), rows(model.sampled.input_limits, model.frame.u_eq));
   if (model.sampled.rate_limits) sizes = stack(sizes, rows(*model.sampled.rate_limits, 0 * scale));
   return sizes;
 }
@@ -64,9 +65,10 @@ RoundingTerms rounding_terms(const Arithmetic& arithmetic, const Plant& plant,
   const Vector push = plant.B.cwiseAbs() * inputs;
 
   // A state's way into a level: 5 roundings to scale it, n + 1 in A y, n + 1 in the row, and m + 1
-  // as the input and the bound join. An input's: 2 in its bounds, 4 to scale it, m + 1 in B v, and n + 1 in the row.
+  // as the input and the bound join. An input's: 2 in its bounds, 4 to scale it, m + 1 in B v, and
+  // n + 1 in the row.
   Vector sums = (2 * n + m + 8) * (plant.A.cwiseAbs() * extent) + (n + m + 8) * push;
-  Vector origin = 2 * (plant.A.cwiseAbs() * far_x) + 4 * (plant.B.cwiseAbs() * far_u);
+  Vector origin = 2 * (plant.A.cwiseAbs() * far_x) + 5 * (plant.B.cwiseAbs() * far_u);
   if (!arithmetic.set.listed) {
     // A carried witness also meets the rounding of the next measurement.
     sums += 5 * extent;
@@ -136,7 +138,8 @@ Numerics make_numerics(const Arithmetic& arithmetic, bool single) {
   // than a quarter of its guard.
   numerics.input_tolerance = numerics.tolerance / std::max(1.0, numerics.input_gain.sum());
   if (steepest_limit > 0)
-    numerics.input_tolerance = std::min(numerics.input_tolerance, numerics.guard / (4 * steepest_limit));
+    numerics.input_tolerance =
+        std::min(numerics.input_tolerance, numerics.guard / (4 * steepest_limit));
 
   // A witness is safe by induction, whether or not rounding lets its evaluation show that.
   const double evaluation = roundoff * set.evaluation;

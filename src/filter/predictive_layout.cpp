@@ -98,7 +98,8 @@ SetTables lay_out(const Predictive& set, const Layout& layout) {
           .cwiseProduct(plant.input_rows.cwiseAbs().rowwise().sum());
   const double direct = input_rows.size() > 0 ? input_rows.maxCoeff() : 0;
   const double per_correction =
-      (sensitivity.every * plant.B.cwiseAbs().rowwise().sum()).maxCoeff() / set.contraction + direct;
+      (sensitivity.every * plant.B.cwiseAbs().rowwise().sum()).maxCoeff() / set.contraction +
+      direct;
   const double of_states = (sensitivity.every * (loop.cwiseAbs() * extent)).maxCoeff() +
                            direct * feedback.maxCoeff() + (limits.cwiseAbs() * extent).maxCoeff();
   const auto terms = static_cast<double>(plans.width() + 3);

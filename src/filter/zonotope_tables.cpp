@@ -185,8 +185,8 @@ SetTables lay_out(const Zonotope& set, const Layout& layout) {
       certificate.edges = storage.sparse(edges.transpose());
       certificate.box = box->lay_out(Matrix::Identity(plant.states(), plant.states()), storage);
       prices = box->raised(prices);
-      const Vector added = static_cast<double>(count + plant.states() + 4) *
-                           edges.cwiseAbs().rowwise().sum();
+      const Vector added =
+          static_cast<double>(count + plant.states() + 4) * edges.cwiseAbs().rowwise().sum();
       rounding.shift += added.cwiseQuotient(shorter).maxCoeff() +
                         prices.dot(residual + set.generators.cwiseAbs() * added);
     }

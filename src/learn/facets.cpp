@@ -107,8 +107,7 @@ class FacetLearner {
     if (cutting.end != Cutting::End::settled) return false;
     const ListedPolytope set = thinned(std::move(cutting.set), slack);
     if (set.rows.rows() > options_.max_facets) return false;
-    Certified<Polytope> certified =
-        certify_listed(set.rows, set.hull, proved_for_, contraction_);
+    Certified<Polytope> certified = certify_listed(set.rows, set.hull, proved_for_, contraction_);
     if (!certified.proved()) return true;
     Fitted candidate = measured(std::move(certified.set), true);
     if (candidate.error < std::min(best_.error, kWorstFacetError)) best_ = std::move(candidate);
@@ -176,7 +175,8 @@ class FacetLearner {
     const ClimbedFit fit = fit_by_climbing(start_, gauge_, target_, options_.max_facets,
                                            options_.seed, task_.progress);
     require_within_budget(fit.rows);
-    Certified<Polytope> certified = certify_rows(fit.rows, proved_for_, contraction_, task_.progress);
+    Certified<Polytope> certified =
+        certify_rows(fit.rows, proved_for_, contraction_, task_.progress);
     if (!certified.proved() && room_ > 0)
       certified = certify_rows(fit.rows, model_.plant, task_.contraction, task_.progress);
     if (certified.proved()) {
@@ -225,8 +225,8 @@ void release_includes(Record& record, const Model& model, const Matrix& rows) {
 
 }  // namespace
 
-void learn_facets(Record& record, const Model& model, double radius, double room, const LearnOptions& options,
-                  const Progress& progress) {
+void learn_facets(Record& record, const Model& model, double radius, double room,
+                  const LearnOptions& options, const Progress& progress) {
   Fitted fitted = FacetLearner(record, model, radius, room, options, progress).run();
   const double most = options.error.value_or(kWorstFacetError);
   if (!(fitted.error <= most)) {

@@ -70,7 +70,7 @@ Design learn(const Design& design, const LearnOptions& options, const Progress& 
       learn_facets(record, data.model, data.proof.radius(), room, options, progress);
       if (room > 0) record.room = room;
       report(progress, "checking the result", 0);
-      return make_design(std::move(record));
+      return Attempted{make_design(std::move(record))};
     });
   }
   Record record = data.record;

@@ -20,7 +20,8 @@ constexpr Index kHeldOutWork = 4'000'000'000;  // multiply-adds
 /// For each input, the change that alone carries any next state across the whole set.
 Vector search_span(const DesignData& design) {
   const Plant plant = direct_plant(design.model.sampled, design.model.frame);
-  const double distance = design.proof.radius() * (1 + plant.A.cwiseAbs().rowwise().sum().maxCoeff());
+  const double distance =
+      design.proof.radius() * (1 + plant.A.cwiseAbs().rowwise().sum().maxCoeff());
   const Vector effect = plant.B.cwiseAbs().colwise().maxCoeff();
   return distance * effect.cwiseMax(1e-6).cwiseInverse();
 }

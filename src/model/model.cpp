@@ -38,7 +38,8 @@ void measure_residual(Model& model) {
   using Long = long double;
   const Sampled& sampled = model.sampled;
   const Frame& frame = model.frame;
-  const Vector rounding = rounding_of_rest(sampled, frame.x_eq, frame.u_eq, frame.x_scale, frame.u_scale);
+  const Vector rounding =
+      rounding_of_rest(sampled, frame.x_eq, frame.u_eq, frame.x_scale, frame.u_scale);
   for (Index i = 0; i < sampled.A.rows(); ++i) {
     Long sum = Long{sampled.offset(i)} - frame.x_eq(i);
     for (Index j = 0; j < sampled.A.cols(); ++j) sum += Long{sampled.A(i, j)} * frame.x_eq(j);

@@ -173,7 +173,8 @@ double read_power(const Entry& alpha) {
 }
 
 FilterOptions read_filter_options(const Entry& entry) {
-  entry.allow({"s", "alpha", "shrink", "weights", "robust", "rho", "reuse_gauge", "max_iterations"});
+  entry.allow(
+      {"s", "alpha", "shrink", "weights", "robust", "rho", "reuse_gauge", "max_iterations"});
   FilterOptions filter;
   if (const auto s = entry.find("s")) filter.s = s->number();
   if (const auto alpha = entry.find("alpha")) filter.power = read_power(*alpha);

@@ -20,6 +20,7 @@ class Cuts {
         safe_level_(filter.check.safe_level),
         robust_level_(data.robust_level),
         budget_(arena.ints(1)),
+        was_inside_(arena.ints(1)),
         oracle_(data, arena, budget_),
         witness_(data, filter.check, arena),
         barrier_(plant_, true, arena),
@@ -37,7 +38,9 @@ class Cuts {
     oracle_.reset();
     barrier_.reset();
     core_.reset();
+    *was_inside_ = 0;
     fill<Real>(carried_z_, witness_.size(), 0);
+    fill<Real>(state_z_, witness_.size(), 0);
     fill<Real>(next_z_, witness_.size(), 0);
     fill<Real>(core_z_, witness_.size(), 0);
   }
@@ -54,16 +57,20 @@ class Cuts {
     drift_ = drift;
     barrier_.begin(drift);
     core_.begin(drift);
-    *budget_ = tuning_.budget;
+    // A plant moves as far as the witness of its next state shows, so half of a budget is kept for
+    // that. Until a witness puts the state in the set, all goes to finding one.
+    const int kept = *was_inside_ != 0 ? tuning_.pivots / 2 : 0;
+    *budget_ = tuning_.pivots - kept;
     bound_ = infinity<Real>();
     exact_ = true;
     carried_seen_ = false;
     if (gauge_wanted) measure();
+    *budget_ += kept;
+    *was_inside_ = bound_ <= 1 || !gauge_wanted ? 1 : 0;
     return bound_;
   }
 
   bool exact() const { return exact_; }
-  bool spend() { return runtime::spend(budget_); }
 
   Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) {
     const bool robust = tuning_.robust && levels.barrier > robust_level_ * levels.robust;
@@ -85,10 +92,10 @@ class Cuts {
   bool admits(const Real* v, const Levels<Real>& levels) {
     find_next(v);
     checked_z_ = next_z_;
-    if (!(witness_.gauge(next_, next_z_) <= levels.barrier)) return false;
+    if (!(judge(next_, next_z_, false, levels.barrier) <= levels.barrier)) return false;
     if (levels.robust == infinity<Real>() || witness_.core_gauge(next_, next_z_) <= levels.robust)
       return true;
-    if (!(witness_.core_gauge(next_, core_z_) <= levels.robust)) return false;
+    if (!(judge(next_, core_z_, true, levels.robust) <= levels.robust)) return false;
     checked_z_ = core_z_;
     return true;
   }
@@ -111,22 +118,26 @@ class Cuts {
   }
 
   /// The input and its witness move together, along which each level is convex. So a chord's
-  /// root is safe, and halving finds more where the chord is far above.
-  SETCBF_APART void advance(Real* v, const Real* target, const Levels<Real>& levels) {
+  /// root is safe, and halving finds more where the chord is far above. Spoils `target`.
+  SETCBF_APART void advance(Real* v, Real* target, const Levels<Real>& levels) {
     Real far = find_far_witness(target, levels);
-    Real low = far <= 0 ? 1 : 0;
-    Real high = 1;
-    Real near = low == 0 ? excess_along(v, target, 0, levels) : 0;
-    for (int round = 0; round < kRounds && low < 1 && near <= 0; ++round) {
-      const Real share = round % 2 == 0 && near < 0 ? near / (near - far) : Real{0.5};
-      const Real middle = low + (share > 0 ? share : Real{0.5}) * (high - low);
-      const Real value = excess_along(v, target, middle, levels);
-      (value <= 0 ? low : high) = middle;
-      (value <= 0 ? near : far) = value;
+    if (far <= 0) {
+      copy<Real>(target, inputs(), v);
+      copy<Real>(far_z_, witness_.size(), next_z_);
+      return;
     }
-    if (!(low > 0)) return;
-    blend(v, target, low, inputs(), v);
-    blend(next_z_, far_z_, low, witness_.size(), next_z_);
+    find_next(v);
+    Real near = excess(next_z_, levels);
+    for (int round = 0; round < kRounds && near <= 0; ++round) {
+      const Real root = near / (near - far);
+      const Real share = round % 2 == 1 && root > 0 ? root : Real{0.5};
+      blend(v, target, share, inputs(), trial_);
+      const Real value = find_trial_witness(share, levels);
+      const bool safe = value <= 0;
+      (safe ? near : far) = value;
+      copy<Real>(trial_, inputs(), safe ? v : target);
+      copy<Real>(core_z_, witness_.size(), safe ? next_z_ : far_z_);
+    }
   }
 
   void restore() {
@@ -152,28 +163,52 @@ class Cuts {
     }
   }
 
+  /// The bound of an oracle's witness. Where that is above `enough` the witness is fitted first,
+  /// since a residual in a thin direction is priced far above what it takes to remove it.
+  Real judge(const Real* y, Real* z, bool core, Real enough) {
+    for (bool fitted = !Oracle::Witness::kHasResidual;; fitted = true) {
+      const Real bound = core ? witness_.core_gauge(y, z) : witness_.gauge(y, z);
+      if (bound <= enough || fitted) return bound;
+      witness_.fit(y, z);
+    }
+  }
+
+  /// Where the solve fails or is cut off, the best of four witnesses bounds the gauge: the last
+  /// state's, which serves a repeated step; the oracle's; one made from nothing; the carried one.
   void measure() {
-    const Real gauge = oracle_.gauge(state_, state_z_);
-    bound_ = witness_.gauge(state_, state_z_);
-    exact_ = bound_ <= gauge + tuning_.margin * larger(gauge, Real{1});
-    if (!exact_) consider_carried();
+    const Real gauge = oracle_.gauge(state_, far_z_);
+    const Real slack = tuning_.margin * larger(gauge, Real{1});
+    const Real bound = judge(state_, far_z_, false, gauge + slack / 8);
+    exact_ = bound <= gauge + slack;
+    if (!exact_) consider(state_z_, fitted_gauge(state_z_));
+    consider(far_z_, bound);
+    if (!exact_) {
+      fill<Real>(far_z_, witness_.size(), 0);
+      consider(far_z_, fitted_gauge(far_z_));
+    }
+    if (!exact_ || (bound_ > 1 && gauge <= 1 + slack)) consider_carried();
+  }
+
+  Real fitted_gauge(Real* z) {
+    witness_.fit(state_, z);
+    return witness_.gauge(state_, z);
+  }
+
+  void consider(const Real* z, Real bound) {
+    if (!(bound < bound_)) return;
+    bound_ = bound;
+    copy(z, witness_.size(), state_z_);
   }
 
   /// A new witness near the boundary may only seem better by its rounding, so there the carried
-  /// one stays. Where neither is a number, none at all is still a witness.
+  /// one stays.
   SETCBF_APART void consider_carried() {
     if (carried_seen_) return;
     carried_seen_ = true;
     witness_.add_disturbance(state_, carried_z_);
-    witness_.fit(state_, carried_z_);
-    const Real carried = witness_.gauge(state_, carried_z_);
-    if (carried < bound_ || (carried <= 1 && !(bound_ <= safe_level_))) {
-      bound_ = carried;
-      copy<Real>(carried_z_, witness_.size(), state_z_);
-    }
-    if (bound_ < infinity<Real>()) return;
-    fill<Real>(state_z_, witness_.size(), 0);
-    bound_ = witness_.gauge(state_, state_z_);
+    const Real carried = fitted_gauge(carried_z_);
+    if (carried <= 1 && bound_ > safe_level_) bound_ = infinity<Real>();
+    consider(carried_z_, carried);
   }
 
   /// By how much a witness of `next_` misses the levels.
@@ -186,23 +221,33 @@ class Cuts {
     for (int i = 0; i < size; ++i) result[i] = (1 - share) * from[i] + share * to[i];
   }
 
-  Real excess_along(const Real* v, const Real* target, Real share, const Levels<Real>& levels) {
-    blend(v, target, share, inputs(), trial_);
-    blend(next_z_, far_z_, share, witness_.size(), core_z_);
+  /// Leaves a witness for `trial_` in `core_z_`, and returns its excess: the mix of those of the
+  /// two ends or, while pivots are left, the oracle's.
+  Real find_trial_witness(Real share, const Levels<Real>& levels) {
     find_next(trial_);
-    return excess(core_z_, levels);
+    blend(next_z_, far_z_, share, witness_.size(), core_z_);
+    const Real mixed = excess(core_z_, levels);
+    if (!Oracle::Witness::kHasResidual || *budget_ == 0) return mixed;
+    oracle_.gauge(next_, core_z_);
+    witness_.fit(next_, core_z_);
+    const Real solved = excess(core_z_, levels);
+    if (solved < mixed) return solved;
+    blend(next_z_, far_z_, share, witness_.size(), core_z_);
+    return mixed;
   }
 
-  /// Leaves the best of three witnesses for the target in `far_z_`, and returns its excess: the
-  /// present input's, the state's own, which suits a plant at rest, and the oracle's.
+  /// Leaves the best of four witnesses for the target in `far_z_`, and returns its excess: the
+  /// present input's; the state's own, which suits a plant at rest; one made from nothing; and the
+  /// oracle's.
   Real find_far_witness(const Real* target, const Levels<Real>& levels) {
     find_next(target);
     copy<Real>(next_z_, witness_.size(), far_z_);
     witness_.fit(next_, far_z_);
     Real least = excess(far_z_, levels);
-    for (int source = 0; source < (cut_off() ? 1 : 2) && least > 0; ++source) {
+    for (int source = 0; source < (cut_off() ? 2 : 3) && least > 0; ++source) {
       if (source == 0) copy<Real>(state_z_, witness_.size(), core_z_);
-      if (source == 1) oracle_.gauge(next_, core_z_);
+      if (source == 1) fill<Real>(core_z_, witness_.size(), 0);
+      if (source == 2) oracle_.gauge(next_, core_z_);
       witness_.fit(next_, core_z_);
       const Real value = excess(core_z_, levels);
       if (!(value < least)) continue;
@@ -232,6 +277,7 @@ class Cuts {
   Real safe_level_;
   Real robust_level_;
   int* budget_;
+  int* was_inside_;
   Oracle oracle_;
   typename Oracle::Witness witness_;
   CutPool<Real, M> barrier_;

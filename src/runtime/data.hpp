@@ -108,13 +108,13 @@ struct TuningData {
 
   bool even_metric;  ///< No variable weighs far more than another.
 
-  Real margin;     ///< The next gauge stays this far from the boundary.
-  Real tolerance;  ///< A row of the set holds when it is exceeded by no more than this.
+  Real margin;           ///< The next gauge stays this far from the boundary.
+  Real tolerance;        ///< A row of the set holds when it is exceeded by no more than this.
   Real input_tolerance;  ///< Likewise a bound on an input, in units of that input.
-  Real guard;      ///< Rows of the input limits aim this far inside, and allow half of it.
-  Real zone;       ///< A conflict between rows up to this size is put down to the margin.
-  int iteration_bound;  ///< On the rows that the solver adds.
-  int budget;           ///< On those and an oracle's pivots together.
+  Real guard;            ///< Rows of the input limits aim this far inside, and allow half of it.
+  Real zone;             ///< A conflict between rows up to this size is put down to the margin.
+  int iteration_bound;   ///< On the rows that the solver adds.
+  int pivots;            ///< On those of an oracle, over all its solves in a step.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -133,7 +133,7 @@ struct TuningData {
     visit("guard", self.guard);
     visit("zone", self.zone);
     visit("iteration_bound", self.iteration_bound);
-    visit("budget", self.budget);
+    visit("pivots", self.pivots);
   }
 };
 

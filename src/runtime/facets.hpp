@@ -20,7 +20,6 @@ class Facets : public Halfspaces<Real, M> {
         search_(filter.plant.inputs, arena) {}
 
   static constexpr bool exact() { return true; }
-  static constexpr bool spend() { return true; }
   static void restore() {}
   static void commit() {}
 

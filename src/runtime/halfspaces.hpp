@@ -61,7 +61,8 @@ class Halfspaces {
     return S::largest(top);
   }
 
-  /// Starts a step whose next state is `drift + B v`, and returns the gauge of y. `drift` must last.
+  /// Starts a step whose next state is `drift + B v`, and returns the gauge of y. `drift` must
+  /// last.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
     drift_ = paired() ? drift : nullptr;

@@ -11,6 +11,8 @@ inline namespace SETCBF_ISA {
 template <class Real>
 class HullWitness {
  public:
+  static constexpr bool kHasResidual = true;
+
   SETCBF_INLINE HullWitness(const HullData<Real>& data, const CheckData<Real>& /*check*/,
                             Arena<Real>& arena)
       : data_(data), residual_(arena.reals(padded(data.states))), run_(arena.reals(data.states)) {}

@@ -148,7 +148,7 @@ class InputLimits {
   }
 
   SETCBF_INLINE int broken_row(const Table<Real>& table, const Real* v, bool on_change,
- Real level) const {
+                               Real level) const {
     if (table.rows == 0) return kNoRow;
     typename S::Leader leader;
     for (int i = 0; i < table.rows; i += S::kLanes) {

@@ -23,13 +23,11 @@
 //
 //     template <class Real> class ThingWitness {
 //      public:
-//       ThingWitness(const ThingData<Real>& data, const CheckData<Real>& check, Arena<Real>& arena);
-//       int size() const;
-//       Real gauge(const Real* y, const Real* z);
-//       Real core_gauge(const Real* y, const Real* z);
-//       void fit(const Real* y, Real* z);
-//       void add_disturbance(const Real* y, Real* z);
-//       void shift(const Real* y, const Real* z, Real* input, Real* next);
+//       static constexpr bool kHasResidual;   // false where `fit` has nothing to do
+//       ThingWitness(const ThingData<Real>& data, const CheckData<Real>& check, Arena<Real>&
+//       arena); int size() const; Real gauge(const Real* y, const Real* z); Real core_gauge(const
+//       Real* y, const Real* z); void fit(const Real* y, Real* z); void add_disturbance(const Real*
+//       y, Real* z); void shift(const Real* y, const Real* z, Real* input, Real* next);
 //     };
 //     }
 //
@@ -49,7 +47,8 @@
 // arithmetic, and knows the certificate:
 //
 // - `gauge` and `core_gauge` are upper bounds for any y and z, and convex in both together.
-// - `fit` changes z so that it makes y exactly, for no more than `gauge` charged for the difference.
+// - `fit` changes z so that it makes y exactly, for no more than `gauge` charged for the
+// difference.
 // - `add_disturbance` comes before that where y is the state that z made plus a disturbance. A z
 //   in the core then stays in the set.
 // - `shift` takes a fitted z in the set. It writes the certificate's input, and a z in the core

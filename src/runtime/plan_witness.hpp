@@ -12,6 +12,8 @@ inline namespace SETCBF_ISA {
 template <class Real>
 class PlanWitness {
  public:
+  static constexpr bool kHasResidual = false;
+
   PlanWitness(const PredictiveData<Real>& data, const CheckData<Real>& check, Arena<Real>& arena)
       : data_(data),
         check_(check),

@@ -20,14 +20,14 @@ class SlackSearch {
   /// Scratch for a row's normal.
   Real* normal() { return high() + size_; }
 
-  /// Replaces `best`, whose level is `least`, by any lower point that it sees. It stops at the level
-  /// `enough`, or within `tolerance` of the least level.
+  /// Replaces `best`, whose level is `least`, by any lower point that it sees. It stops at the
+  /// level `enough`, or within `tolerance` of the least level.
   ///
   /// `broken(v, row)` is true when it has written a limit that v breaks. `highest(v, normal)`
   /// returns the highest row at v, and writes its normal.
   template <class Broken, class Highest>
-  void run(Broken broken, Highest highest, Real enough, Real tolerance, int iterations,
-           Real least, Real* best) {
+  void run(Broken broken, Highest highest, Real enough, Real tolerance, int iterations, Real least,
+           Real* best) {
     ellipsoid_start<Real>(size_, low(), high(), numbers_);
     const Real* centre = numbers_;
     for (int k = 0; k < iterations; ++k) {

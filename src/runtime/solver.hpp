@@ -51,7 +51,7 @@ class Solver {
           active[k] = k < projection_.active() ? projection_.row(k).id : kNoRow;
         return true;
       }
-      if (side == Side::unknown || iterations_ >= tuning_.iteration_bound || !set.spend()) break;
+      if (side == Side::unknown || iterations_ >= tuning_.iteration_bound) break;
       if (projection_.add(row, iterations_)) continue;
       if (!concessions_.resolve(projection_)) break;
       projection_.restart();
@@ -72,7 +72,6 @@ class Solver {
       if (!recall_if_broken(limits, set, active[k], concessions_.aims(), projection_.point(),
                             tolerance, row))
         continue;
-      if (!set.spend()) return;
       if (variables() > inputs()) row.normal[inputs()] = 0;
       ++iterations_;
       if (projection_.add(row, iterations_)) continue;

@@ -7,7 +7,6 @@
 //     Real begin<N>(y, drift, wanted)   an upper bound on the gauge of y; infinite if not wanted
 //     bool exact()                      whether that bound is the gauge
 //     Side find(v, levels, row)         for the solver: a row that v breaks
-//     bool spend()                      takes one of the solver's iterations from the budget
 //     bool admits(v, levels)            the check: whether plain arithmetic shows the levels at v
 //     Levels find_safe(limits, wanted, v)   writes the safe input, and returns its levels
 //     void advance(v, target, levels)   moves v towards the target while the levels hold
@@ -47,7 +46,7 @@ class Step {
         wanted_(arena, plant_.inputs),
         request_(arena, plant_.inputs),
         solution_(arena, tuning_.variables),
-        spare_(arena.reals(3 * plant_.inputs)),
+        spare_(arena.reals(4 * plant_.inputs)),
         set_(data, set, arena),
         limits_(data, arena),
         solver_(data, arena) {}
@@ -99,13 +98,13 @@ class Step {
     const Real measured = set_.template begin<N>(y_, drift_, !reuse);
     const Real gauge = reuse ? *prediction_ : measured;
     *h = barrier_at(tuning_, gauge * stretch_);
-    const Real allowed = allowed_gauge(
-        tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge)));
+    const Real allowed =
+        allowed_gauge(tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge)));
     const bool inside = !(smaller(measured, gauge) > 1 + tuning_.margin / 2);
-    const Goal goal{{with_margin(tuning_, allowed),
-                     tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
-                    inside ? check_.safe_level : infinity<Real>(),
-                    larger(gauge, Real{1})};
+    const Goal goal{
+        {with_margin(tuning_, allowed), tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
+        inside ? check_.safe_level : infinity<Real>(),
+        larger(gauge, Real{1})};
 
     Real reached = project(goal.wanted, goal.size);
     tamper(static_cast<Real*>(solution_));
@@ -137,7 +136,6 @@ class Step {
     static Side find(const Real* /*v*/, const Levels<Real>& /*levels*/, Row<Real>& /*row*/) {
       return Side::inside;
     }
-    static bool spend() { return true; }
   };
 
   SETCBF_INLINE int states() const { return extent<N>(plant_.states); }
@@ -309,8 +307,10 @@ class Step {
         target[j] = limits_.within_bounds(j, near);
       }
       if (same) break;
-      limits_.pull_inside(target, target + inputs());
-      set_.advance(solution_, target, most);
+      Real* end = target + inputs();
+      copy<Real>(target, inputs(), end);
+      limits_.pull_inside(end, end + inputs());
+      set_.advance(solution_, end, most);
     }
     round_input(u);
     if (meets(infinity<Real>(), goal.safe)) return true;
@@ -348,7 +348,7 @@ class Step {
   Scratch<Real, M> wanted_;   ///< The request in the user's units.
   Scratch<Real, M> request_;  ///< Scaled.
   Scratch<Real, V> solution_;
-  Real* spare_;  ///< Three inputs, for the fallback.
+  Real* spare_;  ///< Four inputs, for the fallback.
   Set set_;
   InputLimits<Real, M> limits_;
   Solver<Real, M, V> solver_;

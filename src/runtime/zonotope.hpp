@@ -15,8 +15,11 @@ class ZonotopeOracle {
   using Witness = ZonotopeWitness<Real>;
 
   SETCBF_INLINE ZonotopeOracle(const Data& data, Arena<Real>& arena, int* budget = nullptr)
-      : data_(data), budget_(budget), part_(arena.reals(data.states.size)),
-        shares_(arena.reals(data.set.ahead.size)), set_arena_(arena) {
+      : data_(data),
+        budget_(budget),
+        part_(arena.reals(data.states.size)),
+        shares_(arena.reals(data.set.ahead.size)),
+        set_arena_(arena) {
     each_factor(data.set, arena, [](ZonotopeSimplex<Real>&, const Place&) {});
     core_arena_ = arena;
     each_factor(data.core, arena, [](ZonotopeSimplex<Real>&, const Place&) {});
@@ -71,21 +74,22 @@ class ZonotopeOracle {
   Real largest_gauge(bool core, const Real* y, Real level, Real* facet, Real* z) {
     Real largest = 0;
     Arena<Real> arena = core ? core_arena_ : set_arena_;
-    each_factor(core ? data_.core : data_.set, arena, [&](ZonotopeSimplex<Real>& simplex, const Place& place) {
-      for (int i = 0; i < place.size; ++i) part_[i] = y[place.states[i]];
-      multiply<Real>(place.to_round, place.size, part_, place.size, simplex.point());
-      Real size = 0;
-      const Real gauge = settle_gauge(simplex, place.size, level, size);
-      if (z != nullptr) simplex.write_shares(size, place.shares);
-      if (gauge > largest || !(gauge >= 0)) largest = gauge;
-      if (facet == nullptr || !(gauge > level)) return;
-      level = gauge;
-      fill<Real>(facet, data_.states.size, 0);
-      for (int i = 0; i < place.size; ++i) {
-        facet[place.states[i]] =
-            dot(place.to_round + i * padded(place.size), simplex.facet(), place.size);
-      }
-    });
+    each_factor(core ? data_.core : data_.set, arena,
+                [&](ZonotopeSimplex<Real>& simplex, const Place& place) {
+                  for (int i = 0; i < place.size; ++i) part_[i] = y[place.states[i]];
+                  multiply<Real>(place.to_round, place.size, part_, place.size, simplex.point());
+                  Real size = 0;
+                  const Real gauge = settle_gauge(simplex, place.size, level, size);
+                  if (z != nullptr) simplex.write_shares(size, place.shares);
+                  if (gauge > largest || !(gauge >= 0)) largest = gauge;
+                  if (facet == nullptr || !(gauge > level)) return;
+                  level = gauge;
+                  fill<Real>(facet, data_.states.size, 0);
+                  for (int i = 0; i < place.size; ++i) {
+                    facet[place.states[i]] =
+                        dot(place.to_round + i * padded(place.size), simplex.facet(), place.size);
+                  }
+                });
     if (z != nullptr) write_coefficients(core ? data_.certificate.core : data_.certificate.set, z);
     return largest;
   }

@@ -10,6 +10,8 @@ inline namespace SETCBF_ISA {
 template <class Real>
 class ZonotopeWitness {
  public:
+  static constexpr bool kHasResidual = true;
+
   SETCBF_INLINE ZonotopeWitness(const ZonotopeData<Real>& data, const CheckData<Real>& /*check*/,
                                 Arena<Real>& arena)
       : data_(data.certificate), states_(data.states.size), residual_(arena.reals(states_)) {}

@@ -46,7 +46,8 @@ Tube make_tube(const Predictive& set, const Plant& plant) {
   Matrix power = Matrix::Identity(n, n);
   for (Index k = 0; k + 1 < columns; ++k) {
     tube.pushes.col(k) = plant.disturbance.support(limits * power);
-    const Vector left = (1 - set.room.value_or(0)) * tube.bounds.col(k) - set.disturbance_scale * tube.pushes.col(k);
+    const Vector left = (1 - set.room.value_or(0)) * tube.bounds.col(k) -
+                        set.disturbance_scale * tube.pushes.col(k);
     tube.bounds.col(k + 1) = (left / set.contraction).cwiseMin(tube.bounds.col(k));
     power = loop * power;
   }

@@ -29,8 +29,8 @@ std::optional<Expansion> Expansion::of(const Segments& set) {
   result.inverse_ = result.shorter_.asDiagonal() * shares;
   const Matrix error = set.directions * result.inverse_ - identity;
   if (shares.size() == 0 || !shares.allFinite() || !error.allFinite()) return std::nullopt;
-  const Matrix rounding =
-      rounding_share(set.directions.cols()) * (set.directions.cwiseAbs() * result.inverse_.cwiseAbs());
+  const Matrix rounding = rounding_share(set.directions.cols()) *
+                          (set.directions.cwiseAbs() * result.inverse_.cwiseAbs());
   result.leftover_ = (error.cwiseAbs() + rounding).colwise().sum().maxCoeff();
   if (!(result.leftover_ <= 0.5)) return std::nullopt;
   // Expanding what is left over again and again gives a geometric series.

@@ -56,7 +56,7 @@ Problem without_set_data(Problem problem) {
   return problem;
 }
 
-Design design_for(const Problem& problem, const Task& task) {
+Attempted design_for(const Problem& problem, const Task& task) {
   const Model& model = task.model;
   Found found = find_set(task);
   Record record;
@@ -71,7 +71,7 @@ Design design_for(const Problem& problem, const Task& task) {
   record.share_of_maximal = found.share_of_maximal;
   if (task.room > 0) record.room = task.room;
   report(task.progress, "checking the proof", 0);
-  return make_design(std::move(record));
+  return {make_design(std::move(record)), found.defined};
 }
 
 Design design_unlocated(const Problem& problem, const Progress& progress) {
@@ -83,9 +83,8 @@ Design design_unlocated(const Problem& problem, const Progress& progress) {
   };
   const SafeSetOptions& options = problem.safe_set;
   if (options.H.size() + options.vertices.size() + options.generators.size() > 0)
-    return attempt(0, Slack::ample);
-  // A given terminal set defines the set exactly, so that gets no more room than double needs.
-  const RoomOptions room{!options.terminal,
+    return attempt(0, Slack::ample).design;
+  const RoomOptions room{options.terminal || !options.trajectories.empty(),
                          !model.plant.disturbance.empty() || options.include.size() > 0};
   return design_with_room(model.plant, room, attempt);
 }

@@ -186,10 +186,10 @@ Certified<Hull> certify_hull(const Matrix& points, const Plant& plant, double co
 }
 
 std::optional<Vector> shrink_to_invariant(const Matrix& points, const Plant& plant,
-                                          double contraction, const Progress& progress) {
+                                          double contraction, const Progress& progress,
+                                          double slack) {
   HullShrinker shrinker(points, plant);
-  // Each move goes a little too far, so that the moves end; further as the sweeps go on.
-  for (double slack = 1e-5; !shrinker.exhausted(); slack = std::min(1.3 * slack, 5e-3)) {
+  for (; !shrinker.exhausted(); slack = std::min(1.3 * slack, 5e-3)) {
     const Matrix scaled = shrinker.scaled();
     if (!surrounds_origin(scaled)) break;
     const double push = hull_push(scaled, plant.disturbance) * (1 + kHullPushRoom);

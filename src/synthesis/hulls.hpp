@@ -30,8 +30,10 @@ Certified<Hull> certify_hull(const Matrix& points, const Plant& plant, double co
 
 /// A factor in [0, 1] for each point, as large as was found, such that the hull of the scaled
 /// points is invariant. Nothing when that hull loses its interior or the budget of work runs out.
+/// Each move goes too far by a share `slack` at first, and by more as they go on, so that they end.
 /// Precondition: the points are within the state limits and surround the origin.
 std::optional<Vector> shrink_to_invariant(const Matrix& points, const Plant& plant,
-                                          double contraction, const Progress& progress = {});
+                                          double contraction, const Progress& progress = {},
+                                          double slack = 1e-5);
 
 }  // namespace setcbf::internal

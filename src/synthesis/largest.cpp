@@ -57,8 +57,8 @@ class Squeeze {
   }
 
  private:
-  Cutting cut(const ListedPolytope& from, const Strided& on, double tolerance, double slack, Index max_facets,
-              double max_work) {
+  Cutting cut(const ListedPolytope& from, const Strided& on, double tolerance, double slack,
+              Index max_facets, double max_work) {
     const CuttingRule rule{on.contraction, tolerance, slack, max_facets, max_work};
     Cutting cutting = cut_down(from, on.plant, rule, [&](double work) {
       report(options_.progress, "maximal set", std::min(1.0, (work_ + work) / budget_));
@@ -99,8 +99,7 @@ class Squeeze {
     }
     const double volume = set.volume().value_or(volume_);
     if (volume < volume_) return false;
-    Certified<Polytope> certified =
-        certify_listed(set.rows, set.hull, proved_for_, contraction_);
+    Certified<Polytope> certified = certify_listed(set.rows, set.hull, proved_for_, contraction_);
     if (!certified.proved()) return false;
     result_ = {Largest::Outcome::inner, std::move(certified.set), {}, {}};
     volume_ = volume;
@@ -124,8 +123,8 @@ class Squeeze {
   /// Many small plants reach their maximal set in a few steps.
   bool try_exact() {
     const Index few = outer_.rows.rows() + std::min<Index>(options_.max_facets, 500);
-    const Cutting exact =
-        cut(outer_, {plant_, options_.contraction}, kSettled, 0, few, budget_ / (stride_ > 1 ? 50 : 5));
+    const Cutting exact = cut(outer_, {plant_, options_.contraction}, kSettled, 0, few,
+                              budget_ / (stride_ > 1 ? 50 : 5));
     return rules_out(exact) || offer_as_maximal(exact);
   }
 

@@ -106,8 +106,8 @@ std::string size_note(const Largest& largest, Index max_facets, bool closed) {
   if (largest.outcome == Largest::Outcome::maximal) {
     const double lost = 1 - largest.share.value_or(1);
     if (lost < 1e-6) return fmt::format("This is the {}.", maximal);
-    return fmt::format("This is the {}, less {:.2g}% of its volume that makes room for rounding.", maximal,
-                       100 * lost);
+    return fmt::format("This is the {}, less {:.2g}% of its volume that makes room for rounding.",
+                       maximal, 100 * lost);
   }
   if (!largest.share) {
     return fmt::format(

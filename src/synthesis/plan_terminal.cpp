@@ -16,10 +16,11 @@ namespace {
 constexpr Index kMostTerminalFacets = 5'000;
 
 /// The user's weights in normalised units. Remembered inputs that they leave out cost nothing.
-Matrix scaled_weights(const Matrix& given, const Vector& scale) {
+/// A single number stands for each of the first `own` components.
+Matrix scaled_weights(const Matrix& given, const Vector& scale, Index own) {
   const Index size = scale.size();
   if (given.size() == 0) return Matrix::Identity(size, size);
-  const Index covered = std::max(given.rows(), given.cols());
+  const Index covered = given.size() == 1 ? own : std::max(given.rows(), given.cols());
   Matrix weights = Matrix::Zero(size, size);
   weights.topLeftCorner(covered, covered) = square_or_diagonal(given, covered);
   return scale.asDiagonal() * weights * scale.asDiagonal();
@@ -29,8 +30,8 @@ Matrix scaled_weights(const Matrix& given, const Vector& scale) {
 std::optional<Matrix> plan_gain(const Task& task, double price) {
   const std::optional<Regulator> regulator =
       lqr(task.plant.A / task.contraction, task.plant.B / task.contraction,
-          scaled_weights(task.options.Q, task.model.scale),
-          price * scaled_weights(task.options.R, task.model.input_scale));
+          scaled_weights(task.options.Q, task.model.scale, task.model.sampled.A.rows()),
+          price * scaled_weights(task.options.R, task.model.input_scale, task.plant.inputs()));
   if (!regulator) return std::nullopt;
   return regulator->gain;
 }
@@ -105,6 +106,17 @@ Plant last_stage_plant(const Predictive& set, const Task& task) {
   return plant;
 }
 
+/// The part of a terminal set that the gain keeps, if that is all but a millionth of it. A set that
+/// was computed for this gain elsewhere lacks only the room for rounding.
+std::optional<Polytope> nearly_all_under_gain(const Matrix& rows, Plant plant, const Matrix& gain,
+                                              const Task& task) {
+  plant.state_rows = stack(rows, plant.state_rows);
+  std::optional<Polytope> part =
+      invariant_under_gain(plant, gain, task.contraction, 2 * rows.rows(), task.progress);
+  if (!part || !(support(rows, part->rows).maxCoeff() <= 1 + 1e-6)) return std::nullopt;
+  return part;
+}
+
 void check_given_terminal(Predictive& set, const Task& task) {
   const Plant plant = last_stage_plant(set, task);
   const Matrix rows = given_terminal_rows(task, plant);
@@ -114,7 +126,12 @@ void check_given_terminal(Predictive& set, const Task& task) {
     return;
   }
   Certified<Polytope> certified = certify_rows(rows, plant, task.contraction, task.progress);
-  if (!certified.proved()) throw terminal_not_proved(task, certified);
+  if (!certified.proved()) {
+    std::optional<Polytope> part = nearly_all_under_gain(rows, plant, set.gain, task);
+    if (part) part = with_feedback(part->rows, plant, set.gain);
+    if (!part) throw terminal_not_proved(task, certified);
+    certified.set = std::move(*part);
+  }
   set.terminal = std::move(certified.set);
 }
 

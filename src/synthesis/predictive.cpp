@@ -176,6 +176,7 @@ Found find_implicit_predictive(const Task& task) {
   chosen.set.capacity = std::min(chosen.set.capacity, ample);
 
   Found found;
+  found.defined = task.options.terminal.has_value();
   found.notes.push_back(chosen.note);
   for (const int side : closure.chosen)
     found.notes.push_back(closed_side_note(task, closure, side));

@@ -17,6 +17,11 @@ namespace {
 
 constexpr Index kMostHullPoints = 10'000;
 
+/// A hull that misses by no more than this lacks only double's room for rounding. Samples that
+/// move by no more than the second figure to make that room count as kept.
+constexpr double kSlightExcess = 1e-8;
+constexpr double kSlightMove = 1e-6;
+
 /// For each point, the largest of rows * point, and at least 0.
 Vector row_gauges(const Matrix& rows, const Matrix& points) {
   if (rows.rows() == 0) return Vector::Zero(points.rows());
@@ -92,9 +97,20 @@ class Recording {
 
   bool accept_whole(SafeSet set) {
     found_.set = std::move(set);
+    found_.defined = true;
     found_.notes.push_back(fmt::format("The set is the whole hull of the {} samples{}.", used_,
                                        found_.notes.empty() ? "" : " that remain"));
     return true;
+  }
+
+  /// The points, each drawn in so slightly that it still counts as kept, if that makes their hull
+  /// invariant.
+  std::optional<Matrix> slightly_drawn_in(const Matrix& points, double excess) const {
+    if (excess > kSlightExcess) return std::nullopt;
+    const std::optional<Vector> factors =
+        shrink_to_invariant(points, plant_, task_.contraction, task_.progress, kProofTolerance);
+    if (!factors || factors->minCoeff() < 1 - kSlightMove) return std::nullopt;
+    return factors->asDiagonal() * points;
   }
 
   std::string why_trimmed() const {
@@ -112,7 +128,15 @@ class Recording {
     std::optional<Certified<Polytope>> whole = list(samples_);
     if (!whole) return false;
     if (whole->proved()) return accept_whole(std::move(whole->set));
-    if (whole->answer == Certified<Polytope>::Answer::escapes) witness_ = whole->witness;
+    if (whole->answer == Certified<Polytope>::Answer::escapes) {
+      witness_ = whole->witness;
+      const std::optional<ConvexHull> hull = convex_hull(samples_, 4 * kFewFacets);
+      const std::optional<Matrix> drawn =
+          hull ? slightly_drawn_in(select_rows(samples_, hull->corners), whole->excess)
+               : std::nullopt;
+      std::optional<Certified<Polytope>> listed = drawn ? list(*drawn) : std::nullopt;
+      if (listed && listed->proved()) return accept_whole(std::move(listed->set));
+    }
 
     LargestOptions options;
     options.contraction = task_.contraction;
@@ -178,11 +202,15 @@ class Recording {
   void find_by_vertices() {
     const Matrix points = usable_points();
     Certified<Hull> whole = certify_hull(points, plant_, task_.contraction, task_.progress);
+    if (whole.answer == Certified<Hull>::Answer::escapes) {
+      witness_ = whole.witness;
+      if (const std::optional<Matrix> drawn = slightly_drawn_in(points, whole.excess))
+        whole = certify_hull(*drawn, plant_, task_.contraction, task_.progress);
+    }
     if (whole.proved()) {
       accept_whole(std::move(whole.set));
       return;
     }
-    if (whole.answer == Certified<Hull>::Answer::escapes) witness_ = whole.witness;
     const std::optional<Vector> factors =
         shrink_to_invariant(points, plant_, task_.contraction, task_.progress);
     const std::string failure =

@@ -50,7 +50,8 @@ Found find_with_room(const Task& task, Found (*find)(const Task&)) {
   Found found = find({task.options, model, with_room(task.plant, task.room),
                       contraction_with_room(task.contraction, task.room), task.include,
                       task.progress, 0, task.list_facets});
-  std::visit([&](auto& set) { scale_next_states(set, 1 - task.room, task.model.plant); }, found.set);
+  std::visit([&](auto& set) { scale_next_states(set, 1 - task.room, task.model.plant); },
+             found.set);
   return found;
 }
 

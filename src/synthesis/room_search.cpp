@@ -49,11 +49,10 @@ class RoomSearch {
  public:
   RoomSearch(const Plant& plant, const RoomOptions& options, const Attempt& attempt)
       : attempt_(attempt),
-        for_float_(options.for_float),
         slack_matters_(options.slack_matters),
         most_((1 - unreachable_growth(plant)) / 2),
         settling_(settling_steps(plant)),
-        guess_(for_float_ && plant.states() > kQuickStates
+        guess_(!options.may_be_defined && plant.states() > kQuickStates
                    ? std::max(kDoubleRoom, std::min({kFloatRoom, kGuessedLoss / settling_, most_}))
                    : kDoubleRoom) {}
 
@@ -67,13 +66,18 @@ class RoomSearch {
   }
 
  private:
+  Design insist(double room, Slack slack) {
+    const Attempted result = attempt_(room, slack);
+    for_float_ = for_float_ && !result.defined;
+    room_ = room;
+    slack_ = slack;
+    return result.design;
+  }
+
   std::optional<Design> attempt(double room, Slack slack) {
     if (room > 0 && room > most_) return std::nullopt;
     try {
-      Design design = attempt_(room, slack);
-      room_ = room;
-      slack_ = slack;
-      return design;
+      return insist(room, slack);
     } catch (const Refusal&) {
       if (slack == Slack::least || !slack_matters_) most_ = std::min(most_, room / 2);
       return std::nullopt;
@@ -83,7 +87,7 @@ class RoomSearch {
   /// Room and slack can themselves rule a set out, so the refusal that counts is that without them.
   Design first() {
     if (std::optional<Design> design = attempt(guess_, Slack::ample)) return *design;
-    Design bare = attempt_(0, slack_matters_ ? Slack::least : Slack::ample);
+    Design bare = insist(0, slack_matters_ ? Slack::least : Slack::ample);
     std::optional<Design> design;
     if (guess_ > kDoubleRoom) design = attempt(kDoubleRoom, Slack::ample);
     if (!design && slack_matters_) design = attempt(kDoubleRoom, Slack::least);
@@ -111,7 +115,7 @@ class RoomSearch {
   }
 
   const Attempt& attempt_;
-  bool for_float_;
+  bool for_float_ = true;
   bool slack_matters_;
   double most_;  // no set has more room
   double settling_;

@@ -7,11 +7,16 @@
 
 namespace setcbf::internal {
 
+struct Attempted {
+  Design design;
+  bool defined = false;  ///< As in Found. Such a set takes no more room than double needs.
+};
+
 /// Designs with this room (room.hpp), or throws Refusal.
-using Attempt = std::function<Design(double room, Slack slack)>;
+using Attempt = std::function<Attempted(double room, Slack slack)>;
 
 struct RoomOptions {
-  bool for_float = true;
+  bool may_be_defined = false;
   bool slack_matters = false;  ///< Whether the attempts differ by their slack.
 };
 

@@ -33,6 +33,7 @@ struct Found {
   std::vector<std::string> notes;  ///< Whole sentences for the summary.
   std::optional<double> share_of_maximal;
   bool unproved = false;  ///< Only under `allow_unproved`.
+  bool defined = false;   ///< The user's keys or data define the set, so it may not give way.
   std::string method;     ///< Set by `find_automatic` to the method that it chose.
 };
 

@@ -42,7 +42,8 @@ CombinationFit fit_combination(const Matrix& basis, const SparseVector& weights,
   const double factor = square > 0 ? std::max(0.0, made.dot(target) / square) : 0;
   const double share = rounding_share(static_cast<Index>(weights.indices.size()));
   const CombinationFit fit{factor * sum * (1 + share),
-                           (target - factor * made).lpNorm<1>() + share * factor * magnitude, factor};
+                           (target - factor * made).lpNorm<1>() + share * factor * magnitude,
+                           factor};
   return std::isfinite(fit.sum + fit.residual) ? fit : CombinationFit{};
 }
 

@@ -46,10 +46,9 @@ void require_plan_sizes(const Predictive& set, const Plant& plant) {
 
 bool has_usable_numbers(const Predictive& set, const Plant& plant) {
   return set.contraction > 0 && set.contraction <= 1 && set.level > 0 && std::isfinite(set.level) &&
-         set.room.value_or(0) >= 0 && set.room.value_or(0) < 1 &&
-         set.disturbance_scale >= 0 && std::isfinite(set.disturbance_scale) &&
-         set.closing_rows.allFinite() && set.gain.allFinite() &&
-         set.gain.cwiseAbs().maxCoeff() <= kLargestPlanGain &&
+         set.room.value_or(0) >= 0 && set.room.value_or(0) < 1 && set.disturbance_scale >= 0 &&
+         std::isfinite(set.disturbance_scale) && set.closing_rows.allFinite() &&
+         set.gain.allFinite() && set.gain.cwiseAbs().maxCoeff() <= kLargestPlanGain &&
          real_eigen(plant.A + plant.B * set.gain).spectral_radius < set.contraction;
 }
 

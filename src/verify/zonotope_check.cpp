@@ -56,9 +56,10 @@ Segments zonotope_image(const Zonotope& set, const Plant& plant, const Expansion
   const Vector sums = set.containment.cwiseAbs().rowwise().sum();
   const Vector coefficients = sums + set.drift.cwiseAbs();
   const Vector states = G.cwiseAbs() * (1 + set.anchor.array().abs()).matrix();
-  const Vector error = rounding_share(G.rows() + plant.inputs() + G.cols() + 2) *
-                       (plant.A.cwiseAbs() * states + plant.B.cwiseAbs() * zonotope_input_sizes(set) +
-                        G.cwiseAbs() * coefficients);
+  const Vector error =
+      rounding_share(G.rows() + plant.inputs() + G.cols() + 2) *
+      (plant.A.cwiseAbs() * states + plant.B.cwiseAbs() * zonotope_input_sizes(set) +
+       G.cwiseAbs() * coefficients);
   const Vector spread =
       sums + rounding_share(G.cols() + 2) * coefficients + expansion.cover(residual, error);
   return {G, spread - set.drift, spread + set.drift};

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "filter/record.hpp"
+#include "setcbf/error.hpp"
 #include "setcbf/filter.hpp"
 #include "support/paths.hpp"
 
@@ -14,6 +15,21 @@ inline Problem problem_at(const std::string& path) {
 
 inline Problem known(const std::string& name) {
   return problem_at("tests/data/known/" + name + ".yaml");
+}
+
+inline Problem unlisted(const std::string& name) {
+  return problem_at("tests/data/unlisted/" + name + ".yaml");
+}
+
+/// The message of the refusal that a call must end in.
+template <class Call>
+std::string refusal_from(Call call) {
+  try {
+    call();
+  } catch (const Refusal& refusal) {
+    return refusal.what();
+  }
+  return "no refusal";
 }
 
 inline Vector vector_of(std::initializer_list<double> values) {

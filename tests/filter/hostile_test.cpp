@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "filter/design_data.hpp"
+#include "filter/allocations.hpp"
 #include "filter/designs.hpp"
-#include "filter/hostile_loop.hpp"
+#include "support/attack.hpp"
 #include "support/build_kind.hpp"
 
 namespace setcbf::test {
@@ -10,18 +10,37 @@ namespace {
 
 constexpr int kHostileSteps = kSanitized ? 5'000 : 1'000'000;
 
+/// The host's filter, with a count of what its steps allocate.
+struct CountedBackend final : Backend {
+  explicit CountedBackend(const Design& design) : host(on_host(design)) {}
+
+  void reset() override { host->reset(); }
+  void rest_memory() override { host->rest_memory(); }
+  Status step(const double* x, const double* u_des, double s, double* u, double* h) override {
+    const std::size_t before = allocations();
+    const Status status = host->step(x, u_des, s, u, h);
+    allocated += allocations() - before;
+    return status;
+  }
+
+  std::unique_ptr<Backend> host;
+  std::size_t allocated = 0;
+};
+
 void expect_safe(const Design& safe, bool disturbed, const Vector& start = {}) {
-  HostileLoop loop(safe, internal::model_of(safe).sampled, disturbed);
-  if (start.size() > 0) loop.start_at(start);
-  const LoopOutcome outcome = loop.run(kHostileSteps);
+  CountedBackend backend(safe);
+  Attack attack(safe, backend);
+  if (!disturbed) attack.spare_disturbance();
+  attack.from_state(start.size() > 0 ? start : safe.summary().x_eq, kHostileSteps, 1);
+  const AttackOutcome& outcome = attack.outcome();
   EXPECT_EQ(outcome.violations, 0);
-  EXPECT_EQ(outcome.allocations, 0U);
+  EXPECT_EQ(backend.allocated, 0U);
   // Without its disturbance, a robust filter stays short of the boundary by that much.
   if (disturbed || !safe.summary().robust) {
     EXPECT_LT(outcome.least_h, 0.02) << "the loop never came near the boundary";
   }
   if (safe.summary().shrink < 1) return;
-  EXPECT_EQ(outcome.troubled, 0);
+  EXPECT_EQ(outcome.count(Status::passed) + outcome.count(Status::modified), kHostileSteps);
   EXPECT_GE(outcome.least_h, 0);
 }
 
@@ -67,9 +86,10 @@ TEST(Hostile, PendulumChain) {
 }
 
 void expect_safe_on_an_oracle(const std::string& representation) {
-  const Design safe = design(problem_at("tests/data/unlisted/" + representation + ".yaml"));
+  const Design safe = design(unlisted(representation));
   EXPECT_EQ(safe.summary().representation, representation);
-  EXPECT_FALSE(std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set.data));
+  EXPECT_FALSE(
+      std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set.data));
   expect_safe(safe, true);
 }
 
@@ -81,6 +101,19 @@ TEST(Hostile, UnlistedZonotope) {
 }
 TEST(Hostile, UnlistedPredictiveSet) {
   expect_safe_on_an_oracle("predictive");
+}
+
+TEST(Hostile, NoStepAllocatesUnderABudget) {
+  for (const char* name : {"vertices", "zonotope", "predictive"}) {
+    Problem problem = unlisted(name);
+    problem.filter.max_iterations = 1;
+    const Design safe = design(problem);
+    CountedBackend backend(safe);
+    Attack attack(safe, backend);
+    attack.from_rest(500, 1);
+    EXPECT_GT(attack.outcome().count(Status::solver_limit), 0);
+    EXPECT_EQ(backend.allocated, 0U);
+  }
 }
 
 TEST(Hostile, SlowlyUnstablePlantWithoutSlack) {
@@ -105,8 +138,11 @@ TEST(Hostile, MotorWithADelayNeedsToKnowOfIt) {
   problem.system.input_delay = 1;
   const Design aware = design(problem);
   expect_safe(aware, false);
-  EXPECT_GT(HostileLoop(unaware, internal::model_of(aware).sampled, false).run(5'000).violations,
-            0);
+  const auto backend = on_host(unaware);
+  Attack attack(unaware, *backend);
+  attack.use_plant(problem);
+  attack.from_rest(5'000, 1);
+  EXPECT_GT(attack.outcome().violations, 0);
 }
 
 TEST(Hostile, CarWithASteeringRateLimit) {

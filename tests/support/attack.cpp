@@ -12,12 +12,13 @@ Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
       plant_(design.problem()),
       probe_(internal::data_of(design)),
       random_(seed),
+      disturbed_(design.summary().robust),
       u_(frame_.u_eq),
       y_(internal::model_of(design).plant.states()) {}
 
-void Attack::from_rest(std::int64_t steps, double s) {
+void Attack::from_state(const Vector& x, std::int64_t steps, double s) {
   backend_.reset();
-  plant_.start(frame_.x_eq, frame_.u_eq);
+  plant_.start(x, frame_.u_eq);
   run(steps, s);
 }
 
@@ -40,7 +41,8 @@ double Attack::press(const Vector& request, std::int64_t steps, double s) {
   plant_.start(frame_.x_eq, frame_.u_eq);
   request_ = request;
   double most = 0;
-  for (std::int64_t k = 0; k < steps && step(s); ++k) most = std::max(most, gauge_at(plant_.state()));
+  for (std::int64_t k = 0; k < steps && step(s); ++k)
+    most = std::max(most, gauge_at(plant_.state()));
   return 1 - most / design_.summary().shrink;
 }
 
@@ -67,7 +69,8 @@ void Attack::run(std::int64_t steps, double s) {
 
 void Attack::choose_attack() {
   hold_ = random_.below(1 << random_.below(12));
-  const double size = random_.below(6) == 0 ? std::pow(10, random_.below(15)) : random_.uniform(0.2, 4);
+  const double size =
+      random_.below(6) == 0 ? std::pow(10, random_.below(15)) : random_.uniform(0.2, 4);
   request_ = frame_.u_eq + size * random_.direction(u_.size()).cwiseProduct(frame_.u_scale);
   corner_ = random_.below(plant_.corners().cols());
   // A gauge without listed facets is too slow to ask often.
@@ -84,7 +87,7 @@ bool Attack::step(double s) {
   if (!((1 - h) * design_.summary().shrink <= 1 + 1e-6)) ++outcome_.unpromised;
 
   bool within = plant_.apply(u_);
-  if (design_.summary().robust) {
+  if (disturbed_) {
     const auto gauge_under = [&](internal::Index corner) {
       trial_ = plant_.undisturbed() + plant_.corners().col(corner);
       return gauge_at(trial_);

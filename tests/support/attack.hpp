@@ -27,8 +27,15 @@ class Attack {
  public:
   Attack(const Design& design, Backend& backend, std::uint64_t seed = 1);
 
-  /// Runs from the equilibrium. It stops at the first violation.
-  void from_rest(std::int64_t steps, double s);
+  /// On another plant than the design's.
+  void use_plant(const Problem& problem) { plant_ = TruePlant(problem); }
+
+  /// Leaves the disturbance at its centre.
+  void spare_disturbance() { disturbed_ = false; }
+
+  /// Runs from a state, or from the equilibrium. It stops at the first violation.
+  void from_state(const Vector& x, std::int64_t steps, double s);
+  void from_rest(std::int64_t steps, double s) { from_state(frame_.x_eq, steps, s); }
 
   /// Runs from the furthest state along a random ray that the backend reports as in the set.
   void from_boundary(std::int64_t steps, double s);
@@ -53,6 +60,7 @@ class Attack {
   internal::Workbench probe_;
   internal::Random random_;
   AttackOutcome outcome_;
+  bool disturbed_;
   Vector request_, u_, y_, trial_;
   internal::Index corner_ = 0;
   int tries_ = 0;  ///< Other corners that each step tries; -1 takes one at random.

@@ -105,7 +105,8 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
     if (spoilt_ == 0 || random_.uniform() >= spoilt_) return;
     const int kind = random_.below(16);
     const double size = kind == 0 ? NAN : kind == 1 ? INFINITY : std::pow(10, 4 - kind);
-    for (int j = 0; j < filter_.plant.inputs; ++j) v[j] += static_cast<Real>(size * random_.normal());
+    for (int j = 0; j < filter_.plant.inputs; ++j)
+      v[j] += static_cast<Real>(size * random_.normal());
   }
 
   Design design_;

@@ -17,9 +17,8 @@ class Narrowed {
   template <template <class> class Data>
   Data<Real> operator()(const Data<double>& source) {
     std::deque<std::any> members;
-    Data<double>::fields(source, [&](const char*, const auto& member) {
-      members.emplace_back((*this)(member));
-    });
+    Data<double>::fields(
+        source, [&](const char*, const auto& member) { members.emplace_back((*this)(member)); });
     Data<Real> result{};
     Data<Real>::fields(result, [&](const char*, auto& member) {
       member = std::any_cast<std::decay_t<decltype(member)>>(members.front());

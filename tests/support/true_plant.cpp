@@ -81,7 +81,8 @@ TruePlant::TruePlant(const Problem& problem)
   if (system.offset.size() > 0) joint.col(n + m).head(n) = system.offset;
   joint.topRightCorner(n, q) = E;
   if (system.time == Time::continuous) {
-    LongMatrix sampled = exponential_less_identity(joint.cast<long double>() * system.dt.value_or(0));
+    LongMatrix sampled =
+        exponential_less_identity(joint.cast<long double>() * system.dt.value_or(0));
     sampled.diagonal().array() += 1;
     joint = sampled.cast<double>();
   }

@@ -38,7 +38,8 @@ class TruePlant {
     bool hold(const Vector& value) const;
   };
 
-  static Rows rows_of(const Region& region, std::vector<std::string> names, Eigen::Index size, char letter);
+  static Rows rows_of(const Region& region, std::vector<std::string> names, Eigen::Index size,
+                      char letter);
 
   Matrix A_, B_, corners_;
   Vector offset_, centre_;

@@ -18,14 +18,16 @@ std::string list_text(const Vector& values, int digits = 17) {
   std::string text;
   for (const double value : values) {
     text += text.empty() ? "" : ", ";
-    text += std::isinf(value) ? (value > 0 ? ".inf" : "-.inf") : fmt::format("{:.{}g}", value, digits);
+    text +=
+        std::isinf(value) ? (value > 0 ? ".inf" : "-.inf") : fmt::format("{:.{}g}", value, digits);
   }
   return '[' + text + ']';
 }
 
 std::string matrix_text(const Matrix& rows, int digits = 17) {
   std::string text;
-  for (Index i = 0; i < rows.rows(); ++i) text += (i > 0 ? ", " : "") + list_text(rows.row(i), digits);
+  for (Index i = 0; i < rows.rows(); ++i)
+    text += (i > 0 ? ", " : "") + list_text(rows.row(i), digits);
   return '[' + text + ']';
 }
 
@@ -87,7 +89,8 @@ class ProblemDrawer {
     const double dt = std::pow(10, random_.uniform(size_ <= 2 ? -2.5 : -1.2, -0.3));
     const bool continuous = chance(0.5);
     const double step = continuous ? 1 : dt;
-    Matrix B = random_.normal(n_, m_) * std::pow(10, random_.uniform(-0.3, chance(0.1) ? 2.5 : 0.5));
+    Matrix B =
+        random_.normal(n_, m_) * std::pow(10, random_.uniform(-0.3, chance(0.1) ? 2.5 : 0.5));
     if (n_ > m_ && chance(0.3)) B.row(0).setZero();
     const Matrix change =
         step * x_scale_.asDiagonal() * dynamics() * x_scale_.cwiseInverse().asDiagonal();
@@ -105,7 +108,8 @@ class ProblemDrawer {
     if (chance(0.2)) lower = (centre.array() + size > 0).select(0.0, lower);
     disturbance_ = fmt::format("disturbance: {{lower: {}, upper: {}}}\n", list_text(lower),
                                list_text(centre.array() + size));
-    return text + fmt::format("  E: {}\n", matrix_text(step * x_scale_.asDiagonal() * random_.normal(n_, q)));
+    return text + fmt::format("  E: {}\n",
+                              matrix_text(step * x_scale_.asDiagonal() * random_.normal(n_, q)));
   }
 
   /// The first component keeps both of its bounds if `anchored`.
@@ -132,10 +136,12 @@ class ProblemDrawer {
   }
 
   std::string constraints() {
-    std::string text = "constraints:\n  state: " + region(x_rest_, x_scale_, chance(0.25) ? 0.3 : 0, true);
+    std::string text =
+        "constraints:\n  state: " + region(x_rest_, x_scale_, chance(0.25) ? 0.3 : 0, true);
     text += "  input: " + region(u_rest_, u_scale_, chance(0.15) ? 0.7 : 0, false);
     if (rate_)
-      text += "  input_rate: " + region(0 * u_rest_, random_.uniform(0.1, 1) * u_scale_, 0.1, false);
+      text +=
+          "  input_rate: " + region(0 * u_rest_, random_.uniform(0.1, 1) * u_scale_, 0.1, false);
     return text;
   }
 
@@ -191,7 +197,8 @@ class ProblemDrawer {
         Matrix states(30, n_);
         Vector y = random_.direction(n_);
         y /= (set.terminal.rows * y).cwiseAbs().maxCoeff();
-        for (Index k = 0; k < states.rows(); ++k, y = loop * y) states.row(k) = y.cwiseProduct(model.scale);
+        for (Index k = 0; k < states.rows(); ++k, y = loop * y)
+          states.row(k) = y.cwiseProduct(model.scale);
         for (const double sign : {1, -1})
           runs += "  - " + matrix_text((sign * states).rowwise() + model.origin.transpose()) + '\n';
       }

@@ -81,15 +81,16 @@ class Attacker {
     const bool budget = design_.problem().filter.max_iterations.has_value();
     if (!budget) {
       trial_.counts["steps without a budget, " + name] += outcome.steps;
-      trial_.counts["steps without a budget, " + name + ": solver_limit"] += outcome.count(Status::solver_limit);
+      trial_.counts["steps without a budget, " + name + ": solver_limit"] +=
+          outcome.count(Status::solver_limit);
     }
     if (outcome.violations > 0)
       trial_.faults.push_back(fmt::format("{} ({}) broke a limit", name, to_string(guarantee)));
     // A network's h is too low by its error, and a predicted one by the disturbance.
     const bool true_h = !design_.summary().learned && !design_.problem().filter.reuse_gauge;
     if (guarantee == Guarantee::proved && true_h && outcome.unpromised > 0) {
-      trial_.faults.push_back(fmt::format("{} gave up its promise in {} steps, with h down to {}", name,
-                                          outcome.unpromised, outcome.least_h));
+      trial_.faults.push_back(fmt::format("{} gave up its promise in {} steps, with h down to {}",
+                                          name, outcome.unpromised, outcome.least_h));
     }
   }
 
@@ -145,7 +146,8 @@ Trial run_trial(const RandomProblem& problem, std::uint64_t seed, const TrialOpt
     });
     const Design loaded = deserialize(serialize(made));
     const Guarantee guarantee = loaded.summary().guarantee;
-    ++trial.counts[fmt::format("designed, {}: {}", form_of(loaded, problem.derived), to_string(guarantee))];
+    ++trial.counts[fmt::format("designed, {}: {}", form_of(loaded, problem.derived),
+                               to_string(guarantee))];
     if (is_proved(guarantee)) attack_backends(loaded, problem.derived, seed, options, trial);
   } catch (const Refusal& refusal) {
     ++trial.counts["refused:" + cause_of(refusal.what())];

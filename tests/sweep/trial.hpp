@@ -19,7 +19,7 @@ struct Trial {
 };
 
 struct TrialOptions {
-  std::int64_t steps = 60'000;  ///< Over all backends. Listed facets get several times as many.
+  std::int64_t steps = 60'000;   ///< Over all backends. Listed facets get several times as many.
   double compiled_share = 0.08;  ///< Of the online filters. Laws and networks are always compiled.
 };
 

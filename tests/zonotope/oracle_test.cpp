@@ -211,8 +211,8 @@ TEST(HullOracle, AgreesWithAGeneralSolver) {
         OracleTables tables;
         Plant plant;
         plant.A = Matrix::Zero(n, n);
-        compare_with_solver<runtime::HullOracle>(lay_out_oracle(set, tables.layout()), lift(set, plant),
-                                                 random, furthest_vertex(set));
+        compare_with_solver<runtime::HullOracle>(lay_out_oracle(set, tables.layout()),
+                                                 lift(set, plant), random, furthest_vertex(set));
       }
     }
   }

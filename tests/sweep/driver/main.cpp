@@ -17,8 +17,13 @@ namespace {
 
 class Sweep {
  public:
-  Sweep(std::filesystem::path folder, std::uint64_t first, std::uint64_t count, TrialOptions options)
-      : folder_(std::move(folder)), next_(first), end_(first + count), options_(options) {
+  Sweep(std::filesystem::path folder, std::uint64_t first, std::uint64_t count,
+        TrialOptions options)
+      : folder_(std::move(folder)),
+        next_(first),
+        end_(first + count),
+        replay_(count == 1),
+        options_(options) {
     std::filesystem::create_directories(folder_);
   }
 
@@ -30,7 +35,7 @@ class Sweep {
       const std::filesystem::path file = folder_ / fmt::format("{}.yaml", seed);
       std::ofstream(file) << problem.text;
       const Trial trial = run_trial(problem, seed, options_);
-      if (trial.faults.empty() && end_ > seed + 1) std::filesystem::remove(file);
+      if (trial.faults.empty() && !replay_) std::filesystem::remove(file);
       const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
       add(seed, trial, taken.count());
     }
@@ -61,6 +66,7 @@ class Sweep {
   std::filesystem::path folder_;
   std::atomic<std::uint64_t> next_;
   std::uint64_t end_;
+  bool replay_;  ///< A single problem is kept, whatever becomes of it.
   TrialOptions options_;
   std::mutex mutex_;
   std::map<std::string, std::int64_t> counts_;
@@ -76,12 +82,14 @@ int main(int count, char** arguments) try {
   if (count < 4) throw std::invalid_argument("too few arguments");
   setcbf::test::TrialOptions options;
   if (count > 5) options.steps = std::stoll(arguments[5]);
-  setcbf::test::Sweep sweep(arguments[1], std::stoull(arguments[2]), std::stoull(arguments[3]), options);
+  setcbf::test::Sweep sweep(arguments[1], std::stoull(arguments[2]), std::stoull(arguments[3]),
+                            options);
   std::vector<std::thread> threads(count > 4 ? std::stoul(arguments[4]) : 1);
   for (std::thread& thread : threads) thread = std::thread([&] { sweep.work(); });
   for (std::thread& thread : threads) thread.join();
   return sweep.finish();
 } catch (const std::exception& error) {
-  std::fprintf(stderr, "%s\nUsage: setcbf_sweep FOLDER FIRST_SEED COUNT [THREADS] [STEPS]\n", error.what());
+  std::fprintf(stderr, "%s\nUsage: setcbf_sweep FOLDER FIRST_SEED COUNT [THREADS] [STEPS]\n",
+               error.what());
   return 2;
 }
