@@ -119,7 +119,8 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   check.extent = layout.storage.keep(numerics.input_extent);
   check.gain = layout.storage.keep(numerics.input_gain);
   check.rounding = numerics.input_rounding;
-  check.limit_rounding = numerics.limit_rounding;
+  check.limit_gain = numerics.limit_gain;
+  check.bounded = numerics.inputs_bounded;
   check.search_tolerance = numerics.search_tolerance;
   check.search_bound = budget.search;
   return {lay_out_plant(numerics.single, layout), tuning, check};

@@ -89,10 +89,7 @@ constexpr double kLeastNetworkMargin = 1e-4;
 
 /// The largest size of each scaled input that a network's search tries.
 Vector searched_inputs(const DesignData& design, const Network& network) {
-  const Frame& frame = design.model.frame;
-  const Limits& limits = design.model.sampled.input_limits;
-  const Vector inputs =
-      (limits.upper - frame.u_eq).cwiseMax(frame.u_eq - limits.lower).cwiseQuotient(frame.u_scale);
+  const Vector inputs = furthest_inputs(design.model);
   return inputs.array().isInf().select(network.span, inputs);
 }
 

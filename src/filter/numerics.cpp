@@ -20,15 +20,11 @@ constexpr double kDoubleRoundoff = std::numeric_limits<double>::epsilon();
 /// A scale is half the range, so no input is further than 2 from the equilibrium. Only an open or
 /// very generous limit has a smaller scale, and then the certificate's inputs count.
 Vector input_extent(const Model& model, const Proof& proof) {
-  const Limits& limits = model.sampled.input_limits;
   const Vector& rest = model.frame.u_eq;
   const double used = model.sampled.remembered() > 0
                           ? state_extent(proof, model.plant.states()).tail(rest.size()).maxCoeff()
                           : proof.input_radius;
-  return (limits.upper - rest)
-      .cwiseMax(rest - limits.lower)
-      .cwiseQuotient(model.frame.u_scale)
-      .cwiseMin(std::isfinite(used) ? std::max(2.0, used) : 2);
+  return furthest_inputs(model).cwiseMin(std::isfinite(used) ? std::max(2.0, used) : 2);
 }
 
 /// The sizes of the normalised rows of the input and rate limits. Bounds are kept exactly, and are
@@ -102,6 +98,12 @@ void size_margin(Numerics& numerics, const RoundingTerms& terms, const SetRoundi
 
 }  // namespace
 
+Vector furthest_inputs(const Model& model) {
+  const Limits& limits = model.sampled.input_limits;
+  const Vector& rest = model.frame.u_eq;
+  return (limits.upper - rest).cwiseMax(rest - limits.lower).cwiseQuotient(model.frame.u_scale);
+}
+
 Vector state_extent(const Proof& proof, Index states) {
   return proof.extent.size() == states && proof.extent.allFinite() ? proof.extent
                                                                    : Vector::Ones(states);
@@ -131,7 +133,8 @@ Numerics make_numerics(const Arithmetic& arithmetic, bool single) {
   numerics.input_extent = input_extent(model, proof);
   numerics.input_gain = (set.rows * plant.B.cwiseAbs()).colwise().maxCoeff();
   numerics.input_rounding = terms_of_an_input * roundoff + kNegligibleNormal;
-  numerics.limit_rounding = terms_of_an_input * roundoff * steepest_limit;
+  numerics.limit_gain = steepest_limit;
+  numerics.inputs_bounded = numerics.input_extent == furthest_inputs(model);
   const RoundingTerms terms = rounding_terms(arithmetic, plant, numerics.input_extent);
   size_margin(numerics, terms, set);
   // Moving each input by this much costs a level no more than its tolerance, and a limit no more

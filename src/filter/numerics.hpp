@@ -52,7 +52,8 @@ struct Numerics {
   Vector input_extent;
   Vector input_gain;
   double input_rounding = 0;
-  double limit_rounding = 0;
+  double limit_gain = 0;
+  bool inputs_bounded = false;
   double search_tolerance = 0;
 
   // The largest parts of the margin, to name one in a refusal.
@@ -71,6 +72,9 @@ struct Arithmetic {
 
 /// For float if `single`. The margin may be too large to use.
 Numerics make_numerics(const Arithmetic& arithmetic, bool single);
+
+/// The largest size of each scaled input within its own bounds; infinite where it has none.
+Vector furthest_inputs(const Model& model);
 
 /// The proof's extent, or 1 where it has none.
 Vector state_extent(const Proof& proof, Index states);

@@ -146,9 +146,10 @@ struct CheckData {
 
   /// The margin covers the rounding of inputs up to this size, which hold the certificate's.
   Array<Real> extent;
-  Array<Real> gain;     ///< The most that a unit of each input adds to the next gauge.
-  Real rounding;        ///< The share of that which rounding can add beyond the extent.
-  Real limit_rounding;  ///< What it can add there to a row of the limits, per unit of input.
+  Array<Real> gain;  ///< The most that a unit of each input adds to the next gauge.
+  Real rounding;     ///< The share of that which rounding can add beyond the extent.
+  Real limit_gain;   ///< Like `gain`, for any input and any row of the limits.
+  bool bounded;      ///< No admissible input is beyond the extent.
 
   Real search_tolerance;  ///< Of a SlackSearch.
   int search_bound;
@@ -159,7 +160,8 @@ struct CheckData {
     visit("extent", self.extent);
     visit("gain", self.gain);
     visit("rounding", self.rounding);
-    visit("limit_rounding", self.limit_rounding);
+    visit("limit_gain", self.limit_gain);
+    visit("bounded", self.bounded);
     visit("search_tolerance", self.search_tolerance);
     visit("search_bound", self.search_bound);
   }

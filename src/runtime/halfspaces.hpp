@@ -46,8 +46,7 @@ class Halfspaces {
         inputs_(filter.plant.inputs),
         gain_(filter.check.gain.data),
         constants_(arena.reals(data.facets.stride)),
-        seen_low_(arena, inputs_),
-        seen_high_(arena, inputs_) {}
+        seen_low_(arena, inputs_) {}
 
   void reset() {}
 
@@ -65,8 +64,8 @@ class Halfspaces {
   /// last.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
-    drift_ = paired() ? drift : nullptr;
-    seen_ = {infinity<Real>(), infinity<Real>()};
+    if (M == 1) drift_ = paired() ? drift : nullptr;
+    seen_.barrier = infinity<Real>();
     // Copies that no store can alias stay in registers.
     Real now[N + 1];
     Real next[N + 1];
@@ -90,7 +89,7 @@ class Halfspaces {
   SETCBF_INLINE Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) {
     const int worst = most_broken(v, levels);
     if (worst < 0) {
-      note_inside(v, v, levels);
+      note_inside(v, *v, levels);
       return Side::inside;
     }
     recall(-2 - worst, levels, row);
@@ -103,7 +102,8 @@ class Halfspaces {
     if (seen_.barrier < levels.barrier) {
       Real rise = 0;
       for (int j = 0; j < extent<M>(inputs_); ++j) {
-        rise += gain_[j] * magnitude(v[j] - larger(smaller(v[j], seen_high_[j]), seen_low_[j]));
+        const Real seen = M == 1 ? larger(smaller(v[j], seen_high_), seen_low_[j]) : seen_low_[j];
+        rise += gain_[j] * magnitude(v[j] - seen);
       }
       if (seen_.barrier + rise <= levels.barrier && seen_.robust + rise <= levels.robust)
         return true;
@@ -162,7 +162,7 @@ class Halfspaces {
     } else {
       robust(levels) ? narrow_by<true>(levels, low, high) : narrow_by<false>(levels, low, high);
     }
-    if (low <= high) note_inside(&low, &high, levels);
+    if (low <= high) note_inside(&low, high, levels);
   }
 
  private:
@@ -183,10 +183,10 @@ class Halfspaces {
     return sum;
   }
 
-  SETCBF_INLINE void note_inside(const Real* low, const Real* high, const Levels<Real>& levels) {
+  SETCBF_INLINE void note_inside(const Real* low, Real high, const Levels<Real>& levels) {
     seen_ = levels;
     copy<Real>(low, extent<M>(inputs_), seen_low_);
-    copy<Real>(high, extent<M>(inputs_), seen_high_);
+    if (M == 1) seen_high_ = high;
   }
 
   SETCBF_APART bool admits_by_pass(const Real* v, const Levels<Real> levels) {
@@ -314,7 +314,7 @@ class Halfspaces {
   // A pass of this step showed that these inputs meet these levels.
   Levels<Real> seen_{};
   Scratch<Real, M> seen_low_;
-  Scratch<Real, M> seen_high_;
+  Real seen_high_ = 0;  ///< With one input they are an interval, and else a point.
 };
 
 }  // namespace SETCBF_ISA

@@ -12,6 +12,8 @@ class InputLimits {
   SETCBF_INLINE InputLimits(const FilterData<Real>& data, Arena<Real>& arena)
       : plant_(data.plant),
         tuning_(data.tuning),
+        row_size_(data.check.limit_gain),
+        seen_(arena, inputs()),
         lower_(arena, inputs()),
         upper_(arena, inputs()),
         low_(arena, inputs()),
@@ -50,12 +52,13 @@ class InputLimits {
   /// Writes an input that meets the limits.
   void rest(Real* v) const { copy<Real>(rest_, inputs(), v); }
 
-  /// Whether v meets the rows with room for rounding, and for `doubt` more. `clamp` keeps the
-  /// bounds.
+  /// Whether v meets the rows with room for rounding, which grows by `doubt` times the rows' size.
+  /// `clamp` keeps the bounds. The last pass stands for another as in Halfspaces::admits.
   SETCBF_INLINE bool admit(const Real* v, Real doubt) const {
-    const Real level = 1 - tuning_.guard / 4 - doubt;
-    return broken_row(plant_.input.rows, v, false, level) == kNoRow &&
-           (!plant_.rate_limited || broken_row(plant_.rate.rows, v, true, level) == kNoRow);
+    Real distance = doubt;
+    for (int j = 0; j < inputs(); ++j) distance += magnitude(v[j] - seen_[j]);
+    return row_size_ * distance <= tuning_.guard / 4 || row_size_ == 0 ||
+           admit_by_pass(v, 1 - tuning_.guard / 4 - row_size_ * doubt);
   }
 
   /// In the user's units. Within the tolerance of a bound, the result is that bound exactly.
@@ -69,9 +72,13 @@ class InputLimits {
   SETCBF_INLINE bool find(const Real* v, Row<Real>& row) const {
     int id = broken_bound(v);
     const Real level = 1 - tuning_.guard / 2;
-    if (id == kNoRow) id = broken_row(plant_.input.rows, v, false, level);
+    if (id == kNoRow && !(row_size_ * largest_magnitude(v, inputs()) <= level))
+      id = broken_row(plant_.input.rows, v, false, level);
     if (id == kNoRow && plant_.rate_limited) id = broken_row(plant_.rate.rows, v, true, level);
-    if (id == kNoRow) return false;
+    if (id == kNoRow) {
+      copy<Real>(v, inputs(), seen_);
+      return false;
+    }
     recall(id, row);
     return true;
   }
@@ -117,7 +124,13 @@ class InputLimits {
       low_[j] = scaled(j, lower_[j]);
       high_[j] = scaled(j, upper_[j]);
       rest_[j] = 0;
+      seen_[j] = not_a_number<Real>();
     }
+  }
+
+  SETCBF_APART bool admit_by_pass(const Real* v, Real level) const {
+    return broken_row(plant_.input.rows, v, false, level) == kNoRow &&
+           (!plant_.rate_limited || broken_row(plant_.rate.rows, v, true, level) == kNoRow);
   }
 
   /// from + change, lowered where rounding would make the difference exceed `change`. That is
@@ -163,7 +176,9 @@ class InputLimits {
 
   const PlantData<Real>& plant_;
   const TuningData<Real>& tuning_;
-  Scratch<Real, M> lower_;  ///< In the user's units.
+  Real row_size_;
+  mutable Scratch<Real, M> seen_;  ///< The last input that `find` saw within these limits.
+  Scratch<Real, M> lower_;         ///< In the user's units.
   Scratch<Real, M> upper_;
   Scratch<Real, M> low_;  ///< Scaled.
   Scratch<Real, M> high_;

@@ -60,7 +60,8 @@ typedef struct {
   const law_real* extent;
   const law_real* gain;
   law_real rounding;
-  law_real limit_rounding;
+  law_real limit_gain;
+  int bounded;
   law_real search_tolerance;
   int search_bound;
 

@@ -307,6 +307,11 @@ LAW_INLINE law_real law_level(const law_data* law, const law_work* work, const l
   return top;
 }
 
+/* By more than the rounding of the gauge. */
+LAW_INLINE int law_is_outside(const law_data* law, const law_work* work) {
+  return work->gauge > 1 + law->margin / 2;
+}
+
 /* The check of an input as it is returned, which becomes the answer. Outside the set only its
    limits can be asked of it. */
 static int law_passes(const law_data* law, law_work* work, const law_real* u) {
@@ -315,15 +320,15 @@ static int law_passes(const law_data* law, law_work* work, const law_real* u) {
   LAW_UNROLL
   for (int j = 0; j < LAW_INPUTS; ++j) {
     work->input[j] = (u[j] - law->u_eq[j]) * law->u_gain[j];
-    const law_real excess = law_max(0, LAW_ABS(work->input[j]) - law->extent[j]);
+    const law_real excess = law->bounded ? 0 : law_max(0, LAW_ABS(work->input[j]) - law->extent[j]);
     beyond += excess;
     doubt += excess * law->gain[j];
   }
   law_real excess = 0;
   if (!law_is_finite(beyond) ||
-      law_broken_row(law, work, law->checks, law->check_count, work->input, beyond * law->limit_rounding, &excess))
+      law_broken_row(law, work, law->checks, law->check_count, work->input, beyond * law->limit_gain * law->rounding, &excess))
     return 0;
-  return work->gauge > 1 + law->margin / 2 ||
+  return law_is_outside(law, work) ||
          law_level(law, work, work->input, 0) + doubt * law->rounding <= law->safe_level;
 }
 
@@ -386,8 +391,9 @@ LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law
   const law_real stepped = work->gauge + law->shrink * fall;
   const law_real allowed =
       work->gauge <= law->shrink ? law_min(stepped, law->shrink) : law_max(stepped, law->shrink);
-  const law_real wanted =
+  const law_real aim =
       law_min(allowed, law->shrink - law->margin + 2 * law_max(allowed - law->shrink, 0));
+  const law_real wanted = law_is_outside(law, work) ? aim : law_min(aim, 1 - law->margin);
   work->query.soft_weight = 1 / law_max(work->gauge, 1);
   work->query.only = 0;
 

@@ -101,10 +101,11 @@ class Step {
     const Real allowed =
         allowed_gauge(tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge)));
     const bool inside = !(smaller(measured, gauge) > 1 + tuning_.margin / 2);
-    const Goal goal{
-        {with_margin(tuning_, allowed), tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
-        inside ? check_.safe_level : infinity<Real>(),
-        larger(gauge, Real{1})};
+    const Real aim = with_margin(tuning_, allowed);
+    const Goal goal{{inside ? smaller(aim, 1 - tuning_.margin) : aim,
+                     tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
+                    inside ? check_.safe_level : infinity<Real>(),
+                    larger(gauge, Real{1})};
 
     Real reached = project(goal.wanted, goal.size);
     tamper(static_cast<Real*>(solution_));
@@ -250,7 +251,7 @@ class Step {
   /// cancel. `beyond` becomes the distance of the solution from the extent.
   SETCBF_INLINE Real doubt(Real& beyond) const {
     Real sum = 0;
-    for (int j = 0; j < inputs(); ++j) {
+    for (int j = 0; j < inputs() && !check_.bounded; ++j) {
       const Real excess = larger(Real{0}, magnitude(solution_[j]) - check_.extent[j]);
       beyond += excess;
       sum += excess * check_.gain[j];
@@ -270,8 +271,7 @@ class Step {
     const Real less = doubt(beyond);
     const Levels<Real> levels{smaller(barrier, safe) - less,
                               tuning_.robust ? safe - less : infinity<Real>()};
-    return limits_.admit(solution_, beyond * check_.limit_rounding) &&
-           set_.admits(solution_, levels);
+    return limits_.admit(solution_, beyond * check_.rounding) && set_.admits(solution_, levels);
   }
 
   /// Replaces an input that failed its check. Returns as `project`, and makes h negative unless

@@ -13,8 +13,12 @@ Matrix case_columns(const std::string& file, const std::vector<std::string>& nam
 }
 
 TEST(PredictiveFilter, GivesTheExpectedAnswersWithoutAListOfFacets) {
-  const Design implicit = design(
-      never_listed(load_problem(test::source_path("tests/data/cases/predictive/problem.yaml")), 6));
+  // The answers are those of the set as it is defined, without the room for rounding.
+  const Problem problem =
+      never_listed(load_problem(test::source_path("tests/data/cases/predictive/problem.yaml")), 6);
+  Record record = record_of(design(problem));
+  record.set = find_predictive(make_task(problem, prepare_model(problem))).set;
+  const Design implicit = make_design(std::move(record));
   ASSERT_EQ(implicit.summary().representation, "predictive");
   for (const std::string name : {"loop", "scattered"}) {
     const Matrix states = case_columns(name + ".csv", implicit.summary().states);

@@ -30,9 +30,12 @@ void Attack::from_boundary(std::int64_t steps, double s) {
     const Vector x = frame_.x_eq + (1 - less) * reach * ray;
     if (!x.allFinite() || !reports_inside(x)) continue;
     plant_.start(x, frame_.u_eq);
+    // So near the boundary, rounding may put h below 0 when the same state comes again.
+    promised_ = false;
     run(steps, s);
-    return;
+    if (promised_) return;
   }
+  promised_ = true;
   from_rest(steps, s);
 }
 
@@ -81,6 +84,8 @@ void Attack::choose_attack() {
 bool Attack::step(double s) {
   double h = 0;
   const Status status = backend_.step(plant_.state().data(), request_.data(), s, u_.data(), &h);
+  promised_ = promised_ || h >= 0;
+  if (!promised_) return false;
   ++outcome_.steps;
   ++outcome_.statuses.at(static_cast<std::size_t>(status));
   outcome_.least_h = std::min(outcome_.least_h, h);

@@ -61,6 +61,7 @@ class Attack {
   internal::Random random_;
   AttackOutcome outcome_;
   bool disturbed_;
+  bool promised_ = true;  ///< The run started at rest, or with h >= 0.
   Vector request_, u_, y_, trial_;
   internal::Index corner_ = 0;
   int tries_ = 0;  ///< Other corners that each step tries; -1 takes one at random.

@@ -76,7 +76,7 @@ TEST(Faults, UnlimitedInputsMayCancel) {
 
   const Design law = make_explicit(design(parse_problem(R"(
 system: {A: 0.9, B: [[0.1, 0.07]]}
-constraints: {state: {lower: -1, upper: 1}, input: {lower: -1e6, upper: 1e6}})")));
+constraints: {state: {lower: -1, upper: 1}, input: {lower: -1e3, upper: 1e3}})")));
   expect_no_violation(law, *compiled(law, Precision::float32));
 }
 

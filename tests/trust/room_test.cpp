@@ -29,9 +29,22 @@ TEST(Room, EveryMethodLeavesIt) {
     problem.safe_set.max_facets = 0;
     expect_room_in_both_precisions(design(problem));
   }
-  expect_room_in_both_precisions(design(problem_at("examples/cart_pole.yaml")));
+  Problem too_wide = problem_at("examples/cart_pole.yaml");
+  too_wide.safe_set.trajectories[0] *= 1.3;
+  expect_room_in_both_precisions(design(too_wide));
   expect_room_in_both_precisions(design(unlisted("predictive")));
   expect_room_in_both_precisions(learn(design(problem_at("examples/pmsm.yaml"))));
+}
+
+TEST(Room, IsOnlyThatOfDoubleWhereTheUserDefinesTheSet) {
+  const Problem recorded = problem_at("examples/cart_pole.yaml");
+  Filter whole(design(recorded));
+  EXPECT_EQ(whole.design().summary().guarantee, Guarantee::proved);
+  const Matrix& samples = recorded.safe_set.trajectories[0];
+  for (Eigen::Index k = 0; k < samples.rows(); ++k)
+    ASSERT_GT(whole.barrier(Vector(samples.row(k))), -1e-6);
+  EXPECT_EQ(design(problem_at("tests/data/cases/predictive/problem.yaml")).summary().guarantee,
+            Guarantee::proved);
 }
 
 TEST(Room, CostsLittleAndTheShareSaysHowMuch) {
