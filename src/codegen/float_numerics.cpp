@@ -52,7 +52,9 @@ std::string largest_cause(const Model& model, double from_origin, double from_in
 void require_float(const DesignData& design) {
   require_float_range(design);
   const Numerics numerics = design.numerics_for(true);
-  const double most = kMostFloatMargin * design.summary.shrink;
+  const double shrink = design.summary.shrink;
+  const double most =
+      std::min(kMostFloatMargin * shrink + 2 * numerics.from_witness, kMostWitnessMargin * shrink);
   if (!(numerics.margin <= most)) {
     const double rest = numerics.margin / 2 - numerics.from_origin - numerics.from_inputs;
     refuse_float(

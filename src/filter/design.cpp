@@ -106,7 +106,7 @@ Design make_design(Record record, bool single) {
   data.numerics = data.numerics_for(single);
   if (!single) require_precision(data.numerics);
   const double shrink = shrink_in_use(data);
-  if (shrink < 100 * data.numerics.margin) {
+  if (!single && shrink < 100 * data.numerics.margin) {
     throw InputError("filter.shrink",
                      fmt::format("is {}, but must be at least {:.2g} to leave room for rounding",
                                  shrink, 100 * data.numerics.margin));

@@ -89,6 +89,7 @@ void size_margin(Numerics& numerics, const RoundingTerms& terms, const SetRoundi
   }
   numerics.from_origin = kFloatRoundoff * terms.origin;
   numerics.from_inputs = kFloatRoundoff * terms.limits;
+  numerics.from_witness = kFloatRoundoff * set.evaluation;
   numerics.error += kFloatRoundoff * all;
   numerics.tolerance = kFloatRoundoff * (set.listed ? 4 * (2 + terms.push) : 64);
   numerics.guard = 4 * numerics.from_inputs;

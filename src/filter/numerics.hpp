@@ -10,8 +10,10 @@ namespace setcbf::internal {
 /// A facet's product with B that is this share of its terms is what rounding left of 0.
 constexpr double kNegligibleNormal = 1e-14;
 
-/// Float code with a larger margin, as a share of the safe set, is refused.
+/// Float code with a larger margin, as a share of the safe set, is refused. The bound on judging a
+/// witness is far above what happens, so with that part the margin may reach the second figure.
 constexpr double kMostFloatMargin = 0.01;
+constexpr double kMostWitnessMargin = 0.05;
 
 /// How errors reach the check of a step, which depends on the form of the set. Under a robust
 /// filter with a witness, all are in units of the robust core.
@@ -59,6 +61,7 @@ struct Numerics {
   // The largest parts of the margin, to name one in a refusal.
   double from_origin = 0;
   double from_inputs = 0;
+  double from_witness = 0;
 };
 
 /// What the numerics follow from.

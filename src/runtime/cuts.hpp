@@ -104,6 +104,8 @@ class Cuts {
   SETCBF_APART Levels<Real> find_safe(const InputLimits<Real, M>& limits,
                                       const Levels<Real>& /*wanted*/, Real* v) {
     if (!(bound_ < infinity<Real>())) measure();
+    // What follows a failed solve need not be as long as that.
+    *budget_ = smaller(*budget_, kFallbackPivots * plant_.states);
     consider_carried();
     witness_.fit(state_, state_z_);
     witness_.shift(state_, state_z_, v, carried_z_);
@@ -149,6 +151,7 @@ class Cuts {
 
  private:
   static constexpr int kRounds = 6;
+  static constexpr int kFallbackPivots = 16;  ///< For each state.
 
   SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
 

@@ -1,5 +1,5 @@
 /* One step of an explicit law: law_begin, then law_finish or law_without_state, then law_remember.
-   The law only proposes an input. law_passes checks it as it is returned, by tables that no file
+   The law only proposes an input. law_check checks it as it is returned, by tables that no file
    holds, and law_fall_back replaces one that fails. The includer defines LAW_ABS for law_real, and
    includes ellipsoid.h. */
 
@@ -13,6 +13,8 @@ typedef struct {
   law_real gauge;
   law_real stretch; /* The true state over y. */
   law_real h;
+  law_real level; /* The next gauge that the answer is for. */
+  int stage;      /* 1 where it is for the robust rows too. */
 } law_work;
 
 LAW_INLINE int law_is_finite(law_real value) {
@@ -204,8 +206,10 @@ static law_real law_draw_in(const law_data* law, law_work* work) {
 
 /* The input failed its check. Draws it into the limits, and then towards the input of the least
    level until the facets hold. Returns whether that was no more than mending a rounding error. */
-static int law_mend(const law_data* law, law_work* work, law_real level, int stage) {
+static int law_mend(const law_data* law, law_work* work) {
   law_query* query = &work->query;
+  const law_real level = work->level;
+  const int stage = work->stage;
   const law_real small = 32 * law->margin;
   int mended = query->miss <= law->margin / 4;
   mended &= law_draw_in(law, work) <= small;
@@ -223,19 +227,10 @@ static int law_mend(const law_data* law, law_work* work, law_real level, int sta
   return mended && law_soft_excess(law, work, work->input, level, stage) <= law->margin / 4;
 }
 
-/* Checks the query's answer against every row, and makes it the input. */
-static int law_accept(const law_data* law, law_work* work, law_real level, int stage) {
-  law_copy(work->query.answer, LAW_INPUTS, work->input);
-  return (work->query.miss <= law->margin / 4 &&
-          law_limit_excess(law, work, work->input) <= law->tolerance &&
-          law_soft_excess(law, work, work->input, level, stage) <= law->margin / 4) ||
-         law_mend(law, work, level, stage);
-}
-
 /* The nearest input is that for the limits alone, or that for the facets alone, or else rows of
    both kinds are active. The regions of the first two would reach into every cell of one tree.
-   `limits` is by how much the request breaks those. Returns whether the input is checked. */
-LAW_INLINE int law_project(const law_data* law, law_work* work, law_real limits, law_real level,
+   `limits` is by how much the request breaks those. */
+LAW_INLINE void law_project(const law_data* law, law_work* work, law_real limits, law_real level,
                            int stage) {
   law_query* query = &work->query;
   query->point[LAW_INPUTS] = level;
@@ -254,13 +249,14 @@ LAW_INLINE int law_project(const law_data* law, law_work* work, law_real limits,
     if (query->miss > law->tolerance) law_find_nearest(law, &law->mixed[stage], query);
   }
   law_refine(query, LAW_INPUTS, LAW_INPUTS, LAW_WIDTH);
-  return law_accept(law, work, level, stage);
 }
 
 /* The robust rows leave no choice but the input of their least level. Returns as law_intervene. */
 static law_real law_hold_on(const law_data* law, law_work* work, law_real least_result) {
   law_find_floor(law, &law->reach, &work->query);
   law_copy(work->query.answer, LAW_INPUTS, work->input);
+  work->query.miss = 0;
+  work->level = (law_real)INFINITY;
   if (!(law_draw_in(law, work) <= law->zone)) return (law_real)NAN;
   law_real next[LAW_MAX_STATES] = {0};
   law_next_state(law, work, work->input, next);
@@ -269,7 +265,7 @@ static law_real law_hold_on(const law_data* law, law_work* work, law_real least_
 }
 
 /* The request breaks a row. Returns the next gauge that could be reached, at least `wanted`, or
-   NaN when the law has no checked answer. */
+   NaN when the law has no answer. */
 LAW_INLINE law_real law_intervene(const law_data* law, law_work* work, law_real wanted,
                                   law_real limits, law_real unsteered) {
   law_query* query = &work->query;
@@ -282,27 +278,31 @@ LAW_INLINE law_real law_intervene(const law_data* law, law_work* work, law_real 
   /* A facet that the input cannot move takes the others with it only in a real conflict. */
   const law_real level = reached > wanted + law->zone ? reached : law_max(floor, wanted);
   if (level <= floor) law_find_floor(law, &law->floor[stage], query);
-  const int checked = query->only ? law_accept(law, work, level, stage)
-                                  : law_project(law, work, limits, level, stage);
-  return checked ? reached : (law_real)NAN;
+  if (!query->only) law_project(law, work, limits, level, stage);
+  law_copy(query->answer, LAW_INPUTS, work->input);
+  work->level = level;
+  work->stage = stage;
+  return reached;
 }
 
 /* The highest facet at the next state, with the disturbance's push, by a plain pass over all of
-   them. `facet`, unless null, gets its row. */
+   them. `steered` gets the highest that the input can move, and `facet`, unless null, the row. */
 LAW_INLINE law_real law_level(const law_data* law, const law_work* work, const law_real* v,
-                              const law_real** facet) {
+                              law_real* steered, const law_real** facet) {
   law_real next[LAW_MAX_STATES] = {0};
   law_real top = -(law_real)INFINITY;
   law_next_state(law, work, v, next);
   LAW_UNROLL
   for (int k = 0; k < 2; ++k) {
     const law_part* part = k == 0 ? &law->steered[law->robust] : &law->unsteered[law->robust];
-    const law_real* row = part->levels;
-    for (int i = 0; i < part->level_count; ++i, row += LAW_STATES + 1) {
+    LAW_UNROLL
+    for (int i = 0; i < part->level_count; ++i) {
+      const law_real* row = part->levels + i * (LAW_STATES + 1);
       const law_real value = law_add_products(row[LAW_STATES], row, next, LAW_STATES);
       if (facet && value > top) *facet = row;
       top = law_max(top, value);
     }
+    if (k == 0) *steered = top;
   }
   return top;
 }
@@ -312,24 +312,36 @@ LAW_INLINE int law_is_outside(const law_data* law, const law_work* work) {
   return work->gauge > 1 + law->margin / 2;
 }
 
-/* The check of an input as it is returned, which becomes the answer. Outside the set only its
-   limits can be asked of it. */
-static int law_passes(const law_data* law, law_work* work, const law_real* u) {
+enum { LAW_UNSAFE, LAW_SAFE, LAW_AS_SOLVED };
+
+/* The check of an input as it is returned, which becomes the answer. It is LAW_AS_SOLVED if it also
+   meets the level that it was found for. Outside the set, only its limits can be
+   asked of a safe input. */
+static int law_check(const law_data* law, law_work* work, const law_real* u) {
   law_real beyond = 0;
   law_real doubt = 0;
   LAW_UNROLL
   for (int j = 0; j < LAW_INPUTS; ++j) {
-    work->input[j] = (u[j] - law->u_eq[j]) * law->u_gain[j];
-    const law_real excess = law->bounded ? 0 : law_max(0, LAW_ABS(work->input[j]) - law->extent[j]);
-    beyond += excess;
-    doubt += excess * law->gain[j];
+    const law_real v = (u[j] - law->u_eq[j]) * law->u_gain[j];
+    const law_real excess = law->bounded ? 0 : law_max(0, LAW_ABS(v) - law->extent[j]);
+    const law_real rounding = 4 * law->epsilon * (LAW_ABS(v) + LAW_ABS(law->u_eq[j] * law->u_gain[j]));
+    /* An answer that had to be clamped was not its region's. */
+    if (LAW_ABS(v - work->input[j]) > 32 * law->margin + rounding) work->query.miss = 1;
+    work->input[j] = v;
+    beyond += excess * law->rounding;
+    doubt += excess * law->rounding * law->gain[j];
   }
   law_real excess = 0;
-  if (!law_is_finite(beyond) ||
-      law_broken_row(law, work, law->checks, law->check_count, work->input, beyond * law->limit_gain * law->rounding, &excess))
-    return 0;
-  return law_is_outside(law, work) ||
-         law_level(law, work, work->input, 0) + doubt * law->rounding <= law->safe_level;
+  if (!law_is_finite(beyond) || law_broken_row(law, work, law->checks, law->check_count,
+                                               work->input, beyond * law->limit_gain, &excess)) {
+    return LAW_UNSAFE;
+  }
+  law_real steered = 0;
+  const law_real level = law_level(law, work, work->input, &steered, 0);
+  if (!law_is_outside(law, work) && !(level + doubt <= law->safe_level)) return LAW_UNSAFE;
+  excess = law->robust ? law_soft_excess(law, work, work->input, work->level, 0)
+                       : (steered - work->level) * work->query.soft_weight;
+  return excess <= law->margin / 2 ? LAW_AS_SOLVED : LAW_SAFE;
 }
 
 /* Writes the input with the most slack, or one whose level is `enough`, and returns its level. */
@@ -341,14 +353,15 @@ static law_real law_find_safe(const law_data* law, const law_work* work, law_rea
     best[j] = law->rate_limited ? work->query.point[LAW_STATES + 1 + j] : 0;
   }
   ellipsoid_start(LAW_INPUTS, normal, law->extent, numbers);
-  law_real least = law_level(law, work, best, 0);
+  law_real steered = 0;
+  law_real least = law_level(law, work, best, &steered, 0);
   for (int k = 0; k < law->search_bound && least > enough; ++k) {
     law_real depth = 0;
     const law_real* row = law_broken_row(law, work, law->limits, law->limit_count, numbers, 0, &depth);
     if (row) {
       law_copy(row, LAW_INPUTS, normal);
     } else {
-      const law_real level = law_level(law, work, numbers, &row);
+      const law_real level = law_level(law, work, numbers, &steered, &row);
       if (!row) break;
       if (level < least) law_copy(numbers, LAW_INPUTS, best);
       least = law_min(level, least);
@@ -373,15 +386,26 @@ static void law_fall_back(const law_data* law, const law_real* memory, law_work*
   }
   law_draw_in(law, work);
   const law_real room = law_max(wanted - least, 0);
-  const law_real rise = law_level(law, work, work->input, 0) - least;
+  law_real steered = 0;
+  const law_real rise = law_level(law, work, work->input, &steered, 0) - least;
   const law_real share = rise > room ? room / rise : 1;
   for (int j = 0; j < LAW_INPUTS; ++j) work->input[j] = safe[j] + share * (work->input[j] - safe[j]);
   for (int attempt = 0; attempt < 2; ++attempt) {
     law_give_input(law, memory, work, u);
-    if (law_passes(law, work, u)) return;
+    if (law_check(law, work, u) != LAW_UNSAFE) return;
     law_copy(safe, LAW_INPUTS, work->input);
   }
   work->h = law_min(work->h, -law->margin);
+}
+
+/* Mends the input, and falls back where that is not safe. Returns whether it only mended rounding. */
+static int law_recover(const law_data* law, const law_real* memory, law_work* work, law_real wanted,
+                       law_real* u) {
+  const int mended = law_mend(law, work);
+  law_give_input(law, memory, work, u);
+  const int verdict = law_check(law, work, u);
+  if (verdict == LAW_UNSAFE) law_fall_back(law, memory, work, wanted, u);
+  return mended && verdict == LAW_AS_SOLVED;
 }
 
 /* `fall` is s alpha(h) at the gauge that law_begin found. Returns the status. */
@@ -396,6 +420,9 @@ LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law
   const law_real wanted = law_is_outside(law, work) ? aim : law_min(aim, 1 - law->margin);
   work->query.soft_weight = 1 / law_max(work->gauge, 1);
   work->query.only = 0;
+  work->query.miss = 0;
+  work->level = wanted;
+  work->stage = law->robust;
 
   law_copy(work->query.point, LAW_INPUTS, work->input);
   law_copy(work->query.point, LAW_INPUTS, work->query.answer);
@@ -407,10 +434,10 @@ LAW_INLINE int law_finish(const law_data* law, const law_real* memory, const law
       law_soft_excess(law, work, work->input, wanted, law->robust) <= law->tolerance;
   const law_real reached = safe ? wanted : law_intervene(law, work, wanted, limits, unsteered);
 
-  const int changed = law_give_input(law, memory, work, u);
-  if (!law_passes(law, work, u)) {
-    law_fall_back(law, memory, work, wanted, u);
-    return LAW_SOLVER_LIMIT;
+  int changed = law_give_input(law, memory, work, u);
+  if (law_check(law, work, u) != LAW_AS_SOLVED || !(work->query.miss <= law->margin / 4)) {
+    if (!law_recover(law, memory, work, wanted, u)) return LAW_SOLVER_LIMIT;
+    changed = 1;
   }
   if (!(reached <= allowed + law->margin / 2)) return reached > 0 ? LAW_BEST_EFFORT : LAW_SOLVER_LIMIT;
   if (!good_s || request == LAW_BAD_REQUEST) return LAW_BAD_REQUEST;

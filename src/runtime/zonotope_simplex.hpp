@@ -66,7 +66,10 @@ class ZonotopeSimplex {
     for (int j = 0; j < k_; ++j) shares[j] = factor * sides_[j];
     for (int r = 0; r < n_; ++r) {
       const int j = members_[r];
-      if (j >= 0) shares[j] = factor * values_[r] / magnitude(end(j, values_[r]));
+      if (j < 0) continue;
+      // Rounding is much for a short generator, and little as a residual.
+      const Real share = values_[r] / magnitude(end(j, values_[r]));
+      shares[j] = factor * larger(smaller(share, cap_), -cap_);
     }
   }
 
@@ -76,11 +79,11 @@ class ZonotopeSimplex {
   SETCBF_APART Bracket<Real> solve(Start start, Real level) {
     const bool careful = start != Start::warm;
     if (!take_point(start)) return give_up();
-    const Real cap = iterate(careful ? -1 : level, careful);
+    cap_ = iterate(careful ? -1 : level, careful);
     const Real height = -values_[ray()];
     if (!(height > 0)) return give_up();
     Bracket<Real> found{0, infinity<Real>()};
-    if (level < 0 || careful || level * height >= 1) found.upper = witness(cap);
+    if (level < 0 || careful || level * height >= 1) found.upper = witness(cap_);
     if (!(found.upper <= level)) found.lower = support(careful);
     return found;
   }
@@ -381,6 +384,7 @@ class ZonotopeSimplex {
   Real* values_;
   Real* column_;
   Real* work_;
+  Real cap_ = 1;  ///< Of the last `iterate`.
 };
 
 }  // namespace SETCBF_ISA

@@ -89,14 +89,17 @@ def test_network_in_float_keeps_a_rate_limit_exactly(tmp_path: Path) -> None:
 
 def test_unproved_network_says_so_in_its_header(tmp_path: Path) -> None:
     learned = tmp_path / "mlp.json"
-    setcbf("learn", designed(TWO_INPUTS, tmp_path), *TINY, "-o", learned)
+    done = setcbf("learn", designed(TWO_INPUTS, tmp_path), *TINY, "-o", learned)
+    assert "Warning: the learned filter is not proved" in done.stderr
     header = (checked_code(learned, "double").folder / "safety.h").read_text()
     assert "safety_PROVED 0" in header and "No neighbourhood" in header
 
 
 def test_facets_go_through_explicit_and_codegen(motor: Path, tmp_path: Path) -> None:
     learned, law = tmp_path / "facets.json", tmp_path / "law.json"
-    fit = setcbf_json("learn", motor, "--model", "facets", "-o", learned)["learned"]
+    done = setcbf("learn", motor, "--model", "facets", "-o", learned, "--json")
+    assert "Warning" not in done.stderr
+    fit = json.loads(done.stdout)["learned"]
     assert fit["error_proved"] and fit["error"] <= 0.01
     assert setcbf_json("explicit", learned, "-o", law)["learned"] == fit
     assert checked_code(law, "double").hostile_loop(20_000)["violations"] == 0

@@ -27,6 +27,13 @@ def motor_law(case_filter: Callable[[str], Path], tmp_path_factory: pytest.TempP
     return file
 
 
+def law_of(problem: str, folder: Path) -> Path:
+    (folder / "problem.yaml").write_text(problem)
+    setcbf("design", folder / "problem.yaml", "-o", folder / "online.json")
+    setcbf("explicit", folder / "online.json", "-o", folder / "law.json")
+    return folder / "law.json"
+
+
 def assert_right_and_safe(code: Generated, steps: int) -> None:
     assert all(source.suffix == ".c" for source in code.sources)
     code.check_syntax("clang")
@@ -43,11 +50,32 @@ def test_the_motor_passes_the_hostile_loop(precision: str, motor_law: Path, tmp_
 
 @pytest.mark.parametrize("plant", PLANTS)
 def test_float_holds_further_plants(plant: str, tmp_path: Path) -> None:
-    (tmp_path / "problem.yaml").write_text(PLANTS[plant])
-    setcbf("design", tmp_path / "problem.yaml", "-o", tmp_path / "online.json")
-    setcbf("explicit", tmp_path / "online.json", "-o", tmp_path / "law.json")
-    code = Generated(COMMAND, tmp_path / "law.json", tmp_path / "code", "float")
+    code = Generated(COMMAND, law_of(PLANTS[plant], tmp_path), tmp_path / "code", "float")
     assert_right_and_safe(code, 200_000)
+
+
+SPOIL = """
+  static unsigned dice = 1;
+  for (int j = 0; j < PIECEWISE_LAW_INPUTS; ++j) {
+    dice = dice * 1664525U + 1013904223U;
+    if (dice >> 30U == 0) work->input[j] += ldexpf(dice >> 8U & 1U ? 1 : -1, -(int)(dice >> 12U & 15U));
+  }
+"""
+
+
+@pytest.mark.parametrize("precision", ["double", "float"])
+@pytest.mark.parametrize("plant", ["motor", "disturbed", "rate"])
+def test_a_spoilt_answer_is_replaced(
+    plant: str, precision: str, motor_law: Path, tmp_path: Path
+) -> None:
+    law = motor_law if plant == "motor" else law_of(PLANTS[plant], tmp_path)
+    code = Generated(COMMAND, law, tmp_path / "code", precision)
+    source, answered = code.sources[0].read_text(), "  int changed = law_give_input("
+    assert source.count(answered) == 1
+    code.sources[0].write_text(source.replace(answered, SPOIL + answered))
+    outcome = code.hostile_loop(100_000)
+    assert outcome["violations"] == 0 and outcome["least_h"] >= 0, outcome
+    assert outcome["solver_limits"] > 1000
 
 
 @pytest.mark.parametrize("name", ["loop", "scattered"])
