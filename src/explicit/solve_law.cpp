@@ -100,9 +100,9 @@ std::optional<std::vector<CriticalRegion>> find_regions(const LawProgram& progra
   return regions;
 }
 
-/// `spare` is the bytes that the tree may take.
+/// The tree may take `spare` bytes and `leaves` leaves.
 PiecewiseLaw arrange(const std::vector<CriticalRegion>& regions, const LawProgram& program,
-                     const LawPrograms& all, Index remembered, std::int64_t spare,
+                     const LawPrograms& all, Index remembered, std::int64_t spare, Index leaves,
                      const Progress& progress) {
   PiecewiseLaw law;
   std::vector<SearchRegion> cones;
@@ -113,8 +113,7 @@ PiecewiseLaw arrange(const std::vector<CriticalRegion>& regions, const LawProgra
   Matrix domain = parameter_cone(program, all, remembered, 0);
   domain = stack(domain, -Vector::Unit(domain.cols(), domain.cols() - 1).transpose());
   SearchBudget budget;
-  budget.max_leaves =
-      (program.is_floor() ? 2 : kLeavesPerRegion) * static_cast<Index>(regions.size());
+  budget.max_leaves = leaves;
   budget.max_bytes = spare;
   budget.node_cost = 1.5;
   law.tree = build_search_tree(cones, domain, budget, progress);
@@ -199,7 +198,10 @@ ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max
   for (std::size_t k = 0; k < found.size(); ++k) {
     const auto share =
         spare / static_cast<std::int64_t>(total) * static_cast<std::int64_t>(found[k].size() + 1);
-    law.parts.push_back(arrange(found[k], all.programs[k], all, remembered, share, progress));
+    const Index leaves =
+        (all.programs[k].is_floor() ? 2 : kLeavesPerRegion) * static_cast<Index>(found[k].size());
+    law.parts.push_back(
+        arrange(found[k], all.programs[k], all, remembered, share, leaves, progress));
   }
   return law;
 }
@@ -220,8 +222,9 @@ ExplicitLaw solved_again(ExplicitLaw law, const LawPrograms& all, Index remember
     const auto regions = find_regions(program, all, remembered, 2 * stored + 100, {});
     if (!regions)
       throw Refusal("The explicit law lacks regions. Compute it again with 'setcbf explicit'.");
-    const std::int64_t bytes = tree_bytes(law.parts[k].tree);
-    law.parts[k] = arrange(*regions, program, all, remembered, bytes, {});
+    const Index leaves = law.parts[k].tree.nodes.rows() + 1;
+    law.parts[k] = arrange(*regions, program, all, remembered,
+                           std::numeric_limits<std::int64_t>::max(), leaves, {});
   }
   return law;
 }

@@ -19,8 +19,8 @@ ParametricProgram parametric_form(const LawProgram& program, const LawPrograms& 
 ExplicitLaw solve_law(const LawPrograms& all, Index remembered, std::int64_t max_bytes,
                       const Progress& progress = {});
 
-/// The law of these programs with trees no larger than this one's. Generated code thus rests on
-/// nothing that a file held, and in float its trees are those of float's margins.
+/// The law of these programs with as many nodes in each tree as this one. Generated code thus rests
+/// on nothing that a file held, and in float its trees are those of float's margins.
 ExplicitLaw solved_again(ExplicitLaw law, const LawPrograms& all, Index remembered);
 
 /// For each list of facets, a tree that leads to the few that can be highest at a state; or one

@@ -298,7 +298,8 @@ LAW_INLINE law_real law_level(const law_data* law, const law_work* work, const l
     LAW_UNROLL
     for (int i = 0; i < part->level_count; ++i) {
       const law_real* row = part->levels + i * (LAW_STATES + 1);
-      const law_real value = law_add_products(row[LAW_STATES], row, next, LAW_STATES);
+      const law_real value = law->robust ? law_add_products(row[LAW_STATES], row, next, LAW_STATES)
+                                         : law_dot(row, next, LAW_STATES);
       if (facet && value > top) *facet = row;
       top = law_max(top, value);
     }
