@@ -21,6 +21,7 @@ class Cuts {
         robust_level_(data.robust_level),
         budget_(arena.ints(1)),
         was_inside_(arena.ints(1)),
+        last_square_(arena.reals(1)),
         oracle_(data, arena, budget_),
         witness_(data, filter.check, arena),
         barrier_(plant_, true, arena),
@@ -39,6 +40,7 @@ class Cuts {
     barrier_.reset();
     core_.reset();
     *was_inside_ = 0;
+    *last_square_ = 0;
     fill<Real>(carried_z_, witness_.size(), 0);
     fill<Real>(state_z_, witness_.size(), 0);
     fill<Real>(next_z_, witness_.size(), 0);
@@ -58,8 +60,10 @@ class Cuts {
     barrier_.begin(drift);
     core_.begin(drift);
     // A plant moves as far as the witness of its next state shows, so half of a budget is kept for
-    // that. Until a witness puts the state in the set, all goes to finding one.
-    const int kept = *was_inside_ != 0 ? tuning_.pivots / 2 : 0;
+    // that. All goes to the state until a witness puts it in the set, and while it stays the same.
+    const Real square = dot(y, y, plant_.states);
+    const int kept = *was_inside_ != 0 && square != *last_square_ ? tuning_.pivots / 2 : 0;
+    *last_square_ = square;
     *budget_ = tuning_.pivots - kept;
     bound_ = infinity<Real>();
     exact_ = true;
@@ -281,6 +285,7 @@ class Cuts {
   Real robust_level_;
   int* budget_;
   int* was_inside_;
+  Real* last_square_;  ///< Of the last state's length.
   Oracle oracle_;
   typename Oracle::Witness witness_;
   CutPool<Real, M> barrier_;

@@ -112,10 +112,13 @@ void attack_backends(const Design& design, Derived derived, std::uint64_t seed,
 
   internal::Random random(~seed);
   const bool compile = !online || random.uniform() < options.compiled_share;
-  if (online) {
-    const Attacker briefly(design, seed, options.steps / 6, trial);
-    briefly("spoilt double", *on_runtime(design, Precision::float64, 0.2), guarantee);
-  }
+  // A set without room assumes that small errors do not add up, which these would on purpose.
+  const auto spoil = [&](const char* name, Precision precision, Guarantee claimed) {
+    if (!online || claimed != Guarantee::proved) return;
+    Attacker(design, seed, options.steps / 6, trial)(name, *on_runtime(design, precision, 0.2),
+                                                     claimed);
+  };
+  spoil("spoilt double", Precision::float64, guarantee);
   if (compile && random.below(4) == 0)
     attack("compiled double", *compiled(design, Precision::float64), guarantee);
   try {
@@ -127,10 +130,7 @@ void attack_backends(const Design& design, Derived derived, std::uint64_t seed,
     } else {
       attack("float", *on_runtime(design, Precision::float32), single);
     }
-    if (online) {
-      const Attacker briefly(design, seed, options.steps / 6, trial);
-      briefly("spoilt float", *on_runtime(design, Precision::float32, 0.2), single);
-    }
+    spoil("spoilt float", Precision::float32, single);
   } catch (const Refusal& refusal) {
     ++trial.counts["float refused:" + cause_of(refusal.what())];
   }
