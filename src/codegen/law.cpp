@@ -172,7 +172,7 @@ std::string law_runtime(const runtime::PlantData<double>& plant, bool single) {
       "__builtin_fma@f@\n#endif\n",
       single ? "F" : "");
   for (const char* header : {"runtime/ellipsoid.h", "runtime/law_data.h", "runtime/law_search.h",
-                             "runtime/law_step.h"}) {
+                             "runtime/law_work.h", "runtime/law_check.h", "runtime/law_step.h"}) {
     text.append("\n").append(runtime_source(header));
   }
   return replace_all(replace_all(text, "LAW_", "PIECEWISE_LAW_"), "law_real", "@NAME@_real");

@@ -21,9 +21,14 @@ using law_index = int;
 #define LAW_INPUTS (law->inputs)
 #define LAW_MAX_STATES kMostLawStates
 #define LAW_MAX_INPUTS kMostLawInputs
+// Each part builds on those before it.
+// clang-format off
 #include "runtime/law_data.h"
 #include "runtime/law_search.h"
+#include "runtime/law_work.h"
+#include "runtime/law_check.h"
 #include "runtime/law_step.h"
+// clang-format on
 
 law_part view_of_part(const PartTables& part) {
   return {part.rows.data(),     part.soft_end,

@@ -58,7 +58,8 @@ SPOIL = """
   static unsigned dice = 1;
   for (int j = 0; j < PIECEWISE_LAW_INPUTS; ++j) {
     dice = dice * 1664525U + 1013904223U;
-    if (dice >> 30U == 0) work->input[j] += ldexpf(dice >> 8U & 1U ? 1 : -1, -(int)(dice >> 12U & 15U));
+    if (dice >> 30U != 0) continue;
+    work->input[j] += ldexpf(dice >> 8U & 1U ? 1 : -1, -(int)(dice >> 12U & 15U));
   }
 """
 
