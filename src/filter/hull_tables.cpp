@@ -101,6 +101,7 @@ runtime::HullData<double> lay_out_oracle(const Hull& set, const Layout& layout) 
   if (!std::isfinite(bounds.unit())) throw Refusal("The hull is too flat to filter with.");
   const Matrix from_round = least_squares(map, Matrix::Identity(n, n));
   std::vector<SparseVector> axes;
+  axes.reserve(2 * static_cast<std::size_t>(n));
   for (int side = 0; side < 2 * n; ++side)
     axes.push_back(bounds.completed((side < n ? 1 : -1) * from_round.col(side % n), {}));
   data.steepness = 1.01 * CombinationBounds(vertices, axes).unit();

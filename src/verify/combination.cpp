@@ -117,6 +117,7 @@ SparseVector CombinationBounds::completed(const Vector& target, const SparseVect
   };
   add(weights, target);
   for (int round = 0; round < kMostRounds && unit_ * left.lpNorm<1>() > kNegligible; ++round) {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): add changes left.
     const Vector rest = left;
     for (Index i = 0; i < n; ++i) add(axes_[rest(i) < 0 ? n + i : i], rest(i) * Vector::Unit(n, i));
   }
