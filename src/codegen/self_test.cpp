@@ -89,6 +89,7 @@ class VectorRecorder {
   VectorRecorder(const CodeRequest& request, const Design& design, double tolerance, int calls)
       : filter_(design),
         frame_(request.data.model.frame),
+        check_(request.data.filter.check),
         single_(request.writer.single()),
         tolerance_(tolerance),
         calls_(calls) {}
@@ -114,13 +115,22 @@ class VectorRecorder {
     }
     // A best effort spends all of any input that helps at all, even by less than rounding can see.
     const bool delicate = answer.status == Status::best_effort && u_des.size() > 1;
-    if (delicate || answer.status == Status::solver_limit) return;
+    if (delicate || answer.status == Status::solver_limit || may_fail_its_check(answer.u)) return;
     Vector& vector = vectors_.emplace_back(x.size() + 2 * u_des.size() + 3);
     vector << x, u_des, s, rounded(answer.u, frame_.u_scale), coarse(answer.h, 1),
         static_cast<int>(answer.status);
   }
 
  private:
+  /// The margin covers rounding only for inputs within the extent, so beyond it float may fall
+  /// back.
+  bool may_fail_its_check(const Vector& u) const {
+    for (int j = 0; j < u.size() && single_ && !check_.bounded; ++j) {
+      if (std::abs(u(j) - frame_.u_eq(j)) > check_.extent[j] * frame_.u_scale(j)) return true;
+    }
+    return false;
+  }
+
   Vector rounded(Vector values, const Vector& units) const {
     for (Index i = 0; i < values.size(); ++i) {
       values(i) = coarse(values(i), units(i));
@@ -137,6 +147,7 @@ class VectorRecorder {
 
   Filter filter_;
   const Frame& frame_;
+  const runtime::CheckData<double>& check_;
   bool single_;
   double tolerance_;
   int calls_;

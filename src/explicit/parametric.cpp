@@ -9,6 +9,7 @@
 #include "base/linalg.hpp"
 #include "geometry/dense_program.hpp"
 #include "geometry/polyhedron.hpp"
+#include "setcbf/error.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -51,7 +52,12 @@ class RegionWalk {
       : quadratic_(program.hessian.size() > 0),
         back_(Matrix::Identity(program.rows.cols(), program.rows.cols())),
         domain_(program.domain.rowwise().normalized()) {
-    if (quadratic_) back_ = *solve(cholesky(program.hessian)->transpose(), back_);
+    if (quadratic_) {
+      // No test of rank: inputs in very different units make the diagonal uneven, not singular.
+      const std::optional<Matrix> root = cholesky(program.hessian);
+      if (!root) throw Refusal("The weights are too near to singular for an explicit law.");
+      root->transpose().triangularView<Eigen::Upper>().solveInPlace(back_);
+    }
     rows_ = program.rows * back_;
     const Vector norms = rows_.rowwise().norm();
     const Vector scale = (norms.array() > 0).select(norms.cwiseInverse(), 1.0);

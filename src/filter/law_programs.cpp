@@ -92,7 +92,10 @@ LawPrograms law_programs(const runtime::FilterData<double>& filter,
   barrier.col(m).setConstant(-1);
   barrier.middleCols(m + 1, n) =
       plain.topLeftCorner(steered, n) * unpadded(filter.plant.A, n, n, n).transpose();
-  law.weights = least_squares(unpadded(filter.tuning.metric, m, m, m), Matrix::Identity(m, m));
+  // With a unit diagonal, an input in much smaller units does not count as a lost rank.
+  const Matrix metric = unpadded(filter.tuning.metric, m, m, m);
+  const Matrix unit = metric.diagonal().cwiseSqrt().cwiseInverse().asDiagonal();
+  law.weights = unit * least_squares(unit * metric * unit, unit);
 
   std::vector<Vector> limits;
   std::vector<Vector> checks;

@@ -47,12 +47,12 @@ class ZonotopeOracle {
     int size;
     const int* states;
     const Real* to_round;
-    Real* shares;
+    int first_share;
   };
 
   template <class Visit>
   SETCBF_INLINE void each_factor(const SegmentEnds<Real>& ends, Arena<Real>& arena, Visit visit) {
-    Place place{0, data_.states.data, data_.to_round.data, shares_};
+    Place place{0, data_.states.data, data_.to_round.data, 0};
     SegmentTable<Real> table{0, 0, 0, data_.directions.data, ends.behind.data, ends.ahead.data, 0};
     for (int f = 0; f < ends.steepness.size; ++f) {
       place.size = table.states = data_.sizes[3 * f];
@@ -63,7 +63,7 @@ class ZonotopeOracle {
       visit(simplex, place);
       place.states += place.size;
       place.to_round += place.size * padded(place.size);
-      place.shares += padded(table.count);
+      place.first_share += padded(table.count);
       table.directions += place.size * padded(table.count);
       table.behind += padded(table.count);
       table.ahead += padded(table.count);
@@ -80,7 +80,7 @@ class ZonotopeOracle {
                   multiply<Real>(place.to_round, place.size, part_, place.size, simplex.point());
                   Real size = 0;
                   const Real gauge = settle_gauge(simplex, place.size, level, size);
-                  if (z != nullptr) simplex.write_shares(size, place.shares);
+                  if (z != nullptr) simplex.write_shares(size, shares_ + place.first_share);
                   if (gauge > largest || !(gauge >= 0)) largest = gauge;
                   if (facet == nullptr || !(gauge > level)) return;
                   level = gauge;

@@ -180,6 +180,14 @@ TEST(Law, AgreesOnEveryKindOfFilter) {
   }
 }
 
+TEST(Law, KeepsTheWeightOfAnInputInMuchSmallerUnits) {
+  Problem problem = law_problem("examples/pmsm.yaml");
+  problem.filter.weights = Matrix{{1, 0}, {0, 1e-17}};
+  const Design online = design(problem);
+  const Matrix weights = programs_of(data_of(online)).weights;
+  EXPECT_NEAR(weights(1, 1) / weights(0, 0), 1e-17, 1e-20);
+}
+
 TEST(Law, StopsWithAdviceOrFitsItsBudget) {
   const Design online = without_law(motor_law());
   try {
