@@ -24,10 +24,13 @@
 //     template <class Real> class ThingWitness {
 //      public:
 //       static constexpr bool kHasResidual;   // false where `fit` has nothing to do
-//       ThingWitness(const ThingData<Real>& data, const CheckData<Real>& check, Arena<Real>&
-//       arena); int size() const; Real gauge(const Real* y, const Real* z); Real core_gauge(const
-//       Real* y, const Real* z); void fit(const Real* y, Real* z); void add_disturbance(const Real*
-//       y, Real* z); void shift(const Real* y, const Real* z, Real* input, Real* next);
+//       ThingWitness(const ThingData<Real>& data, const CheckData<Real>& check, Arena<Real>&);
+//       int size() const;
+//       Real gauge(const Real* y, const Real* z);
+//       Real core_gauge(const Real* y, const Real* z);
+//       void fit(const Real* y, Real* z);
+//       void add_disturbance(const Real* y, Real* z);
+//       void shift(const Real* y, const Real* z, Real* input, Real* next);
 //     };
 //     }
 //
@@ -48,7 +51,7 @@
 //
 // - `gauge` and `core_gauge` are upper bounds for any y and z, and convex in both together.
 // - `fit` changes z so that it makes y exactly, for no more than `gauge` charged for the
-// difference.
+//   difference.
 // - `add_disturbance` comes before that where y is the state that z made plus a disturbance. A z
 //   in the core then stays in the set.
 // - `shift` takes a fitted z in the set. It writes the certificate's input, and a z in the core
