@@ -9,6 +9,7 @@ option(SETCBF_FILTER_ONLY "Build setcbf::filter alone, which needs neither Clp n
 option(SETCBF_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SETCBF_PIN_EIGEN "Keep Eigen's allocator the same under all compiler flags" ON)
 option(SETCBF_NATIVE "Tune for this machine; the result may not run on others" OFF)
+option(SETCBF_FORCE_INLINING "Inline the step whole, which is slow to compile" ON)
 option(SETCBF_STRICT "Treat warnings as errors" OFF)
 option(SETCBF_SANITIZE "Build with ASan, UBSan and assertions" OFF)
 option(SETCBF_FUZZ "Build the libFuzzer program; needs Clang" OFF)
@@ -19,6 +20,7 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
+include(cmake/QuickBuild.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(src)
@@ -41,5 +43,6 @@ endif()
 
 if(SETCBF_BUILD_TESTS)
   enable_testing()
+  add_subdirectory(tools)
   add_subdirectory(tests)
 endif()

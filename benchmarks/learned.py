@@ -105,8 +105,9 @@ def column(
         "Error": f"{100 * learned['error']:.2f}%, {evidence}" if learned["model"] else "none",
         "Guarantee": candidate.summary["guarantee"],
         "CPU seconds to make": figure(candidate.seconds),
-        "Mean step in µs, `loop` / `scattered`": " / ".join(map(figure, means)),
-        "DAQP's exact step over that": " / ".join(map(figure, ratios)),
+        "Times faster than DAQP's exact step, `loop` / `scattered`": " / ".join(
+            map(figure, ratios)
+        ),
         "Bytes of tables, in double": str(candidate.flash_bytes()),
         "Worst state over its limit, hostile loop": f"{worst:.9f}",
         "Study: largest offset, cm": f"{100 * furthest:.2f}",
@@ -136,7 +137,7 @@ def main() -> int:
     labels = columns["exact"][0]
     rows = [[label, *(figures[label] for figures, _ in columns.values())] for label in labels]
     print(table(["", *columns], rows))
-    print(f"\nOn {machine()}, where DAQP's mean step took {' / '.join(map(figure, daqp))} µs.")
+    print(f"\nOn {machine()}.")
     missed = [name for name, (_, met) in columns.items() if not met]
     for name in missed:
         print(f"{name}: misses a target", file=sys.stderr)

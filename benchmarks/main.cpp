@@ -60,7 +60,7 @@ void time_design(benchmark::State& state, Workload& workload) {
   state.counters["size"] = summary.size;
   if (summary.share_of_limits) state.counters["share_of_limits"] = *summary.share_of_limits;
   state.counters["workspace_bytes"] =
-      static_cast<double>(internal::Workbench(internal::data_of(workload.design())).bytes());
+      static_cast<double>(internal::KernelInstance(internal::data_of(workload.design())).bytes());
   const std::string text = serialize(workload.design());
   const double before = heap_bytes();
   const Filter loaded(deserialize(text));
@@ -87,7 +87,7 @@ void report_errors(benchmark::State& state, const Design& design, const Requests
 void report_iterations(benchmark::State& state, const Design& design, const Requests& requests,
                        const Vector& times) {
   const internal::DesignData& data = internal::data_of(design);
-  const internal::Workbench bench(data);
+  const internal::KernelInstance bench(data);
   Vector u(requests.inputs.rows());
   double h = 0;
   Vector counts(times.size());

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "base/random.hpp"
-#include "filter/record.hpp"
-#include "reader/matrix_text.hpp"
+#include "filter/make_design.hpp"
+#include "reader/problem/matrix_text.hpp"
 #include "setcbf/filter.hpp"
 
 namespace setcbf::benchmarks {

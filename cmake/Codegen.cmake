@@ -1,5 +1,5 @@
 # Generated code is the runtime's own source, so the library carries that text.
-file(GLOB runtime_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/runtime/*.hpp
+file(GLOB_RECURSE runtime_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/runtime/*.hpp
      ${PROJECT_SOURCE_DIR}/src/runtime/*.h)
 set(embed_runtime ${PROJECT_SOURCE_DIR}/cmake/EmbedRuntime.cmake)
 set(runtime_text ${CMAKE_CURRENT_BINARY_DIR}/assets/runtime_source.cpp)

@@ -1,5 +1,5 @@
 # Writes OUTPUT, which defines runtime_source() over the headers in FOLDER. Run with cmake -P.
-file(GLOB headers RELATIVE ${FOLDER} ${FOLDER}/*.hpp ${FOLDER}/*.h)
+file(GLOB_RECURSE headers RELATIVE ${FOLDER} ${FOLDER}/*.hpp ${FOLDER}/*.h)
 set(text "#include <string_view>\nnamespace setcbf::internal {\n")
 string(APPEND text "std::string_view runtime_source(std::string_view header) {\n")
 foreach(header IN LISTS headers)

@@ -21,7 +21,7 @@ if(SKBUILD)
 else()
   # This build folder then works as a PYTHONPATH.
   file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/setcbf)
-  file(GLOB modules CONFIGURE_DEPENDS setcbf/*.py)
+  file(GLOB modules CONFIGURE_DEPENDS setcbf/*.py setcbf/*.pyi)
   foreach(module IN LISTS modules)
     cmake_path(GET module FILENAME name)
     file(CREATE_LINK ${module} ${CMAKE_CURRENT_BINARY_DIR}/setcbf/${name} SYMBOLIC)

@@ -5,19 +5,23 @@ setcbf_configure(setcbf_filter)
 target_include_directories(setcbf_filter PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(setcbf_filter PUBLIC Eigen3::Eigen PRIVATE fmt::fmt)
 set_target_properties(setcbf_filter PROPERTIES EXPORT_NAME filter)
-target_compile_options(setcbf_filter
-                       INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:SHELL:-include setcbf/eigen_abi.hpp>")
+# GCC ignores a precompiled header after another include, and ours starts with this one anyway.
+set(needs_abi "$<AND:$<COMPILE_LANGUAGE:CXX>,$<NOT:$<BOOL:$<TARGET_PROPERTY:SETCBF_PRECOMPILED>>>>")
+target_compile_options(setcbf_filter INTERFACE "$<${needs_abi}:SHELL:-include setcbf/eigen_abi.hpp>")
 
 setcbf_layer(setcbf_filter base)
 setcbf_layer(setcbf_filter model)
 setcbf_layer(setcbf_filter sets)
 setcbf_layer(setcbf_filter verify)
+setcbf_layer(setcbf_filter design)
 setcbf_layer(setcbf_filter filter)
 include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
 setcbf_layer(setcbf_filter io nlohmann_json::nlohmann_json)
 
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             SETCBF_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(base/eigen_kernels.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+                            SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(SETCBF_FILTER_ONLY)
   return()
@@ -34,10 +38,11 @@ target_link_libraries(setcbf PUBLIC setcbf_filter
 
 setcbf_layer(setcbf geometry PkgConfig::SETCBF_CLP PkgConfig::SETCBF_QHULL)
 setcbf_layer(setcbf synthesis)
+setcbf_unit_per_folder(synthesis)
 setcbf_layer(setcbf reader PkgConfig::SETCBF_YAML PkgConfig::SETCBF_MATIO PkgConfig::SETCBF_ZLIB
              PkgConfig::SETCBF_HDF5)
 setcbf_layer(setcbf explicit)
-setcbf_layer(setcbf learn nlohmann_json::nlohmann_json)
+setcbf_layer(setcbf learn)
 setcbf_layer(setcbf simulate)
 setcbf_layer(setcbf codegen)
 setcbf_layer(setcbf report)

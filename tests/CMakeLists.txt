@@ -8,7 +8,13 @@ function(setcbf_configure_test target)
   target_link_libraries(${target} PRIVATE setcbf fmt::fmt nlohmann_json::nlohmann_json
                                           GTest::gmock GTest::gtest rapidcheck)
   # Test code compiles in half the time at -O1; the library under test keeps its own level.
-  target_compile_options(${target} PRIVATE -O1)
+  # With -fPIC, programs can use the precompiled header of the support library.
+  target_compile_options(${target} PRIVATE -O1 -fPIC)
+  if(target STREQUAL "test_support")
+    setcbf_precompile_headers(${target} <gmock/gmock.h>)
+  else()
+    setcbf_reuse_headers(${target} test_support)
+  endif()
 endfunction()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
@@ -28,12 +34,13 @@ setcbf_configure_test(setcbf_sweep)
 target_link_libraries(setcbf_sweep PRIVATE test_trials Threads::Threads)
 set_target_properties(setcbf_sweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# Each folder with *_test.cpp files becomes the program test_<folder>.
-file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+# Each top folder with *_test.cpp files in or below it becomes the program test_<folder>.
+file(GLOB_RECURSE tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
 list(TRANSFORM tests REPLACE "/.*" "" OUTPUT_VARIABLE folders)
 list(REMOVE_DUPLICATES folders)
 foreach(folder IN LISTS folders)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/driver/[^/]*$")
   list(REMOVE_ITEM sources ${sweep})
   add_executable(test_${folder} ${sources})
   setcbf_configure_test(test_${folder})

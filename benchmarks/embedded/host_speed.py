@@ -16,8 +16,8 @@ CASES = HERE.parents[1] / "tests" / "data" / "cases"
 
 def main() -> None:
     build = Path(sys.argv[1]).resolve()
-    print("| Case | Library, µs | Generated, `-O2 -mavx2 -mfma` | Generated, `-O2` |")
-    print("|---|--:|--:|--:|")
+    print("| Case | `-O2 -mavx2 -mfma` | `-O2` |")
+    print("|---|--:|--:|")
     for case in ("halfspaces", "vertices", "zonotope", "predictive"):
         with tempfile.TemporaryDirectory() as scratch:
             folder, file = Path(scratch), Path(scratch) / "filter.json"
@@ -29,7 +29,8 @@ def main() -> None:
             library = run(
                 build / "setcbf_benchmarks", "--benchmark_format=json", CASES / case, cwd=folder
             )
-            times = [json.loads(library)["benchmarks"][1]["mean_us"]]
+            library_us = json.loads(library)["benchmarks"][1]["mean_us"]
+            ratios = []
             for flags in (["-mavx2", "-mfma"], []):
                 run(
                     "gcc",
@@ -41,8 +42,8 @@ def main() -> None:
                     "-lm",
                     cwd=folder,
                 )
-                times.append(float(run(folder / "a.out", cwd=folder)))
-        print(f"| `{case}` | {' | '.join(f'{time:.2f}' for time in times)} |", flush=True)
+                ratios.append(float(run(folder / "a.out", cwd=folder)) / library_us)
+        print(f"| `{case}` | {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-// The whole public API.
+/// @mainpage
+/// `<setcbf/setcbf.hpp>` is the whole public API, in the namespace ::setcbf.
+///
+/// Fill in a setcbf::Problem or read one with setcbf::load_problem, pass it to setcbf::design, and
+/// build a setcbf::Filter from the resulting setcbf::Design.
 #pragma once
 
 #include "setcbf/codegen.hpp"

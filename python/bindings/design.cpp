@@ -6,7 +6,7 @@
 
 #include "arrays.hpp"
 #include "bindings.hpp"
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 #include "problem.hpp"
 #include "setcbf/codegen.hpp"
 #include "setcbf/explicit.hpp"

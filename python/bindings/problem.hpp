@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "reader/document.hpp"
+#include "reader/problem/document.hpp"
 
 namespace setcbf::python {
 

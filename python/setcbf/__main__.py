@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 
-from setcbf import _core
+from setcbf._core import run_command
 
 
 def main() -> int:
@@ -12,7 +12,7 @@ def main() -> int:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    return _core.run_command([os.fsencode(argument) for argument in sys.argv[1:]])
+    return run_command([os.fsencode(argument) for argument in sys.argv[1:]])
 
 
 if __name__ == "__main__":

@@ -4,8 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from setcbf._design import Design, PathLike, Progress
-from setcbf._support import Floats
+from setcbf._support import Floats, PathLike, Progress
 
 class Result:
     """What a filter returns. For a batch, each member is an array with one row per state."""
@@ -32,7 +31,7 @@ class Filter:
 
     s: float
     alpha: Callable[[float], float] | None
-    def __init__(self, design: Design) -> None: ...
+    def __init__(self, design: Any) -> None: ...
     def __call__(self, x: ArrayLike, u_des: ArrayLike, s: float | None = None) -> Result:
         """Filters a request at a state, or each row of a 2-D batch in turn without the GIL."""
 
@@ -52,8 +51,8 @@ class Filter:
     @memory.setter
     def memory(self, inputs: ArrayLike) -> None: ...
     @property
-    def design(self) -> Design:
-        """The design that this filter runs."""
+    def design(self) -> Any:
+        """The Design that this filter runs."""
 
 class StudyOptions: ...
 class ExplicitOptions: ...

@@ -11,13 +11,11 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from setcbf import _core
+import setcbf._core as _core
 from setcbf._problem import plain
 from setcbf._simulation import Simulation, simulation_from
-from setcbf._support import Floats, InputError, Refusal, as_floats
+from setcbf._support import Floats, InputError, PathLike, Progress, Refusal, as_floats
 
-PathLike = str | os.PathLike[str]
-Progress = Callable[[str, float], object]
 Options = TypeVar("Options")
 
 

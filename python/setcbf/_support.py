@@ -1,18 +1,15 @@
 """The exceptions, and the conversions that the extension calls back for."""
 
-from __future__ import annotations
-
+import os
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from setcbf._core import Filter
-    from setcbf._design import Design
-
 Floats = NDArray[np.float64]
+PathLike = str | os.PathLike[str]
+Progress = Callable[[str, float], object]
 
 STATUS_WORDS = ("passed", "modified", "best_effort", "bad_request", "bad_state", "solver_limit")
 
@@ -64,8 +61,9 @@ def status_words(codes: NDArray[np.int8]) -> NDArray[np.str_]:
 
 
 def restore_filter(
-    design: Design, s: float, alpha: Callable[[float], float] | None, memory: Floats
-) -> Filter:
+    design: Any, s: float, alpha: Callable[[float], float] | None, memory: Floats
+) -> Any:
+    """Unpickles a Filter. Pickles name this function, so it stays here."""
     safety = design.filter(s=s, alpha=alpha)
     safety.memory = memory
     return safety

@@ -117,15 +117,15 @@ std::optional<Regulator> lqr(const Matrix& A, const Matrix& B, const Matrix& Q, 
   const auto weighted = solve(R, B.transpose());
   if (!weighted) return std::nullopt;
   Matrix power = A;
-  Matrix reach = B * *weighted;
+  Matrix gramian = B * *weighted;
   Matrix cost = Q;
   for (int doubling = 0; doubling < 60; ++doubling) {
-    const auto inverse = solve(Matrix::Identity(n, n) + reach * cost, Matrix::Identity(n, n));
+    const auto inverse = solve(Matrix::Identity(n, n) + gramian * cost, Matrix::Identity(n, n));
     if (!inverse) return std::nullopt;
     const Matrix step = *inverse * power;
     const Matrix transposed = power.transpose();
     const Matrix change = transposed * Matrix(cost * step);
-    reach += Matrix(power * Matrix(*inverse * reach)) * transposed;
+    gramian += Matrix(power * Matrix(*inverse * gramian)) * transposed;
     cost += change;
     power = power * step;
     if (!cost.allFinite()) return std::nullopt;

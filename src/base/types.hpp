@@ -3,6 +3,7 @@
 #include <limits>
 #include <vector>
 
+#include "base/eigen_kernels.hpp"
 #include "setcbf/types.hpp"
 
 namespace setcbf::internal {

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <limits>
 
-#include "io/number.hpp"
-#include "io/text.hpp"
+#include "io/text/number.hpp"
+#include "io/text/text.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal::cli {

@@ -9,8 +9,8 @@
 #include <algorithm>
 
 #include "cli/command.hpp"
-#include "io/json_text.hpp"
-#include "io/text.hpp"
+#include "io/json/json_writer.hpp"
+#include "io/text/text.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
@@ -75,11 +75,13 @@ int fail(Console& console, int status, std::string_view message,
          const std::vector<double>& witness = {}) {
   console.tell(fmt::format("setcbf: {}", message));
   if (console.json()) {
-    const std::string object =
-        json_object({{"error", json_string(message)},
-                     {"exit_status", std::to_string(status)},
-                     {"witness", witness.empty() ? "null" : json_numbers(witness)}});
-    std::puts(object.c_str());
+    JsonWriter json;
+    json.open('{');
+    json.member("error", message);
+    json.member("exit_status", status);
+    json.member("witness", witness.empty() ? std::nullopt : std::optional(witness));
+    json.close();
+    std::puts(json.finish().c_str());
     std::fflush(stdout);
   }
   return status;

@@ -1,9 +1,9 @@
 #include <unistd.h>
 
 #include "cli/study.hpp"
-#include "io/filter_samples.hpp"
-#include "io/number.hpp"
-#include "io/text.hpp"
+#include "io/csv/filter_samples.hpp"
+#include "io/text/number.hpp"
+#include "io/text/text.hpp"
 #include "simulate/log_review.hpp"
 
 namespace setcbf::internal::cli {

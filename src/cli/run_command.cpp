@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/study.hpp"
-#include "io/json_text.hpp"
+#include "io/json/json_writer.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal::cli {
@@ -62,13 +62,18 @@ int run_problem(const Arguments& arguments, Console& console) {
   if (!has_csv) fs::remove(csv_file, ignored);
 
   if (console.json()) {
-    const std::string files =
-        json_object({{"filter", json_string(filter_file.string())},
-                     {"simulation", has_csv ? json_string(csv_file.string()) : "null"},
-                     {"report", json_string(report_file.string())}});
-    console.print(json_object({{"design", to_json(verified.summary())},
-                               {"simulation", to_json(simulation)},
-                               {"files", files}}));
+    JsonWriter json;
+    json.open('{');
+    json.member("design", JsonText{to_json(verified.summary())});
+    json.member("simulation", JsonText{to_json(simulation)});
+    json.key("files");
+    json.open('{');
+    json.member("filter", filter_file.string());
+    json.member("simulation", has_csv ? std::optional(csv_file.string()) : std::nullopt);
+    json.member("report", report_file.string());
+    json.close();
+    json.close();
+    console.print(json.finish());
   } else {
     console.print("\n" + to_text(simulation));
   }

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "filter/record.hpp"
-#include "io/problem_words.hpp"
-#include "io/text.hpp"
-#include "reader/matrix_text.hpp"
+#include "filter/make_design.hpp"
+#include "io/text/text.hpp"
+#include "model/problem_words.hpp"
+#include "reader/problem/matrix_text.hpp"
 #include "report/page_data.hpp"
 #include "simulate/options.hpp"
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/workspace.hpp"
 #include "codegen/source_writer.hpp"
 #include "filter/design_data.hpp"
 
@@ -27,15 +28,11 @@ struct Backend {
 
   /// NAME_workspace is { NAME_real reals[reals]; int ints[ints]; }. The remembered inputs are its
   /// first reals, oldest first, in the user's units.
-  int reals = 0;
-  int ints = 0;
+  WorkspaceSize workspace;
 
   int iteration_bound = 0;
   std::string cost;  ///< A sentence or two on the most that a step can do.
 };
-
-/// The text of a header such as "runtime/step.hpp". cmake/EmbedRuntime.cmake defines it.
-std::string_view runtime_source(std::string_view header);
 
 /// The runtime's own source with the design's data.
 Backend write_online(const CodeRequest& request);

@@ -7,8 +7,9 @@
 
 #include "codegen/backend.hpp"
 #include "codegen/float_numerics.hpp"
-#include "io/json_writer.hpp"
-#include "io/output_file.hpp"
+#include "io/json/json_writer.hpp"
+#include "io/text/output_file.hpp"
+#include "io/text/text.hpp"
 
 namespace setcbf {
 namespace internal {
@@ -179,8 +180,7 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   if (data.model.sampled.remembered() > 0) backend.files.push_back(write_memory(request));
   CodeSummary summary;
   summary.constant_bytes = writer.table_bytes();
-  summary.workspace_bytes =
-      std::max(backend.reals, 1) * writer.real_bytes() + std::max(backend.ints, 1) * sizeof(int);
+  summary.workspace_bytes = backend.workspace.bytes(writer.real_bytes());
   summary.iteration_bound = backend.iteration_bound;
   summary.margin = data.summary.margin;
   summary.rounding = data.numerics.error;
@@ -216,21 +216,14 @@ std::string to_json(const CodeSummary& summary) {
   json.open('{');
   json.key("files");
   json.open('[', true);
-  for (const std::string& file : summary.files) json.text(file);
+  for (const std::string& file : summary.files) json.value(file);
   json.close();
-  const auto count = [&](const char* key, std::size_t value) {
-    json.key(key);
-    json.literal(std::to_string(value));
-  };
-  count("constant_bytes", summary.constant_bytes);
-  count("workspace_bytes", summary.workspace_bytes);
-  count("iteration_bound", summary.iteration_bound);
-  json.key("margin");
-  json.number(summary.margin);
-  json.key("rounding");
-  json.number(summary.rounding);
-  json.key("guarantee");
-  json.text(to_string(summary.guarantee));
+  json.member("constant_bytes", summary.constant_bytes);
+  json.member("workspace_bytes", summary.workspace_bytes);
+  json.member("iteration_bound", summary.iteration_bound);
+  json.member("margin", summary.margin);
+  json.member("rounding", summary.rounding);
+  json.member("guarantee", to_string(summary.guarantee));
   json.close();
   return json.finish();
 }

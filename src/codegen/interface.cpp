@@ -1,9 +1,8 @@
 // The C header of a generated filter, and its access to the remembered inputs.
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "codegen/backend.hpp"
+#include "io/text/text.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -123,8 +122,7 @@ SourceFile write_header(const CodeRequest& request, const Backend& backend) {
           fmt::arg("memory", plant.states - plant.measured),
           fmt::arg("s", writer.real(request.filter.tuning.s)), fmt::arg("proved", proved ? 1 : 0),
           fmt::arg("real", writer.single() ? "float" : "double"),
-          fmt::arg("reals", std::max(backend.reals, 1)),
-          fmt::arg("ints", std::max(backend.ints, 1)),
+          fmt::arg("reals", backend.workspace.reals), fmt::arg("ints", backend.workspace.ints),
           fmt::arg("memory_functions", plant.states > plant.measured ? kMemoryDeclarations : "")))};
 }
 

@@ -101,9 +101,9 @@ class VectorRecorder {
     const Vector ray = random_.direction(frame_.x_eq.size()).cwiseProduct(frame_.x_scale);
     const double gauge = index % 8 == 7 ? 1.2 : random_.uniform(0.05, 0.95);
     const double length = gauge / (1 - filter_.barrier(frame_.x_eq + ray));
-    const Vector push = random_.normal(frame_.u_eq.size(), 1) * (index % 2 == 0 ? 1.0 : 0.1);
+    const Vector change = random_.normal(frame_.u_eq.size(), 1) * (index % 2 == 0 ? 1.0 : 0.1);
     Vector x = rounded(frame_.x_eq + length * ray, frame_.x_scale);
-    Vector u_des = rounded(frame_.u_eq + push.cwiseProduct(frame_.u_scale), frame_.u_scale);
+    Vector u_des = rounded(frame_.u_eq + change.cwiseProduct(frame_.u_scale), frame_.u_scale);
     if (index == 0) x(0) = NAN;
     if (index == 1) u_des(0) = NAN;
     const double s = (1 + random_.below(16)) / 16.0;

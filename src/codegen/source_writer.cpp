@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/text/text.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
@@ -64,16 +65,13 @@ std::string SourceWriter::integers(std::string_view table, const std::vector<int
   return table_text(type, table, std::move(entries));
 }
 
-std::string SourceWriter::fill(std::string text) const {
-  return replace_all(replace_all(std::move(text), "@NAME@", name_), "@f@", single_ ? "f" : "");
+std::string SourceWriter::alpha(double power) const {
+  if (power == 1) return "barrier";
+  return fmt::format("copysign@f@(pow@f@(fabs@f@(barrier), {}), barrier)", real(power));
 }
 
-std::string replace_all(std::string text, std::string_view from, std::string_view to) {
-  for (std::size_t at = text.find(from); at != std::string::npos;
-       at = text.find(from, at + to.size())) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
+std::string SourceWriter::fill(std::string_view text) const {
+  return replace_all(replace_all(text, "@NAME@", name_), "@f@", single_ ? "f" : "");
 }
 
 std::string comment_lines(std::string_view text) {

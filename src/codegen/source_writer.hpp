@@ -27,18 +27,19 @@ class SourceWriter {
 
   /// Likewise, of a C type such as "short" whose entries take `entry_bytes` each.
   std::string integers(std::string_view table, const std::vector<int>& values,
-                       std::string_view type = "int", std::size_t entry_bytes = 4);
+                       std::string_view type, std::size_t entry_bytes);
+
+  /// The C expression for sign(barrier) |barrier|^power, to be filled in.
+  std::string alpha(double power) const;
 
   /// Replaces each @NAME@ by the name, and each @f@ by the suffix of <math.h>'s functions.
-  std::string fill(std::string text) const;
+  std::string fill(std::string_view text) const;
 
  private:
   std::string name_;
   bool single_;
   std::size_t table_bytes_ = 0;
 };
-
-std::string replace_all(std::string text, std::string_view from, std::string_view to);
 
 /// Lines for a block comment, each starting with " * ". Whatever the text holds, it cannot end the
 /// comment, continue a line or form a trigraph, and the result is ASCII.

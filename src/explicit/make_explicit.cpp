@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "explicit/solve_law.hpp"
-#include "filter/law_kernel.hpp"
+#include "filter/explicit/law_kernel.hpp"
 #include "setcbf/explicit.hpp"
 
 namespace setcbf {

@@ -21,7 +21,7 @@ constexpr double kFlatRadius = 1e-10;
 /// A plane this near to a point touches it.
 constexpr double kTouching = 1e-9;
 /// Unit rows are dependent when one is this near to the span of the others.
-constexpr double kDependent = 1e-9;
+constexpr double kInputDependent = 1e-9;
 /// Regions without an interior may outnumber the others by this much before the walk gives up.
 constexpr Index kVisitsPerRegion = 50;
 /// Longer than any edge of a linear program.
@@ -138,7 +138,7 @@ class RegionWalk {
       double length = 1;
       int blocking = -1;
       for (int row = 0; row < rows_.rows(); ++row) {
-        if (rate(row) <= kDependent * (1 + move.norm()) || room(row) >= length * rate(row) ||
+        if (rate(row) <= kInputDependent * (1 + move.norm()) || room(row) >= length * rate(row) ||
             holds_row(active, row))
           continue;
         length = std::max(0.0, room(row) / rate(row));
@@ -158,7 +158,7 @@ class RegionWalk {
   std::optional<AffinePiece> solve_on(const ActiveSet& active) const {
     const auto count = static_cast<Index>(active.size());
     const Matrix held = select_rows(rows_, active);
-    if (rank(held, kDependent / 2) < count) return std::nullopt;
+    if (rank(held, kInputDependent / 2) < count) return std::nullopt;
     AffinePiece piece{active, least_squares(held, Matrix::Identity(count, count)), {}, {}};
     piece.gain = piece.inverse * select_rows(bounds_, active);
     const Matrix gap = quadratic_ ? Matrix(pull_ - piece.gain) : pull_;
@@ -185,7 +185,7 @@ class RegionWalk {
     const Vector normal = rows_.row(row);
     const Vector expansion = piece.inverse.transpose() * normal;
     const Vector rest = normal - select_rows(rows_, piece.active).transpose() * expansion;
-    if (expansion.size() < rows_.cols() && rest.norm() > kDependent) {
+    if (expansion.size() < rows_.cols() && rest.norm() > kInputDependent) {
       offer(exchanged(piece.active, row, -1));
       return;
     }
@@ -242,9 +242,9 @@ class RegionWalk {
       if (normals.row(row).norm() < 1e-13) continue;
       for (int first = -1;
            first != row && std::count(kept.begin(), kept.end(), row) == 0 && cuts(row);) {
-        Vector reach = (normals * program.point()).cwiseQuotient(depths.cwiseMax(kFlatRadius));
-        for (const int known : kept) reach(known) = -kInfinity;
-        reach.maxCoeff(&first);
+        Vector ratios = (normals * program.point()).cwiseQuotient(depths.cwiseMax(kFlatRadius));
+        for (const int known : kept) ratios(known) = -kInfinity;
+        ratios.maxCoeff(&first);
         kept.push_back(first);
         program.add_row(normals.row(first), depths(first));
       }

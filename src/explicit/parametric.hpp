@@ -1,3 +1,6 @@
+// Multiparametric quadratic and linear programming (Bemporad, Morari, Dua and Pistikopoulos, 2002).
+// The minimiser is affine on each critical region. The work is a few small linear programs for each
+// row of each active set visited, and the regions can be exponentially many.
 #pragma once
 
 #include <optional>

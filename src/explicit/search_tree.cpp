@@ -1,4 +1,4 @@
-// After Toendel, Johansen and Bemporad (2003). Planes are ranked on a few known points of each
+// Planes are ranked on a few known points of each
 // piece of a region; only the chosen plane is settled by linear programs.
 #include "explicit/search_tree.hpp"
 
@@ -184,7 +184,7 @@ class TreeBuilder {
 
   /// In a crowded cell a plane borders few of the regions, and a mix of planes often parts them
   /// better. Returns the best that were seen.
-  Matrix tilt_leader(const TreeCell& cell, const Matrix& borders) {
+  Matrix tilt_best_plane(const TreeCell& cell, const Matrix& borders) {
     Matrix planes = borders;
     for (int round = 0;; ++round) {
       const Vector scores = rank_planes(cell, planes).scores();
@@ -211,7 +211,7 @@ class TreeBuilder {
   std::optional<Split> choose_split(TreeCell& cell) {
     Matrix planes = planes_to_rank(cell);
     if (planes.rows() == 0) return std::nullopt;
-    if (cell.pieces.size() >= kPiecesToTilt) planes = tilt_leader(cell, planes);
+    if (cell.pieces.size() >= kPiecesToTilt) planes = tilt_best_plane(cell, planes);
     PlaneRanking ranking = rank_planes(cell, planes);
     std::optional<Split> best;
     for (int attempt = 0; attempt < kPlanesToSettle; ++attempt) {
@@ -223,7 +223,7 @@ class TreeBuilder {
       for (std::size_t k = 0; k < cell.pieces.size(); ++k) {
         RegionPiece& piece = cell.pieces[k];
         const Index known = piece.points.cols();
-        split.sides.push_back({reaches(piece, -split.plane), reaches(piece, split.plane)});
+        split.sides.push_back({crosses(piece, -split.plane), crosses(piece, split.plane)});
         ranking.see(k, piece.points.rightCols(piece.points.cols() - known),
                     regions_[piece.region].cost);
       }
@@ -234,7 +234,7 @@ class TreeBuilder {
   }
 
   /// Whether the piece reaches across the plane. A point found on the way becomes a known one.
-  bool reaches(RegionPiece& piece, const Vector& plane) const {
+  bool crosses(RegionPiece& piece, const Vector& plane) const {
     if (((plane.transpose() * piece.points).array() > kAcross).any()) return true;
     const Matrix& own = regions_[piece.region].planes;
     if (((own * plane).array() > 1 - 1e-15).any()) return false;

@@ -1,9 +1,12 @@
+// A binary search tree for point location (Toendel, Johansen and Bemporad, 2003). Building it takes
+// small linear programs for each region in each cell that is split; searching it takes one product
+// for each level.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "filter/law.hpp"
+#include "design/law.hpp"
 
 namespace setcbf::internal {
 

@@ -8,7 +8,7 @@
 #include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "explicit/search_tree.hpp"
-#include "filter/law_tables.hpp"
+#include "filter/explicit/law_tables.hpp"
 #include "geometry/polyhedron.hpp"
 #include "setcbf/error.hpp"
 
@@ -16,14 +16,14 @@ namespace setcbf::internal {
 namespace {
 
 /// Regions are sought this far out, in scaled units. Each then holds as far as its planes go.
-constexpr double kExploredReach = 1e3;
+constexpr double kExploredRadius = 1e3;
 /// Tilts the cost of a least level, so that it has one minimiser.
 constexpr double kFloorTilt = 1e-11;
 constexpr Index kLeavesPerRegion = 6;
 
 Matrix explored_box(Index parameters) {
   Matrix box(2 * parameters, parameters + 1);
-  box << signed_axes(parameters), Vector::Constant(2 * parameters, -kExploredReach);
+  box << signed_axes(parameters), Vector::Constant(2 * parameters, -kExploredRadius);
   return box;
 }
 

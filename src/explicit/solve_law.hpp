@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
+#include "design/law.hpp"
 #include "explicit/parametric.hpp"
-#include "filter/law.hpp"
-#include "filter/law_programs.hpp"
+#include "filter/explicit/law_programs.hpp"
 
 namespace setcbf::internal {
 

@@ -3,36 +3,19 @@
 #include <functional>
 #include <memory>
 
-#include "filter/layout.hpp"
-#include "filter/record.hpp"
+#include "design/checked_design.hpp"
+#include "filter/layout/layout.hpp"
+#include "filter/make_design.hpp"
 #include "kernels/kernel.hpp"
 
 namespace setcbf::internal {
 
-/// A checked record with all that follows from it. It never moves, as its parts point to each
+/// A checked design with the tables of its filter. It never moves, as its parts point to each
 /// other.
-struct DesignData {
-  Record record;
-  Model model;
-  Proof proof;
-  Numerics numerics;
-  Summary summary;
-
+struct DesignData : CheckedDesign {
   Storage storage;
   runtime::FilterData<double> filter{};
-  SetTables set;
-
-  /// The numerics of this design in double or, if `single`, in float.
-  Numerics numerics_for(bool single) const;
-
-  /// Whether the set contracts by more than the room that it was given for rounding.
-  bool contracts() const {
-    const double room = record.problem.safe_set.contraction ? 0 : record.room.value_or(0);
-    return proof.contraction < 1 - 10 * kProofTolerance - 4 * room;
-  }
-
-  /// Whether there is a disturbance that the filter is to allow for.
-  bool robust() const { return record.problem.filter.robust && !model.plant.disturbance.empty(); }
+  SetData set;
 
   /// Builds the kernel that runs this design's steps, on the given arena.
   std::function<std::unique_ptr<Kernel>(runtime::Arena<double>&)> make_kernel;
@@ -53,8 +36,5 @@ std::unique_ptr<Kernel> make_online_kernel(const DesignData& design, runtime::Ar
 
 /// "AVX2 with FMA" or "portable".
 const char* kernel_instruction_set();
-
-/// Precondition: all members before `summary`, and `filter`, are set.
-Summary summarise(const DesignData& design);
 
 }  // namespace setcbf::internal

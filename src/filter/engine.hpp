@@ -1,25 +1,29 @@
 #pragma once
 
+#include "base/workspace.hpp"
 #include "filter/design_data.hpp"
 
 namespace setcbf::internal {
 
 /// A design's kernel with a workspace of its own. The design must outlive it.
-class Workbench {
+class KernelInstance {
  public:
-  explicit Workbench(const DesignData& design);
+  explicit KernelInstance(const DesignData& design)
+      : workspace_(workspace_size(design.make_kernel)) {
+    runtime::Arena<double> arena = workspace_.arena();
+    kernel_ = design.make_kernel(arena);
+    kernel_->reset();
+  }
 
   /// Takes over the memory and the warm start of another one of the same design.
-  void copy_state(const Workbench& other);
+  void copy_state(const KernelInstance& other) { workspace_ = other.workspace_; }
 
   Kernel& kernel() const { return *kernel_; }
-  std::size_t bytes() const { return real_count_ * sizeof(double) + ints_.size() * sizeof(int); }
+  std::size_t bytes() const { return workspace_.size().bytes(sizeof(double)); }
 
  private:
+  Workspace<> workspace_;
   std::unique_ptr<Kernel> kernel_;
-  std::size_t real_count_ = 0;
-  mutable AlignedNumbers reals_;
-  std::vector<int> ints_;
 };
 
 /// What a Filter holds.
@@ -30,10 +34,10 @@ class Engine {
 
   enum class Next { none, in_kernel, copied };
 
-  Workbench stepper;
+  KernelInstance stepper;
   Alpha alpha;
   Next next_is = Next::none;
-  Workbench probe;  ///< Answers questions about the barrier, so that they disturb no step.
+  KernelInstance probe;  ///< Answers questions about the barrier, so that they disturb no step.
   Vector next;
   Vector point;
 };

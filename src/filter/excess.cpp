@@ -19,10 +19,10 @@ constexpr double kMostShrinking = 1e-3;
 constexpr double kLeakWork = 2e7;
 constexpr int kLeakStarts = 4;
 
-const VertexCertificate* vertices_with_excess(const DesignData& design) {
-  const auto* polytope = std::get_if<Polytope>(&design.record.set);
+const VertexCertificate* vertices_with_excess(const CheckedDesign& design) {
+  const auto* polytope = as_polytope(design.record.set);
   if (polytope == nullptr || !polytope->by_vertices || design.record.unproved) return nullptr;
-  return design.proof.reach > 1 + kLeastExcess ? &*polytope->by_vertices : nullptr;
+  return design.proof.disturbed_gauge > 1 + kLeastExcess ? &*polytope->by_vertices : nullptr;
 }
 
 /// The rows of a polytope at the disturbed next state of each of its vertices.
@@ -32,13 +32,13 @@ class VertexSteps {
       : certificate_(certificate),
         unforced_(rows * plant.A),
         forced_(rows * plant.B),
-        push_(plant.disturbance.support(rows)) {}
+        w_support_(plant.disturbance.support(rows)) {}
 
   /// How far outside the set the vertex goes under its input, if both shrink by this factor and
   /// the input does not.
   double excess(Index vertex, double factor) const {
     return (unforced_ * certificate_.vertices.row(vertex).transpose() +
-            (forced_ * certificate_.inputs.row(vertex).transpose() + push_) / factor)
+            (forced_ * certificate_.inputs.row(vertex).transpose() + w_support_) / factor)
                .maxCoeff() -
            1;
   }
@@ -47,7 +47,7 @@ class VertexSteps {
   const VertexCertificate& certificate_;
   Matrix unforced_;
   Matrix forced_;
-  Vector push_;
+  Vector w_support_;
 };
 
 /// The step at which the filter, asked for nothing under the worst disturbance, lets the state
@@ -56,7 +56,7 @@ std::optional<int> step_of_leak(const DesignData& design, const Matrix& rows, Ve
   const Model& model = design.model;
   const Plant plant = direct_plant(model.sampled, model.frame);
   const Index measured = model.sampled.A.rows();
-  const Workbench bench(design);
+  const KernelInstance bench(design);
   Vector u(plant.inputs());
   const double steps = kLeakWork / kLeakStarts / static_cast<double>(200 + 5 * rows.size());
   for (int step = 0; step < steps; ++step) {
@@ -78,11 +78,11 @@ std::optional<int> step_of_leak(const DesignData& design, const Matrix& rows, Ve
 
 }  // namespace
 
-void remove_excess(DesignData& design) {
+void remove_excess(CheckedDesign& design) {
   const VertexCertificate* certificate = vertices_with_excess(design);
   // A fitted polytope's stated error is for its rows as they are.
   if (certificate == nullptr || design.record.learned) return;
-  Polytope set = std::get<Polytope>(design.record.set);
+  Polytope set = *as_polytope(design.record.set);
   const VertexSteps steps(set.rows, *certificate, design.model.plant);
   double share = 0;
   for (Index k = 0; k < certificate->vertices.rows(); ++k) {
@@ -122,7 +122,7 @@ void require_no_leak(const DesignData& design) {
   }
   const VertexCertificate* certificate = vertices_with_excess(design);
   if (certificate == nullptr) return;
-  const Matrix& rows = std::get<Polytope>(design.record.set).rows;
+  const Matrix& rows = as_polytope(design.record.set)->rows;
   const VertexSteps steps(rows, *certificate, design.model.plant);
   Vector excess(certificate->vertices.rows());
   for (Index k = 0; k < excess.size(); ++k) excess(k) = steps.excess(k, 1);

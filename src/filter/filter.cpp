@@ -6,7 +6,7 @@
 
 #include "filter/engine.hpp"
 #include "model/checks.hpp"
-#include "runtime/barrier.hpp"
+#include "runtime/common/barrier.hpp"
 
 namespace setcbf {
 namespace {
@@ -96,7 +96,7 @@ const Result& Filter::operator()(const VectorView& x, const VectorView& u_des, d
 Status Filter::step(const double* x, const double* u_des, double s, double* u, double* h) {
   Engine& engine = *engine_;
   const int code = engine.stepper.kernel().step(x, u_des, s, engine.alpha, u, h);
-  engine.next_is = code == runtime::kBadState ? Engine::Next::none : Engine::Next::in_kernel;
+  engine.next_is = code == frame_bad_state ? Engine::Next::none : Engine::Next::in_kernel;
   return static_cast<Status>(code);
 }
 

@@ -1,7 +1,7 @@
 #include <cstdlib>
 
 #include "filter/design_data.hpp"
-#include "runtime/barrier.hpp"
+#include "runtime/common/barrier.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -38,7 +38,7 @@ std::unique_ptr<Kernel> make_online_kernel(const DesignData& design,
 #endif
     return portable::new_kernel(design.filter, set, arena);
   };
-  return std::unique_ptr<Kernel>(std::visit(build, design.set.data));
+  return std::unique_ptr<Kernel>(std::visit(build, design.set));
 }
 
 }  // namespace setcbf::internal

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "filter/layout.hpp"
-#include "runtime/hull.hpp"
-#include "runtime/predictive.hpp"
-#include "runtime/zonotope.hpp"
+#include "filter/layout/layout.hpp"
+#include "runtime/oracles/hull.hpp"
+#include "runtime/oracles/predictive.hpp"
+#include "runtime/oracles/zonotope.hpp"
 #include "verify/combination.hpp"
 #include "verify/cover.hpp"
 
@@ -46,12 +46,10 @@ template <class Oracle>
 class OracleGauge final : public SetGauge::Solver {
  public:
   OracleGauge(const typename Oracle::Data& data, std::unique_ptr<Storage> storage)
-      : storage_(std::move(storage)), data_(data) {
-    runtime::Arena<double> counter;
-    oracle_.emplace(data_, counter);
-    reals_.resize(counter.reals_used + 1);
-    ints_.resize(counter.ints_used + 1);
-    runtime::Arena<double> arena{reals_.data(), ints_.data()};
+      : storage_(std::move(storage)),
+        data_(data),
+        workspace_(workspace_size([&](auto& arena) { return Oracle(data_, arena); })) {
+    runtime::Arena<double> arena = workspace_.arena();
     oracle_.emplace(data_, arena).reset();
   }
 
@@ -66,28 +64,27 @@ class OracleGauge final : public SetGauge::Solver {
  private:
   std::unique_ptr<Storage> storage_;
   typename Oracle::Data data_;
-  std::vector<double> reals_;
-  std::vector<int> ints_;
+  Workspace<> workspace_;
   std::optional<Oracle> oracle_;
 };
 
-std::unique_ptr<SetGauge::Solver> make_gauge_solver(const SafeSet& set, const Model& model) {
-  if (const auto* polytope = std::get_if<Polytope>(&set)) {
-    return std::make_unique<ListedGauge>(polytope->rows);
-  }
+using GaugeSolver = std::unique_ptr<SetGauge::Solver>;
+
+template <template <class> class Oracle, class Set>
+GaugeSolver oracle_gauge(const Set& set, const Model& model) {
   auto storage = std::make_unique<Storage>();
   const Proof proof;
-  const Layout layout{model, proof, false, *storage};
-  if (const auto* zonotope = std::get_if<Zonotope>(&set)) {
-    return std::make_unique<OracleGauge<runtime::ZonotopeOracle<double>>>(
-        lay_out_oracle(*zonotope, layout), std::move(storage));
-  }
-  if (const auto* hull = std::get_if<Hull>(&set)) {
-    return std::make_unique<OracleGauge<runtime::HullOracle<double>>>(lay_out_oracle(*hull, layout),
-                                                                      std::move(storage));
-  }
-  return std::make_unique<OracleGauge<runtime::PredictiveOracle<double>>>(
-      lay_out_oracle(std::get<Predictive>(set), layout), std::move(storage));
+  const auto data = lay_out_oracle(set, {model, proof, false, *storage});
+  return std::make_unique<OracleGauge<Oracle<double>>>(data, std::move(storage));
+}
+
+GaugeSolver make_gauge_solver(const SafeSet& any, const Model& model) {
+  return match(
+      any,
+      [](const Polytope& set) -> GaugeSolver { return std::make_unique<ListedGauge>(set.rows); },
+      [&](const Hull& set) { return oracle_gauge<runtime::HullOracle>(set, model); },
+      [&](const Zonotope& set) { return oracle_gauge<runtime::ZonotopeOracle>(set, model); },
+      [&](const Predictive& set) { return oracle_gauge<runtime::PredictiveOracle>(set, model); });
 }
 
 Refusal gauge_failure() {
@@ -114,17 +111,19 @@ Vector SetGauge::facet() {
   return facet;
 }
 
-std::optional<Vector> checked_support(const SafeSet& set, const Matrix& directions) {
-  if (const auto* zonotope = std::get_if<Zonotope>(&set)) {
-    return segments(*zonotope).support(directions);
-  }
-  if (const auto* hull = std::get_if<Hull>(&set))
-    return largest_products(directions, hull->vertices);
-  const auto* polytope = std::get_if<Polytope>(&set);
-  if (polytope == nullptr || !polytope->by_vertices) return std::nullopt;
-  const Matrix& vertices = polytope->by_vertices->vertices;
-  return cover_factor(polytope->rows, vertices, polytope->by_vertices->cover) *
-         largest_products(directions, vertices);
+std::optional<Vector> checked_support(const SafeSet& any, const Matrix& directions) {
+  using Support = std::optional<Vector>;
+  return match(
+      any,
+      [&](const Polytope& set) -> Support {
+        if (!set.by_vertices) return std::nullopt;
+        const Matrix& vertices = set.by_vertices->vertices;
+        return cover_factor(set.rows, vertices, set.by_vertices->cover) *
+               largest_products(directions, vertices);
+      },
+      [&](const Hull& set) -> Support { return largest_products(directions, set.vertices); },
+      [&](const Zonotope& set) -> Support { return segments(set).support(directions); },
+      [](const Predictive&) -> Support { return std::nullopt; });
 }
 
 }  // namespace setcbf::internal

@@ -18,8 +18,9 @@ struct ConvexHull {
   std::vector<int> owners;   ///< The plane of each simplex.
 };
 
-/// The hull of points, one per row, by Qhull. Nothing when 0 is not in its interior (so also when
-/// it is flat or empty), when it has more than about `max_simplices`, or when Qhull fails.
+/// The hull of points, one per row, by Qhull (Barber, Dobkin and Huhdanpaa, 1996). Nothing when 0
+/// is not in its interior (so also when it is flat or empty), when it has more than about
+/// `max_simplices`, or when Qhull fails.
 std::optional<ConvexHull> convex_hull(const Matrix& points, Index max_simplices);
 
 }  // namespace setcbf::internal

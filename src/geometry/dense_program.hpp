@@ -6,11 +6,12 @@
 
 namespace setcbf::internal {
 
-/// Maximises a linear function of a few free variables over many dense rows, rows * x <= bounds.
+/// Maximises cost' x over a few free variables and many dense rows, rows * x <= bounds.
 ///
-/// A dual simplex method whose basis is as small as x. It serves the thousands of tiny programs
-/// behind a polytope, where a general solver's set-up costs more than the solve, and its answers
-/// are vertices to about 1e-13. The data should be scaled to about 1.
+/// A dual simplex method (Lemke, 1954) whose basis is as small as x, so that a pivot costs at most
+/// one pass over the rows. It serves the thousands of tiny programs behind a polytope, where a
+/// general solver's set-up costs more than the solve, and its answers are vertices to about 1e-13.
+/// The data should be scaled to about 1.
 class DenseProgram {
  public:
   enum class Outcome {

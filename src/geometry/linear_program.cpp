@@ -13,7 +13,7 @@
 namespace setcbf::internal {
 
 /// Clp is not exception safe, so an exception from the heartbeat waits until it has stopped.
-struct Heartbeat {
+struct ProgressHook {
   std::function<void()> call;
   std::exception_ptr thrown;
 };
@@ -28,22 +28,22 @@ double clp_bound(double value) {
 
 class PivotHandler : public ClpEventHandler {
  public:
-  explicit PivotHandler(Heartbeat* heartbeat) : heartbeat_(heartbeat) {}
+  explicit PivotHandler(ProgressHook* on_progress) : on_progress_(on_progress) {}
   ClpEventHandler* clone() const override { return new PivotHandler(*this); }
 
   int event(Event which) override {
     if (which != endOfIteration || ++pivots_ % 64 != 0) return -1;
     try {
-      heartbeat_->call();
+      on_progress_->call();
     } catch (...) {
-      heartbeat_->thrown = std::current_exception();
+      on_progress_->thrown = std::current_exception();
       return 0;
     }
     return -1;
   }
 
  private:
-  Heartbeat* heartbeat_;
+  ProgressHook* on_progress_;
   unsigned pivots_ = 0;
 };
 
@@ -51,7 +51,7 @@ class PivotHandler : public ClpEventHandler {
 
 struct LinearProgram::State {
   ClpSimplex simplex;
-  Heartbeat heartbeat;
+  ProgressHook on_progress;
   bool solved_before = false;
   bool bounds_changed = false;
   int pivots = 0;
@@ -83,7 +83,7 @@ struct LinearProgram::State {
       simplex.dual();
     }
     pivots += simplex.numberIterations();
-    if (heartbeat.thrown) std::rethrow_exception(std::exchange(heartbeat.thrown, nullptr));
+    if (on_progress.thrown) std::rethrow_exception(std::exchange(on_progress.thrown, nullptr));
   }
 };
 
@@ -160,9 +160,9 @@ void LinearProgram::set_row_bounds(int row, double lower, double upper) {
   state_->bounds_changed = true;
 }
 
-void LinearProgram::on_pivots(std::function<void()> heartbeat) {
-  state_->heartbeat.call = std::move(heartbeat);
-  const PivotHandler handler(&state_->heartbeat);
+void LinearProgram::on_pivots(std::function<void()> on_progress) {
+  state_->on_progress.call = std::move(on_progress);
+  const PivotHandler handler(&state_->on_progress);
   state_->simplex.passInEventHandler(&handler);
 }
 

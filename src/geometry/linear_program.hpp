@@ -40,7 +40,7 @@ class LinearProgram {
   void set_row_bounds(int row, double lower, double upper);
 
   /// Called between pivots of a long solve; what it throws leaves `solve`.
-  void on_pivots(std::function<void()> heartbeat);
+  void on_pivots(std::function<void()> on_progress);
 
   /// Where each variable and row stands in a simplex basis.
   enum class Place : unsigned char { bound, basic, upper };

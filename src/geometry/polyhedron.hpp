@@ -22,7 +22,8 @@ Vector support(const Matrix& rows, const Matrix& directions);
 std::vector<int> open_sides(const Matrix& rows);
 
 /// The rows that the others do not imply to 1e-12, in ascending order. Of equal rows one stays.
-/// The work grows with the size of the result. Nothing when more than about `limit` would stay.
+/// By Clarkson's method (1994), so the work grows with the size of the result. Nothing when more
+/// than about `limit` would stay.
 std::optional<std::vector<int>> irredundant(const Matrix& rows, Index limit,
                                             const Progress& progress = {});
 

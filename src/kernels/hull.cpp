@@ -1,4 +1,4 @@
-#include "runtime/hull.hpp"
+#include "runtime/oracles/hull.hpp"
 
 #include "kernels/step_kernel.hpp"
 

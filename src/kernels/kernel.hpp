@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/data.hpp"
+#include "runtime/common/data.hpp"
 
 namespace setcbf::internal {
 

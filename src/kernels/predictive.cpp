@@ -1,4 +1,4 @@
-#include "runtime/predictive.hpp"
+#include "runtime/oracles/predictive.hpp"
 
 #include "kernels/step_kernel.hpp"
 

@@ -1,4 +1,4 @@
-#include "runtime/zonotope.hpp"
+#include "runtime/oracles/zonotope.hpp"
 
 #include "kernels/step_kernel.hpp"
 

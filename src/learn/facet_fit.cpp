@@ -12,8 +12,8 @@ namespace {
 
 constexpr Index kMostFittedVertices = 30'000;
 constexpr int kMostFitRounds = 200;
-constexpr int kClimbsPerRound = 64;
-constexpr int kClimbsToMeasure = 1'000;
+constexpr int kAscentsPerRound = 64;
+constexpr int kAscentsToMeasure = 1'000;
 
 struct Excess {
   double gauge;
@@ -39,7 +39,7 @@ Matrix best_facets(std::vector<Excess> found, double error, Index most) {
 }
 
 /// The gauge is convex, so the vertex that is furthest along its facet is at least as far out.
-std::vector<Excess> climb(const Matrix& rows, SetGauge& gauge, int starts, Random& random) {
+std::vector<Excess> ascend(const Matrix& rows, SetGauge& gauge, int starts, Random& random) {
   DenseProgram polytope(rows);
   std::vector<Excess> found;
   for (int start = 0; start < starts; ++start) {
@@ -82,20 +82,20 @@ std::optional<ListedPolytope> fit_at_vertices(const Matrix& rows, SetGauge& gaug
   return fit;
 }
 
-ClimbedFit fit_by_climbing(const Matrix& rows, SetGauge& gauge, double error, Index max_facets,
-                           std::uint64_t seed, const Progress& progress) {
+AscentFit fit_by_ascent(const Matrix& rows, SetGauge& gauge, double error, Index max_facets,
+                        std::uint64_t seed, const Progress& progress) {
   Random random(seed);
-  ClimbedFit fit{without_redundant(rows)};
-  for (int round = 0, starts = kClimbsPerRound;; ++round) {
+  AscentFit fit{without_redundant(rows)};
+  for (int round = 0, starts = kAscentsPerRound;; ++round) {
     report(progress, "fitting facets", budget_used(fit.rows, max_facets));
-    std::vector<Excess> found = climb(fit.rows, gauge, starts, random);
+    std::vector<Excess> found = ascend(fit.rows, gauge, starts, random);
     fit.largest_gauge = 1;
     for (const Excess& excess : found)
       fit.largest_gauge = std::max(fit.largest_gauge, excess.gauge);
     const Index room = round < kMostFitRounds ? max_facets - fit.rows.rows() : 0;
     const Matrix facets = best_facets(std::move(found), error, room);
-    if (facets.rows() == 0 && starts == kClimbsToMeasure) return fit;
-    starts = facets.rows() == 0 ? kClimbsToMeasure : kClimbsPerRound;
+    if (facets.rows() == 0 && starts == kAscentsToMeasure) return fit;
+    starts = facets.rows() == 0 ? kAscentsToMeasure : kAscentsPerRound;
     if (facets.rows() > 0) fit.rows = without_redundant(stack(fit.rows, facets));
   }
 }

@@ -8,12 +8,12 @@
 #include <algorithm>
 
 #include "base/linalg.hpp"
-#include "filter/learned_error.hpp"
+#include "filter/learned/learned_error.hpp"
 #include "geometry/polyhedron.hpp"
 #include "learn/facet_fit.hpp"
 #include "learn/labels.hpp"
+#include "synthesis/polytope/vertex_certificate.hpp"
 #include "synthesis/room.hpp"
-#include "synthesis/vertex_certificate.hpp"
 #include "verify/check.hpp"
 
 namespace setcbf::internal {
@@ -75,10 +75,10 @@ class FacetLearner {
     return {std::move(set), invariant, seen, false};
   }
 
-  Cutting cut(const ListedPolytope& start, double slack) {
-    const CuttingRule rule{contraction_, 1e-11, slack, 2 * options_.max_facets + 200,
-                           (kRepairWork - work_) / 2};
-    Cutting cutting = cut_down(start, roomy_, rule, [&](double work) {
+  CuttingPlaneResult cut(const ListedPolytope& start, double slack) {
+    const CuttingPlaneOptions rule{contraction_, 1e-11, slack, 2 * options_.max_facets + 200,
+                                   (kRepairWork - work_) / 2};
+    CuttingPlaneResult cutting = cut_down(start, roomy_, rule, [&](double work) {
       report(task_.progress, "repairing invariance", std::min(1.0, (work_ + work) / kRepairWork));
     });
     work_ += cutting.work;
@@ -93,18 +93,18 @@ class FacetLearner {
     const std::optional<ListedPolytope> fit =
         fit_at_vertices(start_, gauge, 0.7 * slack, set.rows.rows(), task_.progress);
     if (!fit) return set;
-    Cutting cutting = cut(*fit, slack / 4);
-    const bool fewer =
-        cutting.end == Cutting::End::settled && cutting.set.rows.rows() < set.rows.rows();
+    CuttingPlaneResult cutting = cut(*fit, slack / 4);
+    const bool fewer = cutting.end == CuttingPlaneResult::End::settled &&
+                       cutting.set.rows.rows() < set.rows.rows();
     return fewer ? std::move(cutting.set) : std::move(set);
   }
 
   /// Keeps the result if it fits the budget and beats the best so far. False when it needs too
   /// many facets or too much work.
   bool repair(const ListedPolytope& fit, double slack) {
-    Cutting cutting = cut(fit, slack);
-    if (cutting.end == Cutting::End::collapsed) return true;
-    if (cutting.end != Cutting::End::settled) return false;
+    CuttingPlaneResult cutting = cut(fit, slack);
+    if (cutting.end == CuttingPlaneResult::End::collapsed) return true;
+    if (cutting.end != CuttingPlaneResult::End::settled) return false;
     const ListedPolytope set = thinned(std::move(cutting.set), slack);
     if (set.rows.rows() > options_.max_facets) return false;
     Certified<Polytope> certified = certify_listed(set.rows, set.hull, proved_for_, contraction_);
@@ -139,7 +139,7 @@ class FacetLearner {
 
   /// A source with few facets is its own best fit.
   void consider_source() {
-    const auto* polytope = std::get_if<Polytope>(&source_);
+    const auto* polytope = as_polytope(source_);
     if (polytope == nullptr || polytope->size() > options_.max_facets) return;
     const Proof proof = check(*polytope, model_.plant);
     const bool better = best_.set.size() < polytope->size() || proof.room < room_ / 2;
@@ -172,8 +172,8 @@ class FacetLearner {
   /// Without a list of vertices nothing is repaired. The fit is tried as it is, and else drawn in
   /// by its error, so that it lies in the source as far as the search can tell.
   void fit_unlisted() {
-    const ClimbedFit fit = fit_by_climbing(start_, gauge_, target_, options_.max_facets,
-                                           options_.seed, task_.progress);
+    const AscentFit fit =
+        fit_by_ascent(start_, gauge_, target_, options_.max_facets, options_.seed, task_.progress);
     require_within_budget(fit.rows);
     Certified<Polytope> certified =
         certify_rows(fit.rows, proved_for_, contraction_, task_.progress);

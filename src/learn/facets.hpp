@@ -1,6 +1,6 @@
 #pragma once
 
-#include "filter/record.hpp"
+#include "design/record.hpp"
 #include "setcbf/learn.hpp"
 
 namespace setcbf::internal {

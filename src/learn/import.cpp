@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "io/archive_reader.hpp"
 #include "io/file_limits.hpp"
-#include "io/input.hpp"
+#include "io/json/archive_reader.hpp"
+#include "io/text/input.hpp"
 
 namespace setcbf::internal {
 namespace {

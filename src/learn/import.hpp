@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "filter/learned.hpp"
+#include "design/learned.hpp"
 #include "model/model.hpp"
 
 namespace setcbf::internal {

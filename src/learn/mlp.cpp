@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/learned_design.hpp"
-#include "filter/learned_error.hpp"
+#include "design/summary_text.hpp"
+#include "filter/learned/learned_design.hpp"
+#include "filter/learned/learned_error.hpp"
 #include "learn/import.hpp"
 #include "learn/training.hpp"
 #include "model/direct_plant.hpp"

@@ -128,9 +128,9 @@ class Trainer {
 };
 
 /// Draws indices in proportion to weights.
-class Lottery {
+class ImportanceSampler {
  public:
-  explicit Lottery(const Eigen::ArrayXd& weights) : sums_(weights.size()) {
+  explicit ImportanceSampler(const Eigen::ArrayXd& weights) : sums_(weights.size()) {
     std::partial_sum(weights.begin(), weights.end(), sums_.begin());
   }
 
@@ -153,12 +153,13 @@ Eigen::ArrayXd error_sizes(Trainer& trainer, const Floats& states) {
   return sizes;
 }
 
-/// Rays near those that the lottery draws, in round coordinates.
-Matrix rays_near(const Floats& states, const Lottery& lottery, Index count, Random& random) {
+/// Rays near those that the sampler draws, in preconditioned coordinates.
+Matrix rays_near(const Floats& states, const ImportanceSampler& sampler, Index count,
+                 Random& random) {
   Matrix rays = random.normal(states.rows(), count);
   const double spread = 0.12 / std::sqrt(static_cast<double>(states.rows()));
   for (Index j = 0; j < count; ++j) {
-    const Vector centre = states.col(lottery.draw(random)).cast<double>();
+    const Vector centre = states.col(sampler.draw(random)).cast<double>();
     rays.col(j) = centre + spread * centre.norm() * rays.col(j);
   }
   return rays;
@@ -189,7 +190,7 @@ std::vector<Network::Layer> train_layers(const Labeller& labeller, const LearnOp
     Eigen::ArrayXd sizes = error_sizes(trainer, states);
     if (step > 0) {
       const Matrix rays =
-          shape * rays_near(states, Lottery(sizes.square().square()), added, random);
+          shape * rays_near(states, ImportanceSampler(sizes.square().square()), added, random);
       const Floats near = Matrix(to_round * labeller.to_boundary(rays)).cast<float>();
       states.conservativeResize(n, states.cols() + added);
       states.rightCols(added) = near;
@@ -198,10 +199,10 @@ std::vector<Network::Layer> train_layers(const Labeller& labeller, const LearnOp
     }
     const std::string stage =
         fmt::format("training, largest error {:.2g}%", 100 * sizes.maxCoeff());
-    const Lottery lottery(1 + (sizes / std::sqrt(sizes.square().mean() + 1e-30)).cube());
+    const ImportanceSampler sampler(1 + (sizes / std::sqrt(sizes.square().mean() + 1e-30)).cube());
     for (const long end = step + per_epoch; step < end;) {
       report(progress, stage, static_cast<double>(step) / static_cast<double>(steps));
-      for (Index j = 0; j < kBatch; ++j) batch.col(j) = states.col(lottery.draw(random));
+      for (Index j = 0; j < kBatch; ++j) batch.col(j) = states.col(sampler.draw(random));
       ++step;
       trainer.train(batch, step, learning_rate(step, steps, options.width));
     }

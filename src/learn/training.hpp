@@ -1,6 +1,6 @@
 #pragma once
 
-#include "filter/learned.hpp"
+#include "design/learned.hpp"
 #include "learn/labels.hpp"
 #include "setcbf/learn.hpp"
 

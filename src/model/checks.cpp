@@ -63,6 +63,24 @@ void require_fraction(double value, const std::string& key) {
   throw InputError(key, fmt::format("is {}, but must be in (0, 1]", value));
 }
 
+void require_in_range(double value, const Range& range, const std::string& key) {
+  const auto require = [&](bool holds, const char* rule) {
+    if (!holds) throw InputError(key, fmt::format("is {}, but must be {}", value, rule));
+  };
+  switch (range.kind) {
+    case Range::Kind::any:
+      return;
+    case Range::Kind::whole:
+      return require_between(static_cast<Index>(value), range.least, range.most, key);
+    case Range::Kind::fraction:
+      return require_fraction(value, key);
+    case Range::Kind::positive:
+      return require(value > 0 && value < kInfinity, "positive and finite");
+    case Range::Kind::not_negative:
+      return require(value >= 0 && value < kInfinity, "finite and at least 0");
+  }
+}
+
 std::string describe_values(const std::vector<std::string>& names, const Vector& values) {
   std::string text;
   for (Index i = 0; i < values.size(); ++i) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/types.hpp"
+#include "model/key.hpp"
 
 namespace setcbf::internal {
 
@@ -20,6 +21,23 @@ void require_vector(const Vector& value, Index length, const std::string& key, c
 
 void require_between(Index value, Index least, Index most, const std::string& key);
 void require_at_most(Index count, Index most, const std::string& key, const char* what);
+
+void require_in_range(double value, const Range& range, const std::string& key);
+
+/// Checks each number of a section against the range of its key.
+template <class Section>
+void require_ranges(const Section& section, const std::string& name) {
+  Keys<Section>::list([&](auto member, const auto& key) {
+    const auto& value = section.*member;
+    using Value = std::decay_t<decltype(value)>;
+    if constexpr (std::is_same_v<Value, int> || std::is_same_v<Value, double>) {
+      require_in_range(value, key.range, name + '.' + key.name);
+    } else if constexpr (std::is_same_v<Value, std::optional<int>> ||
+                         std::is_same_v<Value, std::optional<double>>) {
+      if (value) require_in_range(*value, key.range, name + '.' + key.name);
+    }
+  });
+}
 
 /// In (0, 1].
 void require_fraction(double value, const std::string& key);

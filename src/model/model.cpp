@@ -98,7 +98,7 @@ Plant direct_plant(const Sampled& sampled, const Frame& frame) {
   const Index size = n + m * sampled.remembered();
   Matrix to_plant = Matrix::Zero(size, n);
   to_plant.diagonal() = frame.x_scale.cwiseInverse();
-  const Matrix push = to_plant * sampled.B * frame.u_scale.asDiagonal();
+  const Matrix input_effect = to_plant * sampled.B * frame.u_scale.asDiagonal();
 
   Plant plant;
   plant.A = Matrix::Zero(size, size);
@@ -109,9 +109,9 @@ Plant direct_plant(const Sampled& sampled, const Frame& frame) {
     }
   }
   if (sampled.delay > 0) {
-    plant.A.middleCols(n, m) = push;
+    plant.A.middleCols(n, m) = input_effect;
   } else {
-    plant.B = push;
+    plant.B = input_effect;
   }
   for (Index i = n; i < size - m; ++i) plant.A(i, i + m) = 1;
   if (size > n) plant.B.bottomRows(m).setIdentity();

@@ -39,9 +39,6 @@ void validate(const Problem& problem);
 /// `validate`.
 std::vector<std::string> validate_method(const Problem& problem);
 
-/// The word for a method in a problem file.
-const char* method_name(Method method);
-
 /// Precondition: the problem is valid.
 Sampled sample(const Problem& problem);
 

@@ -8,7 +8,8 @@ namespace setcbf::internal {
 namespace {
 
 /// Replaces A by its transition matrix over `dt`, and `held` by the effect of holding each of its
-/// columns for that long.
+/// columns for that long: both are blocks of the exponential of [A, held; 0, 0] dt (Van Loan,
+/// 1978).
 void hold_over_sample(double dt, Matrix& A, Matrix& held) {
   const Index n = A.rows();
   Matrix joint = Matrix::Zero(n + held.cols(), n + held.cols());

@@ -8,6 +8,7 @@
 #include "base/linalg.hpp"
 #include "model/checks.hpp"
 #include "model/model.hpp"
+#include "model/problem_keys.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -54,11 +55,7 @@ void validate_system(const System& system) {
   if (system.time == Time::continuous && !system.dt) {
     throw InputError("system.dt", "is missing: a continuous plant needs its sampling period");
   }
-  if (system.dt && !(*system.dt > 0 && std::isfinite(*system.dt))) {
-    throw InputError("system.dt",
-                     fmt::format("is {}, but must be positive and finite", *system.dt));
-  }
-  require_between(system.input_delay, 0, limits::kDelay, "system.input_delay");
+  require_ranges(system, "system");
   std::set<std::string> taken;
   validate_names(names_or_default(system.states, n, "x"), n, "system.states", "state", taken);
   validate_names(names_or_default(system.inputs, m, "u"), m, "system.inputs", "input", taken);
@@ -143,10 +140,8 @@ void validate_set_data(const SafeSetOptions& set, const Sampled& plant) {
 void validate_set_options(const SafeSetOptions& set, const Sampled& plant) {
   const std::vector<std::string> names = plant.augmented_names();
   const auto size = static_cast<Index>(names.size());
-  if (set.contraction) require_fraction(*set.contraction, "safe_set.contraction");
-  if (set.max_facets) require_between(*set.max_facets, 0, limits::kFacets, "safe_set.max_facets");
   if (set.size) require_between(*set.size, size, limits::kGenerators, "safe_set.size");
-  if (set.horizon) require_between(*set.horizon, 1, limits::kHorizon, "safe_set.horizon");
+  require_ranges(set, "safe_set");
   if (set.terminal) resolve(*set.terminal, names, "safe_set.terminal");
   const Index n = plant.A.rows();
   validate_weights(set.Q, std::max(set.Q.rows(), set.Q.cols()) == n ? n : size, "safe_set.Q",
@@ -155,28 +150,20 @@ void validate_set_options(const SafeSetOptions& set, const Sampled& plant) {
 }
 
 void validate_filter(const FilterOptions& filter, Index inputs) {
-  require_fraction(filter.s, "filter.s");
-  require_fraction(filter.shrink, "filter.shrink");
+  require_ranges(filter, "filter");
   if (!(filter.power > 0 && std::isfinite(filter.power))) {
     throw InputError("filter.alpha",
                      fmt::format("power is {}, but must be positive and finite", filter.power));
   }
   validate_weights(filter.weights, inputs, "filter.weights", true);
-  if (!(filter.rho >= 0 && std::isfinite(filter.rho))) {
-    throw InputError("filter.rho",
-                     fmt::format("is {}, but must be finite and at least 0", filter.rho));
-  }
   if (filter.reuse_gauge && filter.rho == 0) {
     throw InputError("filter.reuse_gauge", "is true, but needs a positive rho beside it");
   }
-  if (filter.max_iterations)
-    require_between(*filter.max_iterations, 1, limits::kIterations, "filter.max_iterations");
 }
 
 void validate_simulation(const SimulationOptions& options, Index n, Index m) {
   require_vector(options.x0, n, "simulation.x0", "state");
-  if (options.steps) require_between(*options.steps, 1, limits::kSteps, "simulation.steps");
-  require_between(options.runs, 1, limits::kRuns, "simulation.runs");
+  require_ranges(options, "simulation");
   if (options.requests == Requests::constant || options.requests == Requests::log) {
     require_columns(options.u_des, m, "simulation.u_des", "input");
     if (options.u_des.rows() == 0) throw InputError("simulation.u_des", "holds no request");

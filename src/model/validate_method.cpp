@@ -1,27 +1,10 @@
 #include <fmt/core.h>
 
-#include <array>
-
 #include "model/model.hpp"
+#include "model/problem_keys.hpp"
+#include "model/problem_words.hpp"
 
 namespace setcbf::internal {
-namespace {
-
-struct MethodKey {
-  const char* name;
-  bool present;
-  Method method;
-  /// A given set that is passed over in silence would mislead, so that is an error.
-  bool holds_a_set;
-};
-
-}  // namespace
-
-const char* method_name(Method method) {
-  constexpr std::array<const char*, 6> kNames{"auto", "maximal", "zonotope",
-                                              "mpc",  "data",    "given"};
-  return kNames.at(static_cast<std::size_t>(method));
-}
 
 std::vector<std::string> validate_method(const Problem& problem) {
   const SafeSetOptions& set = problem.safe_set;
@@ -40,27 +23,20 @@ std::vector<std::string> validate_method(const Problem& problem) {
   }
   if (set.method == Method::automatic) return {};
 
-  const std::array<MethodKey, 10> keys{{
-      {"H", set.H.size() > 0, Method::given, true},
-      {"vertices", set.vertices.size() > 0, Method::given, true},
-      {"generators", set.generators.size() > 0, Method::given, true},
-      {"trajectories", !set.trajectories.empty(), Method::data, false},
-      {"size", set.size.has_value(), Method::zonotope, false},
-      {"horizon", set.horizon.has_value(), Method::mpc, false},
-      {"terminal", set.terminal.has_value(), Method::mpc, false},
-      {"Q", set.Q.size() > 0, Method::mpc, false},
-      {"R", set.R.size() > 0, Method::mpc, false},
-      {"max_facets", set.max_facets.has_value() && set.method == Method::zonotope, Method::maximal,
-       false},
-  }};
   std::vector<std::string> notes;
-  for (const MethodKey& key : keys) {
-    if (!key.present || key.method == set.method) continue;
-    const std::string rule = fmt::format("belongs to the method '{}', not to '{}'",
-                                         method_name(key.method), method_name(set.method));
-    if (key.holds_a_set) throw InputError(fmt::format("safe_set.{}", key.name), rule);
-    notes.push_back(fmt::format("safe_set.{} {}, and was not used.", key.name, rule));
-  }
+  const auto note_unused = [&](const char* name, Method owner) {
+    const std::string rule = fmt::format("belongs to the method '{}', not to '{}'", word_for(owner),
+                                         word_for(set.method));
+    // A given set that is passed over in silence would mislead.
+    if (owner == Method::given) throw InputError(fmt::format("safe_set.{}", name), rule);
+    notes.push_back(fmt::format("safe_set.{} {}, and was not used.", name, rule));
+  };
+  const SafeSetOptions defaults;
+  Keys<SafeSetOptions>::list([&](auto member, const auto& key) {
+    if (key.method && *key.method != set.method && is_set(set.*member, defaults.*member))
+      note_unused(key.name, *key.method);
+  });
+  if (set.max_facets && set.method == Method::zonotope) note_unused("max_facets", Method::maximal);
   return notes;
 }
 

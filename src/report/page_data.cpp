@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/record.hpp"
-#include "io/json_text.hpp"
-#include "io/text.hpp"
+#include "filter/make_design.hpp"
+#include "io/json/json_writer.hpp"
+#include "io/text/text.hpp"
 #include "report/views.hpp"
 #include "simulate/extremes.hpp"
 #include "simulate/trace_buffer.hpp"
@@ -26,34 +26,38 @@ int digits_for(double origin, double scale) {
   return 6 + static_cast<int>(std::min(std::log10(1 + std::abs(origin) / scale) + 0.5, 11.0));
 }
 
-/// A JSON list, with null for what is not finite.
 template <class Values>
-std::string rounded_list(const Values& values, int digits) {
-  std::string text = "[";
-  for (const double value : values) {
-    if (text.size() > 1) text += ',';
-    text += std::isfinite(value) ? fmt::format("{:.{}g}", value, digits) : "null";
-  }
-  return text + "]";
+std::vector<RoundedNumber> rounded_list(const Values& values, int digits = 6) {
+  std::vector<RoundedNumber> list;
+  list.reserve(values.size());
+  for (const double value : values) list.push_back({value, digits});
+  return list;
 }
 
-std::string rounded_columns(const Matrix& table, const Vector& origin, const Vector& scale) {
-  std::vector<std::string> columns;
+using RoundedLists = std::vector<std::vector<RoundedNumber>>;
+
+RoundedLists rounded_columns(const Matrix& table, const Vector& origin, const Vector& scale) {
+  RoundedLists columns;
   for (Index j = 0; j < table.cols(); ++j) {
     columns.push_back(rounded_list(table.col(j), digits_for(origin(j), scale(j))));
   }
-  return fmt::format("[{}]", fmt::join(columns, ","));
+  return columns;
 }
 
 std::string trace_text(const Trace& trace, const Frame& frame) {
   std::string statuses;
   for (const Status status : trace.status) statuses += std::to_string(static_cast<int>(status));
-  return fmt::format(
-      R"({{"step":[{}],"x":{},"request":{},"u":{},"h":{},"margin":{},"status":"{}"}})",
-      fmt::join(trace.step, ","), rounded_columns(trace.x, frame.x_eq, frame.x_scale),
-      rounded_columns(trace.u_des, frame.u_eq, frame.u_scale),
-      rounded_columns(trace.u, frame.u_eq, frame.u_scale), rounded_list(trace.h, 6),
-      rounded_list(trace.margin, 6), statuses);
+  JsonWriter json;
+  json.open('{');
+  json.member("step", trace.step);
+  json.member("x", rounded_columns(trace.x, frame.x_eq, frame.x_scale));
+  json.member("request", rounded_columns(trace.u_des, frame.u_eq, frame.u_scale));
+  json.member("u", rounded_columns(trace.u, frame.u_eq, frame.u_scale));
+  json.member("h", rounded_list(trace.h));
+  json.member("margin", rounded_list(trace.margin));
+  json.member("status", statuses);
+  json.close();
+  return json.finish();
 }
 
 /// The trace in at most `bytes`, unless its peaks alone need more.
@@ -64,24 +68,31 @@ std::string trace_within(const Trace& trace, const Frame& frame, Index bytes) {
   }
 }
 
-std::string signals_json(const Limits& limits, const Vector& origin, const Vector& scale) {
+void write_signals(JsonWriter& json, const char* name, const Limits& limits, const Vector& origin,
+                   const Vector& scale) {
   const Vector lower = extremes(limits, origin, scale, -1);
   const Vector upper = extremes(limits, origin, scale, 1);
-  std::vector<std::string> signals;
+  json.key(name);
+  json.open('[');
   for (Index i = 0; i < origin.size(); ++i) {
-    signals.push_back(json_object({{"name", json_string(limits.names[i])},
-                                   {"origin", json_number(origin(i))},
-                                   {"scale", json_number(scale(i))},
-                                   {"lower", json_number(lower(i))},
-                                   {"upper", json_number(upper(i))}}));
+    json.open('{', true);
+    json.member("name", limits.names[i]);
+    json.member("origin", origin(i));
+    json.member("scale", scale(i));
+    json.member("lower", lower(i));
+    json.member("upper", upper(i));
+    json.close();
   }
-  return json_list(signals);
+  json.close();
 }
 
-std::string outline_json(const Outline& outline) {
-  std::vector<std::string> corners;
-  for (const PlanePoint& point : outline) corners.push_back(rounded_list(point, 6));
-  return json_list(corners);
+/// On one line, since a page has very many corners.
+JsonText outline_json(const Outline& outline) {
+  JsonWriter json;
+  json.open('[', true);
+  for (const PlanePoint& point : outline) json.value(rounded_list(point));
+  json.close();
+  return {json.finish()};
 }
 
 Outline reframed(Outline outline, const StatePair& pair, const Frame& from, const Frame& to) {
@@ -95,15 +106,13 @@ Outline reframed(Outline outline, const StatePair& pair, const Frame& from, cons
 }
 
 /// A gauge needs only its zero line, which the page scales to the other levels.
-JsonMembers slice_members(BarrierSlicer& slicer, const StatePair& pair) {
-  JsonMembers slice{{"zero", outline_json(slicer.level_line(pair, 0))}};
-  if (slicer.homogeneous()) return slice;
-  std::vector<std::string> lines(kLevels.size());
-  for (std::size_t k = 0; k < lines.size(); ++k) {
-    lines[k] = outline_json(slicer.level_line(pair, kLevels[k]));
-  }
-  slice.emplace_back("levels", json_list(lines));
-  return slice;
+void write_level_lines(JsonWriter& json, BarrierSlicer& slicer, const StatePair& pair) {
+  json.member("zero", outline_json(slicer.level_line(pair, 0)));
+  if (slicer.homogeneous()) return;
+  json.key("levels");
+  json.open('[');
+  for (const double level : kLevels) json.value(outline_json(slicer.level_line(pair, level)));
+  json.close();
 }
 
 /// Every pair of a small plant; of a large one, neighbours and the pair that was asked for.
@@ -118,8 +127,8 @@ std::vector<StatePair> pairs_to_draw(int states, const StatePair& asked) {
   return pairs;
 }
 
-std::string planes_json(const Design& design, const ReportOptions& options, const StatePair& asked,
-                        const Progress& progress) {
+void write_planes(JsonWriter& json, const Design& design, const ReportOptions& options,
+                  const StatePair& asked, const Progress& progress) {
   const Model& model = model_of(design);
   BarrierSlicer slicer(design);
   std::optional<BarrierSlicer> compared;
@@ -128,44 +137,54 @@ std::string planes_json(const Design& design, const ReportOptions& options, cons
   if (model.plant.states() > 2) projector.emplace(record_of(design).set, model.plant);
 
   const auto pairs = pairs_to_draw(static_cast<int>(model.sampled.A.rows()), asked);
-  std::vector<std::string> planes;
-  for (const StatePair& pair : pairs) {
-    report(progress, "drawing the set",
-           static_cast<double>(planes.size()) / static_cast<double>(pairs.size()));
-    JsonMembers slice = slice_members(slicer, pair);
-    slice.emplace_back("limits", outline_json(limits_outline(model, pair, true)));
+  json.key("planes");
+  json.open('[');
+  for (std::size_t k = 0; k < pairs.size(); ++k) {
+    const StatePair& pair = pairs[k];
+    report(progress, "drawing the set", static_cast<double>(k) / static_cast<double>(pairs.size()));
+    json.open('{');
+    json.member("pair", rounded_list(pair));
+    json.key("slice");
+    json.open('{');
+    write_level_lines(json, slicer, pair);
+    json.member("limits", outline_json(limits_outline(model, pair, true)));
     if (compared) {
       const Frame& own = model_of(options.comparison->design).frame;
-      const Outline zero = reframed(compared->level_line(pair, 0), pair, own, model.frame);
-      slice.emplace_back("compared", outline_json(zero));
+      json.member("compared",
+                  outline_json(reframed(compared->level_line(pair, 0), pair, own, model.frame)));
     }
-    JsonMembers plane{{"pair", rounded_list(pair, 6)}, {"slice", json_object(slice)}};
+    json.close();
     if (projector) {
-      plane.emplace_back(
-          "projection",
-          json_object({{"set", outline_json(projector->project(pair))},
-                       {"limits", outline_json(limits_outline(model, pair, false))}}));
+      json.key("projection");
+      json.open('{');
+      json.member("set", outline_json(projector->project(pair)));
+      json.member("limits", outline_json(limits_outline(model, pair, false)));
+      json.close();
     }
-    planes.push_back(json_object(plane));
+    json.close();
   }
-  return json_list(planes);
+  json.close();
 }
 
 /// The barrier along the only state, from well outside the set on one side to the other.
-std::string profile_json(const Design& design) {
+void write_profile(JsonWriter& json, const Design& design) {
   constexpr int kPointsPerSide = 50;
   const Frame& frame = model_of(design).frame;
   Filter filter(design);
   const auto barrier = [&](double x) { return filter.barrier(Vector::Constant(1, x)); };
-  std::vector<std::string> points;
+  json.key("profile");
+  json.open('[');
   for (int k = -kPointsPerSide; k <= kPointsPerSide; ++k) {
     const double unit = (k < 0 ? -1 : 1) * frame.x_scale(0);
     const double edge = unit / std::max(1 - barrier(frame.x_eq(0) + unit), 1 / kFarLimit);
     const double x =
         frame.x_eq(0) + 1.25 * edge / design.summary().shrink * std::abs(k) / kPointsPerSide;
-    points.push_back(json_object({{"x", json_number(x)}, {"y", json_number(barrier(x))}}));
+    json.open('{', true);
+    json.member("x", x);
+    json.member("y", barrier(x));
+    json.close();
   }
-  return json_list(points);
+  json.close();
 }
 
 struct DrawnRun {
@@ -188,20 +207,23 @@ std::vector<DrawnRun> runs_to_draw(const Simulation& simulation, const ReportOpt
   return runs;
 }
 
-std::string runs_json(const Simulation& simulation, const ReportOptions& options) {
+void write_runs(JsonWriter& json, const Simulation& simulation, const ReportOptions& options) {
   const std::vector<DrawnRun> runs = runs_to_draw(simulation, options);
   const Frame& frame = model_of(simulation.design).frame;
-  std::vector<std::string> items;
+  json.key("runs");
+  json.open('[');
   for (const DrawnRun& run : runs) {
     const StepTimes& times = run.outcome->step_times;
     const Index bytes = kTraceBytes / static_cast<Index>(runs.size());
-    items.push_back(json_object({{"label", json_string(run.label)},
-                                 {"kind", json_string(run.kind)},
-                                 {"edges", rounded_list(times.edges, 4)},
-                                 {"counts", fmt::format("[{}]", fmt::join(times.counts, ","))},
-                                 {"trace", trace_within(run.outcome->trace, frame, bytes)}}));
+    json.open('{');
+    json.member("label", run.label);
+    json.member("kind", run.kind);
+    json.member("edges", rounded_list(times.edges, 4));
+    json.member("counts", times.counts);
+    json.member("trace", JsonText{trace_within(run.outcome->trace, frame, bytes)});
+    json.close();
   }
-  return json_list(items);
+  json.close();
 }
 
 }  // namespace
@@ -234,29 +256,28 @@ std::string page_data(const Simulation& simulation, const ReportOptions& options
   const StatePair asked = asked_pair(plant.states, options);
   const Guarantee guarantee = design.summary().guarantee;
   const bool coupled = plant.state_limits.H.rows() + plant.input_limits.H.rows() > 0;
-  JsonMembers members{
-      {"states", signals_json(plant.state_limits, frame.x_eq, frame.x_scale)},
-      {"inputs", signals_json(plant.input_limits, frame.u_eq, frame.u_scale)},
-      {"coupledLimits", fmt::to_string(coupled)},
-      {"proved", fmt::to_string(guarantee == Guarantee::proved ||
-                                guarantee == Guarantee::proved_up_to_rounding)},
-      {"remembered", fmt::to_string(plant.remembered())},
-      {"dt", json_number(design.problem().system.dt.value_or(0))},
-      {"shrink", json_number(design.summary().shrink)},
-      {"levels", rounded_list(kLevels, 6)},
-      {"steps", fmt::to_string(simulation.options.steps.value_or(0))},
-      {"runCount", fmt::to_string(simulation.options.runs)},
-      {"sharedRequests", fmt::to_string(simulation.options.requests != Requests::feedback)},
-      {"comparisonName", json_string(options.comparison_name)},
-      {"firstPair", rounded_list(asked, 6)},
-      {"runs", runs_json(simulation, options)}};
-  if (plant.states.size() == 1) {
-    members.emplace_back("profile", profile_json(design));
-  } else {
-    members.emplace_back("planes", planes_json(design, options, asked, progress));
-  }
+  JsonWriter json;
+  json.open('{');
+  write_signals(json, "states", plant.state_limits, frame.x_eq, frame.x_scale);
+  write_signals(json, "inputs", plant.input_limits, frame.u_eq, frame.u_scale);
+  json.member("coupledLimits", coupled);
+  json.member("proved",
+              guarantee == Guarantee::proved || guarantee == Guarantee::proved_up_to_rounding);
+  json.member("remembered", plant.remembered());
+  json.member("dt", design.problem().system.dt.value_or(0));
+  json.member("shrink", design.summary().shrink);
+  json.member("levels", rounded_list(kLevels));
+  json.member("steps", simulation.options.steps.value_or(0));
+  json.member("runCount", simulation.options.runs);
+  json.member("sharedRequests", simulation.options.requests != Requests::feedback);
+  json.member("comparisonName", options.comparison_name);
+  json.member("firstPair", rounded_list(asked));
+  write_runs(json, simulation, options);
+  plant.states.size() == 1 ? write_profile(json, design)
+                           : write_planes(json, design, options, asked, progress);
+  json.close();
   // No "<" may stand in a script element, where a name could end it.
-  return replace_all(json_object(members), "<", "\\u003c");
+  return replace_all(json.finish(), "<", "\\u003c");
 }
 
 }  // namespace setcbf::internal

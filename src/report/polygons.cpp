@@ -63,9 +63,9 @@ Outline compass(int count) {
 
 }  // namespace
 
-Outline trace_by_rays(const std::function<double(const PlanePoint&)>& reach) {
+Outline trace_by_rays(const std::function<double(const PlanePoint&)>& boundary_factor) {
   const auto on_boundary = [&](const PlanePoint& direction) {
-    const double factor = reach(direction);
+    const double factor = boundary_factor(direction);
     return PlanePoint{factor * direction[0], factor * direction[1]};
   };
   Outline start = compass(16);

@@ -13,9 +13,9 @@ using PlanePoint = std::array<double, 2>;
 /// Corners, anticlockwise.
 using Outline = std::vector<PlanePoint>;
 
-/// `reach(d)` is the factor that takes the direction d to the boundary of a star-shaped set. For a
-/// convex set, the outline grown by 0.1% contains it.
-Outline trace_by_rays(const std::function<double(const PlanePoint&)>& reach);
+/// `boundary_factor(d)` is the factor that takes the direction d to the boundary of a star-shaped
+/// set. For a convex set, the outline grown by 0.1% contains it.
+Outline trace_by_rays(const std::function<double(const PlanePoint&)>& boundary_factor);
 
 /// `furthest(d)` is a point of a convex set that is furthest along d. The outline lies inside the
 /// set, and contains it once grown by `tolerance`. It is empty if `furthest` ever gives nothing.

@@ -7,8 +7,9 @@
 #include <map>
 
 #include "base/types.hpp"
-#include "io/output_file.hpp"
-#include "io/text.hpp"
+#include "design/summary_text.hpp"
+#include "io/text/output_file.hpp"
+#include "io/text/text.hpp"
 #include "report/assets.hpp"
 #include "report/page_data.hpp"
 #include "setcbf/error.hpp"
@@ -98,15 +99,6 @@ std::string named_values(const TextLines& names, const Vector& values) {
     parts.push_back(fmt::format("{} = {:.8g}", names[i], values(i)));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
-}
-
-std::string set_size_text(const Summary& summary) {
-  const std::string& form = summary.representation;
-  const char* unit = form == "halfspaces" ? "facets"
-                     : form == "vertices" ? "vertices"
-                     : form == "zonotope" ? "generators"
-                                          : "steps";
-  return fmt::format("{} {}", summary.size, unit);
 }
 
 std::string design_facts(const Summary& summary) {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/random.hpp"
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -28,6 +28,26 @@ void add_lifted_rows(LinearProgram& program, const std::vector<Lifted::Row>& row
     }
     program.add_row(terms, equations ? row.bound : -kInfinity, row.bound);
   }
+}
+
+PlanePoint furthest_vertex(const Zonotope& set, const StatePair& pair,
+                           const PlanePoint& direction) {
+  const auto [i, j] = pair;
+  const Matrix& generators = set.generators;
+  const Vector center = set.center();
+  PlanePoint point{center(i), center(j)};
+  for (Index g = 0; g < generators.cols(); ++g) {
+    const double along = direction[0] * generators(i, g) + direction[1] * generators(j, g);
+    for (const int k : {0, 1}) point[k] += (along < 0 ? -1 : 1) * generators(pair[k], g);
+  }
+  return point;
+}
+
+PlanePoint furthest_vertex(const Hull& set, const StatePair& pair, const PlanePoint& direction) {
+  const auto [i, j] = pair;
+  Index best = 0;
+  (direction[0] * set.vertices.col(i) + direction[1] * set.vertices.col(j)).maxCoeff(&best);
+  return {set.vertices(best, i), set.vertices(best, j)};
 }
 
 }  // namespace
@@ -71,32 +91,24 @@ Outline BarrierSlicer::level_line(const StatePair& pair, double level) {
 }
 
 SetProjector::SetProjector(const SafeSet& set, const Plant& plant) : set_(set) {
-  if (std::holds_alternative<Zonotope>(set) || std::holds_alternative<Hull>(set)) return;
-  const Lifted lifted = lift(set, plant);
-  program_.add_variables(lifted.states + lifted.hidden);
-  add_lifted_rows(program_, lifted.inequalities, false);
-  add_lifted_rows(program_, lifted.equations, true);
+  const auto build_program = [&] {
+    const Lifted lifted = lift(set, plant);
+    program_.add_variables(lifted.states + lifted.hidden);
+    add_lifted_rows(program_, lifted.inequalities, false);
+    add_lifted_rows(program_, lifted.equations, true);
+  };
+  match(
+      set, [&](const Polytope&) { build_program(); }, [](const Hull&) {}, [](const Zonotope&) {},
+      [&](const Predictive&) { build_program(); });
 }
 
 std::optional<PlanePoint> SetProjector::furthest(const StatePair& pair,
                                                  const PlanePoint& direction) {
-  const auto [i, j] = pair;
-  if (const auto* zonotope = std::get_if<Zonotope>(&set_)) {
-    const Matrix& generators = zonotope->generators;
-    const Vector center = zonotope->center();
-    PlanePoint point{center(i), center(j)};
-    for (Index g = 0; g < generators.cols(); ++g) {
-      const double along = direction[0] * generators(i, g) + direction[1] * generators(j, g);
-      for (const int k : {0, 1}) point[k] += (along < 0 ? -1 : 1) * generators(pair[k], g);
-    }
-    return point;
-  }
-  if (const auto* hull = std::get_if<Hull>(&set_)) {
-    Index best = 0;
-    (direction[0] * hull->vertices.col(i) + direction[1] * hull->vertices.col(j)).maxCoeff(&best);
-    return PlanePoint{hull->vertices(best, i), hull->vertices(best, j)};
-  }
-  return furthest_in_program(program_, pair, direction);
+  return match(
+      set_, [&](const Polytope&) { return furthest_in_program(program_, pair, direction); },
+      [&](const Hull& set) { return std::optional(furthest_vertex(set, pair, direction)); },
+      [&](const Zonotope& set) { return std::optional(furthest_vertex(set, pair, direction)); },
+      [&](const Predictive&) { return furthest_in_program(program_, pair, direction); });
 }
 
 Outline SetProjector::project(const StatePair& pair) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/row.hpp"
+#include "runtime/common/row.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -33,12 +33,12 @@ class CutPool {
   }
 
   bool find(const Real* v, Real level, Row<Real>& row) const {
-    typename S::Leader leader;
+    typename S::ArgMax largest;
     for (int i = 0; i < counts_[kStored]; i += S::kLanes) {
-      leader.see(
+      largest.see(
           accumulate<M>(S::load(constants_ + i) - level, normals_ + i, capacity_, v, inputs_));
     }
-    const int worst = leader.position();
+    const int worst = largest.position();
     if (worst < 0) return false;
     gather<M>(normals_ + worst, capacity_, inputs_, row.normal);
     row.constant = constants_[worst];

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "runtime/common/input_limits.hpp"
 #include "runtime/cut_pool.hpp"
-#include "runtime/input_limits.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -78,9 +78,9 @@ class Cuts {
 
   Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) {
     const bool robust = tuning_.robust && levels.barrier > robust_level_ * levels.robust;
-    row.tier = kRobust;
+    row.priority = kRobust;
     if (robust && core_.find(v, levels.robust, row)) return Side::outside;
-    row.tier = kBarrier;
+    row.priority = kBarrier;
     if (barrier_.find(v, levels.barrier, row)) return Side::outside;
 
     if (cut_off()) return Side::unknown;
@@ -88,7 +88,7 @@ class Cuts {
     const Side side = take(oracle_.separate(next_, levels.barrier, facet_, next_z_), v,
                            levels.barrier, barrier_, row);
     if (side != Side::inside || !robust) return side;
-    row.tier = kRobust;
+    row.priority = kRobust;
     return take(oracle_.separate_core(next_, levels.robust, facet_, core_z_), v, levels.robust,
                 core_, row);
   }
@@ -171,7 +171,7 @@ class Cuts {
   }
 
   /// The bound of an oracle's witness. Where that is above `enough` the witness is fitted first,
-  /// since a residual in a thin direction is priced far above what it takes to remove it.
+  /// since a residual in a thin direction is bounded far above what it takes to remove it.
   Real judge(const Real* y, Real* z, bool core, Real enough) {
     for (bool fitted = !Oracle::Witness::kHasResidual;; fitted = true) {
       const Real bound = core ? witness_.core_gauge(y, z) : witness_.gauge(y, z);

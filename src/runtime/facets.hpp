@@ -2,9 +2,9 @@
 // place a state among its vertices. So a second search finds one.
 #pragma once
 
+#include "runtime/common/ellipsoid_method.hpp"
+#include "runtime/common/input_limits.hpp"
 #include "runtime/halfspaces.hpp"
-#include "runtime/input_limits.hpp"
-#include "runtime/slack_search.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -81,7 +81,7 @@ class Facets : public Halfspaces<Real, M> {
   }
 
   const FilterData<Real>& filter_;
-  SlackSearch<Real> search_;
+  EllipsoidMethod<Real> search_;
 };
 
 }  // namespace SETCBF_ISA

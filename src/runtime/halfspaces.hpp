@@ -1,40 +1,15 @@
 #pragma once
 
-#include "runtime/row.hpp"
+#include "runtime/common/row.hpp"
+#include "runtime/halfspace_data.hpp"
 
 namespace setcbf::runtime {
-
-/// The set facets * y <= 1.
-template <class Real>
-struct HalfspaceData {
-  static constexpr const char* kType = "HalfspaceData";
-  static constexpr const char* kHeader = "runtime/facets.hpp";
-
-  Table<Real> facets;
-  Array<Real> normals;  ///< facets * B, laid out like the facets.
-  Array<Real> push;     ///< How far the disturbance can move each facet; empty without one.
-
-  /// With one input, two columns of 1 / normal: for the rows that bound it below, and above. The
-  /// other entries are NaN. A row that the input cannot reach bounds it above, by an infinity.
-  Array<Real> reaches;
-
-  /// With one input and a set that is its own mirror image, this stands in for `reaches`, and has
-  /// one facet of each opposite pair: its row, 1 / normal (which is positive), and its push.
-  Table<Real> pairs;
-
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit&& visit) {
-    visit("facets", self.facets);
-    visit("normals", self.normals);
-    visit("push", self.push);
-    visit("reaches", self.reaches);
-    visit("pairs", self.pairs);
-  }
-};
-
 inline namespace SETCBF_ISA {
 
-/// The rows that a listed polytope puts on the input. `M` is the number of inputs, or 0.
+/// The rows that a listed polytope H y <= 1 puts on the input: H B v <= level - H A y, and for a
+/// robust filter also H B v <= 1 - w_support - H A y. The gauge is the largest entry of H y.
+/// `begin` takes 2 multiply-adds for each facet and state, and each other pass one for each facet
+/// and input. `M` is the number of inputs, or 0.
 template <class Real, int M>
 class Halfspaces {
  public:
@@ -111,12 +86,12 @@ class Halfspaces {
     return admits_by_pass(v, levels);
   }
 
-  /// The highest row at v, with the disturbance's push if `pushed`. Writes its normal.
-  Real highest(const Real* v, bool pushed, Real* normal) const {
+  /// The highest row at v, with the support of the disturbance if `disturbed`. Writes its normal.
+  Real highest(const Real* v, bool disturbed, Real* normal) const {
     Real top = -infinity<Real>();
     int worst = 0;
     for (int i = 0; i < data_.facets.rows; ++i) {
-      const Real value = constants_[i] + (pushed ? data_.push[i] : 0) + along(i, v);
+      const Real value = constants_[i] + (disturbed ? data_.w_support[i] : 0) + along(i, v);
       worst = value > top ? i : worst;
       top = larger(value, top);
     }
@@ -130,8 +105,9 @@ class Halfspaces {
                     Real& high) const {
     bool others = true;
     for (int i = 0; i < data_.facets.rows; ++i) {
-      const Real bound =
-          robust(levels) ? smaller(levels.robust - data_.push[i], levels.barrier) : levels.barrier;
+      const Real bound = robust(levels)
+                             ? smaller(levels.robust - data_.w_support[i], levels.barrier)
+                             : levels.barrier;
       const Real left = bound - constants_[i] - along(i, from);
       const Real rate = along(i, way);
       if (rate > 0) high = smaller(left / rate, high);
@@ -141,16 +117,16 @@ class Halfspaces {
     return others;
   }
 
-  /// Writes the row with this id, in the tier that binds it more tightly.
+  /// Writes the row with this id, with the priority that binds it more tightly.
   SETCBF_INLINE void recall(int id, const Levels<Real>& levels, Row<Real>& row) const {
     const int facet = -2 - id;
     gather<M>(data_.normals.data + facet, data_.facets.stride, inputs_, row.normal);
     row.id = id;
     row.constant = constants_[facet];
-    row.tier = kBarrier;
-    if (robust(levels) && levels.robust - data_.push[facet] < levels.barrier) {
-      row.constant += data_.push[facet];
-      row.tier = kRobust;
+    row.priority = kBarrier;
+    if (robust(levels) && levels.robust - data_.w_support[facet] < levels.barrier) {
+      row.constant += data_.w_support[facet];
+      row.priority = kRobust;
     }
   }
 
@@ -171,7 +147,7 @@ class Halfspaces {
   static constexpr int kRows = kBlock<Real> * S::kLanes;
 
   SETCBF_INLINE bool robust(const Levels<Real>& levels) const {
-    return data_.push.size > 0 && levels.robust < infinity<Real>();
+    return data_.w_support.size > 0 && levels.robust < infinity<Real>();
   }
 
   SETCBF_INLINE bool paired() const { return M == 1 && data_.pairs.rows > 0; }
@@ -241,7 +217,7 @@ class Halfspaces {
   template <bool Robust>
   SETCBF_INLINE Pack room(int i, const Levels<Real>& levels) const {
     Pack bound = S::all(levels.barrier);
-    if (Robust) bound = S::min(levels.robust - S::load(data_.push.data + i), bound);
+    if (Robust) bound = S::min(levels.robust - S::load(data_.w_support.data + i), bound);
     return bound - S::load(constants_ + i);
   }
 
@@ -253,20 +229,20 @@ class Halfspaces {
 
   template <bool Robust>
   SETCBF_INLINE int most_broken(const Real* v, const Levels<Real>& levels) const {
-    typename S::Leader leader;
+    typename S::ArgMax largest;
     for (int i = 0; i < data_.facets.rows; i += kRows) {
       if constexpr (kBlock<Real> == 2) {
-        leader.see(excess<Robust>(i, v, levels), excess<Robust>(i + S::kLanes, v, levels));
+        largest.see(excess<Robust>(i, v, levels), excess<Robust>(i + S::kLanes, v, levels));
       } else {
-        leader.see(excess<Robust>(i, v, levels));
+        largest.see(excess<Robust>(i, v, levels));
       }
     }
-    return leader.position();
+    return largest.position();
   }
 
   template <bool Robust>
   SETCBF_INLINE void narrow_by(const Levels<Real>& levels, Real& low, Real& high) const {
-    const Real* reaches = data_.reaches.data;
+    const Real* inverse_normals = data_.inverse_normals.data;
     const int stride = data_.facets.stride;
     Pack lows[2] = {S::all(low), S::all(low)};
     Pack highs[2] = {S::all(high), S::all(high)};
@@ -275,8 +251,8 @@ class Halfspaces {
       for (int k = 0; k < kBlock<Real>; ++k) {
         const int at = i + k * S::kLanes;
         const Pack left = room<Robust>(at, levels);
-        lows[k] = S::max(left * S::load(reaches + at), lows[k]);
-        highs[k] = S::min(left * S::load(reaches + stride + at), highs[k]);
+        lows[k] = S::max(left * S::load(inverse_normals + at), lows[k]);
+        highs[k] = S::min(left * S::load(inverse_normals + stride + at), highs[k]);
       }
     }
     low = S::largest(S::max(lows[0], lows[1]));
@@ -286,7 +262,7 @@ class Halfspaces {
   template <bool Robust>
   SETCBF_INLINE void narrow_by_pairs(const Levels<Real>& levels, Real& low, Real& high) const {
     const int stride = data_.pairs.stride;
-    const Real* reaches = data_.pairs.columns.data + states_ * stride;
+    const Real* inverse_normals = data_.pairs.columns.data + states_ * stride;
     Pack belows[2] = {S::all(-low), S::all(-low)};
     Pack highs[2] = {S::all(high), S::all(high)};
     for (int i = 0; i < data_.pairs.rows; i += kRows) {
@@ -294,10 +270,10 @@ class Halfspaces {
       for (int k = 0; k < kBlock<Real>; ++k) {
         const int at = i + k * S::kLanes;
         Pack bound = S::all(levels.barrier);
-        if (Robust) bound = S::min(levels.robust - S::load(reaches + stride + at), bound);
+        if (Robust) bound = S::min(levels.robust - S::load(inverse_normals + stride + at), bound);
         const Pack constant = S::load(constants_ + at);
-        belows[k] = S::min((bound + constant) * S::load(reaches + at), belows[k]);
-        highs[k] = S::min((bound - constant) * S::load(reaches + at), highs[k]);
+        belows[k] = S::min((bound + constant) * S::load(inverse_normals + at), belows[k]);
+        highs[k] = S::min((bound - constant) * S::load(inverse_normals + at), highs[k]);
       }
     }
     low = S::largest(-S::min(belows[0], belows[1]));

@@ -1,6 +1,7 @@
 // One step: solve for the nearest input, check that input as it is returned, and where the check
 // fails fall back on one that the certificate guarantees (docs/guarantees.md). The solver decides
-// how good an answer is, never whether it is safe.
+// how good an answer is, never whether it is safe. common/frame.h has what this step shares with
+// an explicit law and a network.
 //
 // A step's set (Facets or Cuts) has these members. v is a scaled input.
 //
@@ -14,8 +15,8 @@
 //     void commit()                     keeps what the next step needs to find its safe input
 #pragma once
 
-#include "runtime/barrier.hpp"
-#include "runtime/solver.hpp"
+#include "runtime/common/barrier.hpp"
+#include "runtime/qp/solver.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -53,7 +54,8 @@ class Step {
 
   /// Comes before the first step.
   void reset() {
-    for (int i = 0; i < remembered(); ++i) memory_[i] = plant_.u_eq[i % inputs()];
+    const frame_plant<Real> plant = frame();
+    frame_reset_memory(&plant, memory_);
     forget_prediction();
     fill(active_, tuning_.variables, int{kNoRow});
     set_.reset();
@@ -83,28 +85,27 @@ class Step {
     return stretch * set_.gauge(y_);
   }
 
-  /// One cycle, in the user's units. Returns a Code. `u` may be `u_des`. Tests spoil the solver's
-  /// answer through `tamper`.
+  /// One cycle, in the user's units. Returns a status of frame.h. `u` may be `u_des`. Tests spoil
+  /// the solver's answer through `tamper`.
   template <class Alpha, class Tamper = Untouched>
   SETCBF_INLINE int operator()(const Real* x, const Real* u_des, Real s, const Alpha& alpha,
                                Real* u, Real* h, Tamper tamper = {}) {
     solver_.begin();
-    if (plant_.rate_limited) limits_.follow(memory_ + remembered() - inputs());
+    if (plant_.rate_limited) limits_.follow(memory_);
     if (!take_state(x)) return without_state(u, h);
-    const bool good_s = s > 0 && s <= 1;
-    const bool good_request = take_request(u_des);
+    const int valid_s = frame_is_valid_s(s);
+    const int request = take_request(u_des);
 
     const bool reuse = tuning_.reuse_gauge && *prediction_ >= 0;
     const Real measured = set_.template begin<N>(y_, drift_, !reuse);
     const Real gauge = reuse ? *prediction_ : measured;
     *h = barrier_at(tuning_, gauge * stretch_);
-    const Real allowed =
-        allowed_gauge(tuning_, gauge, (good_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge)));
-    const bool inside = !(smaller(measured, gauge) > 1 + tuning_.margin / 2);
-    const Real aim = with_margin(tuning_, allowed);
-    const Goal goal{{inside ? smaller(aim, 1 - tuning_.margin) : aim,
+    const Real fall = (valid_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge));
+    const Real allowed = frame_allowed_gauge(gauge, tuning_.shrink, fall);
+    const int outside = frame_is_outside(smaller(measured, gauge), tuning_.margin);
+    const Goal goal{{frame_target_gauge(allowed, tuning_.shrink, tuning_.margin, outside),
                      tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
-                    inside ? check_.safe_level : infinity<Real>(),
+                    outside ? infinity<Real>() : check_.safe_level,
                     larger(gauge, Real{1})};
 
     Real reached = project(goal.wanted, goal.size);
@@ -119,9 +120,8 @@ class Step {
 
     const bool solved = reached < infinity<Real>() && set_.exact();
     if (tuning_.reuse_gauge) *prediction_ = solved ? larger(solution_[inputs()], Real{0}) : -1;
-    if (!solved) return kSolverLimit;
-    if (reached > allowed + tuning_.margin / 2) return kBestEffort;
-    return !(good_s && good_request) ? kBadRequest : changed ? kModified : kPassed;
+    return frame_status(solved, !(reached > allowed + tuning_.margin / 2), valid_s, request,
+                        changed);
   }
 
  private:
@@ -141,70 +141,21 @@ class Step {
 
   SETCBF_INLINE int states() const { return extent<N>(plant_.states); }
   SETCBF_INLINE int inputs() const { return extent<M>(plant_.inputs); }
-  SETCBF_INLINE int remembered() const { return plant_.states - plant_.measured; }
+  SETCBF_INLINE frame_plant<Real> frame() const { return frame_of<N, M>(plant_); }
 
+  /// False when the state is not finite.
   SETCBF_INLINE bool take_state(const Real* x) {
-    stretch_ = 1;
-    bool near = true;
-    for (int i = 0; i < states(); ++i) {
-      const Real value = i < plant_.measured ? x[i] : memory_[i - plant_.measured];
-      y_[i] = (value - plant_.x_eq[i]) * plant_.x_gain[i];
-      near &= magnitude(y_[i]) <= Scalar<Real>::kFarState;
-    }
-    if (!near) {
-      if (!all_finite(x, plant_.measured)) return false;
-      stretch_ = bring_state_near(x);
-    }
+    const frame_plant<Real> plant = frame();
+    stretch_ = frame_take_state<Real>(&plant, x, memory_, y_);
+    if (stretch_ == 0) return false;
     for (int i = 0; i < states(); ++i)
       drift_[i] = dot<Real>(plant_.A.data + i * states(), y_, states());
     return true;
   }
 
-  /// Moves a state that would overflow along its ray, and returns the factor between the two.
-  SETCBF_APART Real bring_state_near(const Real* x) {
-    const Real far = Scalar<Real>::kFarState;
-    fill<Real>(y_, states(), 0);
-    for (int i = 0; i < plant_.measured; ++i) {
-      y_[i] = (x[i] / far - plant_.x_eq[i] / far) / far * plant_.x_gain[i];
-    }
-    const Real size = largest_magnitude<Real>(y_, states());
-    for (int i = 0; i < states(); ++i) y_[i] = y_[i] / size * far;
-    return size * far;
-  }
-
-  SETCBF_INLINE bool take_request(const Real* u_des) {
-    bool near = true;
-    for (int j = 0; j < inputs(); ++j) {
-      wanted_[j] = u_des[j];
-      request_[j] = limits_.scaled(j, u_des[j]);
-      near &= magnitude(request_[j]) <= Scalar<Real>::kFarRequest;
-    }
-    return near || take_strange_request();
-  }
-
-  /// Replaces a request that is not finite. Of one that is too far to compute with, the large
-  /// components shrink together and the others stay.
-  SETCBF_APART bool take_strange_request() {
-    const bool finite = all_finite<Real>(wanted_, inputs());
-    if (!finite) request_rest();
-    const Real far = Scalar<Real>::kFarRequest;
-    Real size = 0;
-    for (int j = 0; j < inputs(); ++j)
-      size = larger(magnitude(wanted_[j] / far / far * plant_.u_gain[j]), size);
-    for (int j = 0; j < inputs(); ++j) {
-      const Real large = far / 256;
-      if (magnitude(request_[j]) <= large) continue;
-      const Real share = magnitude(wanted_[j] / far / far * plant_.u_gain[j]) / size;
-      request_[j] = (request_[j] < 0 ? -1 : 1) * larger(share * far, large);
-      wanted_[j] = plant_.u_eq[j] + request_[j] * plant_.u_scale[j];
-      shortened_ = true;
-    }
-    return finite;
-  }
-
-  void request_rest() {
-    copy<Real>(plant_.u_eq.data, inputs(), wanted_);
-    fill<Real>(request_, inputs(), 0);
+  SETCBF_INLINE int take_request(const Real* u_des) {
+    const frame_plant<Real> plant = frame();
+    return frame_take_request<Real>(&plant, u_des, wanted_, request_);
   }
 
   /// Leaves the answer in `solution_`, and returns the least barrier level that it found could be
@@ -229,27 +180,25 @@ class Step {
   /// Writes the solution in the user's units, and makes the solution that input. True unless it is
   /// the request.
   SETCBF_INLINE bool round_input(Real* u) {
-    bool changed = shortened_;
-    shortened_ = false;
+    int changed = 0;
     for (int j = 0; j < inputs(); ++j) {
       const bool kept = solution_[j] == request_[j];
-      const Real input = limits_.clamp(j, kept ? wanted_[j] : limits_.unscaled(j, solution_[j]));
-      changed |= input != wanted_[j];
-      u[j] = input == wanted_[j] ? wanted_[j] : input;
+      const Real value = kept ? wanted_[j] : limits_.unscaled(j, solution_[j]);
+      const Real input = limits_.give(j, value, wanted_[j], changed);
+      u[j] = input;
       solution_[j] = limits_.scaled(j, input);
     }
-    return changed;
+    return changed != 0;
   }
 
   SETCBF_INLINE void remember(const Real* u) {
-    if (remembered() == 0) return;
-    copy<Real>(memory_ + inputs(), remembered() - inputs(), memory_);
-    copy<Real>(u, inputs(), memory_ + remembered() - inputs());
+    const frame_plant<Real> plant = frame();
+    frame_remember(&plant, u, memory_);
   }
 
   /// What rounding can add to the next gauge, beyond what the margin covers, where large inputs
   /// cancel. `beyond` becomes the distance of the solution from the extent.
-  SETCBF_INLINE Real doubt(Real& beyond) const {
+  SETCBF_INLINE Real rounding_bound(Real& beyond) const {
     Real sum = 0;
     for (int j = 0; j < inputs() && !check_.bounded; ++j) {
       const Real excess = larger(Real{0}, magnitude(solution_[j]) - check_.extent[j]);
@@ -268,7 +217,7 @@ class Step {
 
   SETCBF_INLINE bool meets(Real barrier, Real safe) {
     Real beyond = 0;
-    const Real less = doubt(beyond);
+    const Real less = rounding_bound(beyond);
     const Levels<Real> levels{smaller(barrier, safe) - less,
                               tuning_.robust ? safe - less : infinity<Real>()};
     return limits_.admit(solution_, beyond * check_.rounding) && set_.admits(solution_, levels);
@@ -278,7 +227,7 @@ class Step {
   /// the new input passes.
   SETCBF_APART Real recover(const Goal goal, Real reached, Real* u, Real* h) {
     Real beyond = 0;
-    const Real less = 2 * doubt(beyond);
+    const Real less = 2 * rounding_bound(beyond);
     if (reached < infinity<Real>() && less > 0 && less < goal.wanted.barrier / 8) {
       reached = solve(goal.wanted.plus(-less), goal.size);
       round_input(u);
@@ -321,7 +270,8 @@ class Step {
   }
 
   SETCBF_APART int without_state(Real* u, Real* h) {
-    request_rest();
+    const frame_plant<Real> plant = frame();
+    frame_request_equilibrium<Real>(&plant, wanted_, request_);
     copy<Real>(request_, inputs(), solution_);
     if (plant_.rate_limited) {
       NoRows none;
@@ -332,7 +282,7 @@ class Step {
     remember(u);
     forget_prediction();
     *h = not_a_number<Real>();
-    return kBadState;
+    return frame_bad_state;
   }
 
   const PlantData<Real>& plant_;
@@ -342,7 +292,6 @@ class Step {
   Real* prediction_;  ///< The last step's next gauge, or -1.
   int* active_;       ///< The ids of the rows that bound the last answer.
   Real stretch_ = 1;  ///< The true state over `y_`.
-  bool shortened_ = false;
   Scratch<Real, N> y_;
   Scratch<Real, N> drift_;    ///< A y.
   Scratch<Real, M> wanted_;   ///< The request in the user's units.

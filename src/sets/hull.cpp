@@ -1,6 +1,6 @@
 #include "sets/hull.hpp"
 
-#include "runtime/hull_data.hpp"
+#include "runtime/oracles/hull_data.hpp"
 #include "sets/safe_set.hpp"
 
 namespace setcbf::internal {

@@ -13,6 +13,8 @@ namespace setcbf::internal {
 /// their sum bounds that point's gauge.
 struct Hull {
   static constexpr const char* kKind = "vertices";
+  static constexpr const char* kSizeUnit = "vertices";
+  static constexpr const char* kDescription = "the hull of {} vertices";
 
   Matrix vertices;  ///< One per row.
 
@@ -21,7 +23,7 @@ struct Hull {
   double robust_level = 1;
 
   std::vector<SparseVector> axes;    ///< For the rows of [I; -I].
-  std::vector<SparseVector> pushes;  ///< For the points of `disturbance_groups`, end to end.
+  std::vector<SparseVector> pushes;  ///< For the disturbance: the points of `disturbance_groups`.
 
   Matrix inputs;                   ///< One per vertex.
   std::vector<SparseVector> next;  ///< For each vertex's next state. Empty in an unproved set.

@@ -55,7 +55,7 @@ PlanTable::PlanTable(const Predictive& set, const Plant& plant, Part part) : lim
   Vector terminal_bounds = Vector::Ones(set.terminal.size());
   sizes.exit_weight = 1;
   if (part == Part::core) {
-    bounds -= tube.pushes;
+    bounds -= tube.w_supports;
     terminal_bounds -= tube.terminal_plant.disturbance.support(set.terminal.rows);
     sizes.exit_weight = 1 / set.contraction;
   }
@@ -76,16 +76,14 @@ runtime::Horizon<double> PlanTable::view() const {
 }
 
 PlanGauge::PlanGauge(const Predictive& set, const Plant& plant, PlanTable::Part part)
-    : table_(set, plant, part), facet_(plant.states()) {
-  runtime::Arena<double> counter;
-  const runtime::Planner<double> counted(table_.sizes, counter);
-  reals_.resize(counter.reals_used);
-  ints_.resize(counter.ints_used);  // Zeros are a cold start.
-}
+    : table_(set, plant, part),
+      workspace_(workspace_size(
+          [&](auto& arena) { return runtime::Planner<double>(table_.sizes, arena); })),
+      facet_(plant.states()) {}
 
 PlanGauge::Answer PlanGauge::operator()(const Vector& y) {
   const runtime::Horizon<double> problem = table_.view();
-  runtime::Arena<double> arena{reals_.data(), ints_.data()};
+  runtime::Arena<double> arena = workspace_.arena();
   runtime::Planner<double> planner(problem, arena);
   const int before = planner.active();
   const Answer answer = planner.gauge(y.data(), facet_.data());

@@ -3,7 +3,8 @@
 
 #include <vector>
 
-#include "runtime/planner.hpp"
+#include "base/workspace.hpp"
+#include "runtime/oracles/planner.hpp"
 #include "sets/predictive.hpp"
 
 namespace setcbf::internal {
@@ -47,8 +48,7 @@ class PlanGauge {
 
  private:
   PlanTable table_;
-  std::vector<double> reals_;
-  std::vector<int> ints_;
+  Workspace<> workspace_;  ///< Its zeros are a cold start.
   Vector facet_;
   int most_active_ = 0;
   double work_ = 0;

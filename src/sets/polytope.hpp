@@ -62,6 +62,8 @@ struct FeedbackCertificate {
 /// The set rows * y <= 1 with its certificate, which is of one kind or the other.
 struct Polytope {
   static constexpr const char* kKind = "halfspaces";
+  static constexpr const char* kSizeUnit = "facets";
+  static constexpr const char* kDescription = "a polytope of {} facets";
 
   Matrix rows;
   std::optional<VertexCertificate> by_vertices;

@@ -39,15 +39,15 @@ Tube make_tube(const Predictive& set, const Plant& plant) {
   const Index input_limits = plant.input_rows.rows();
   const Index columns = plant.disturbance.empty() ? 1 : set.horizon + 1;
   tube.bounds = Matrix::Constant(state_limits + input_limits, columns, set.level);
-  tube.pushes = Matrix::Zero(state_limits + input_limits, columns);
+  tube.w_supports = Matrix::Zero(state_limits + input_limits, columns);
 
   const Matrix loop = (plant.A + plant.B * set.gain) / set.contraction;
   const Matrix limits = stack(tube.state_rows, plant.input_rows * set.gain);
   Matrix power = Matrix::Identity(n, n);
   for (Index k = 0; k + 1 < columns; ++k) {
-    tube.pushes.col(k) = plant.disturbance.support(limits * power);
+    tube.w_supports.col(k) = plant.disturbance.support(limits * power);
     const Vector left = (1 - set.room.value_or(0)) * tube.bounds.col(k) -
-                        set.disturbance_scale * tube.pushes.col(k);
+                        set.disturbance_scale * tube.w_supports.col(k);
     tube.bounds.col(k + 1) = (left / set.contraction).cwiseMin(tube.bounds.col(k));
     power = loop * power;
   }

@@ -13,6 +13,8 @@ namespace setcbf::internal {
 /// steps within the limits of its `Tube`, with the certificate (docs/predictive.md).
 struct Predictive {
   static constexpr const char* kKind = "predictive";
+  static constexpr const char* kSizeUnit = "steps";
+  static constexpr const char* kDescription = "the feasible set of a {}-step problem";
 
   int horizon = 0;
   double contraction = 1;
@@ -51,14 +53,14 @@ struct Predictive {
 };
 
 /// The limits along the horizon. Each stage leaves room for what the feedback makes of one more
-/// disturbance: contraction * bound(k + 1) + push(k) <= (1 - room) bound(k).
+/// disturbance: contraction * bound(k + 1) + w_support(k) <= (1 - room) bound(k).
 struct Tube {
   Matrix state_rows;  ///< The plant's, then the closing rows.
 
   /// One row for each state limit and then each input limit, one column for each stage from 0 to
   /// the horizon. Without a disturbance all stages are alike, and share one column.
   Matrix bounds;
-  Matrix pushes;  ///< How far a disturbance of that many steps ago can move each limit's value.
+  Matrix w_supports;  ///< How far a disturbance of that many steps ago can move each limit's value.
 
   /// The limits of the last stage, and what is left of a disturbance there. Precondition for using
   /// it: `has_room`.

@@ -14,8 +14,30 @@ namespace setcbf::internal {
 /// An invariant set of a normalised plant. It is bounded and has 0 in its interior.
 ///
 /// Each alternative lists what a filter file stores of it in `fields`, and its name there in
-/// `kKind`.
+/// `kKind`. `kSizeUnit` and `kDescription` put its `size()` into words.
 using SafeSet = std::variant<Polytope, Hull, Zonotope, Predictive>;
+
+template <class... Cases>
+struct Overloads : Cases... {
+  using Cases::operator()...;
+};
+
+/// Calls the case for the set's representation. There must be one for each, so that a new
+/// representation does not compile until every caller has said what to do with it.
+template <class... Cases>
+decltype(auto) match(const SafeSet& set, Cases... cases) {
+  static_assert(sizeof...(Cases) == std::variant_size_v<SafeSet>,
+                "one case for each representation");
+  return std::visit(Overloads<Cases...>{cases...}, set);
+}
+
+/// The set, if it is stored by its facets. Otherwise null.
+inline const Polytope* as_polytope(const SafeSet& set) {
+  const auto none = static_cast<const Polytope*>(nullptr);
+  return match(
+      set, [](const Polytope& polytope) { return &polytope; }, [&](const Hull&) { return none; },
+      [&](const Zonotope&) { return none; }, [&](const Predictive&) { return none; });
+}
 
 Lifted lift(const Polytope& set, const Plant& plant);
 Lifted lift(const Hull& set, const Plant& plant);

@@ -34,14 +34,14 @@ std::optional<Expansion> Expansion::of(const Segments& set) {
   result.leftover_ = (error.cwiseAbs() + rounding).colwise().sum().maxCoeff();
   if (!(result.leftover_ <= 0.5)) return std::nullopt;
   // Expanding what is left over again and again gives a geometric series.
-  result.steepness_ = shares.cwiseAbs().maxCoeff() / (1 - result.leftover_);
+  result.lipschitz_ = shares.cwiseAbs().maxCoeff() / (1 - result.leftover_);
   return result;
 }
 
 Vector Expansion::cover(const Matrix& columns, const Vector& error) const {
   const Matrix coefficients = inverse_ * columns;
   const Vector size = columns.cwiseAbs().rowwise().sum();
-  const double rest = steepness_ * leftover_ * (size + error).sum();
+  const double rest = lipschitz_ * leftover_ * (size + error).sum();
   return coefficients.cwiseAbs().rowwise().sum() + rest * shorter_ +
          inverse_.cwiseAbs() * (error + rounding_share(columns.rows() + columns.cols()) * size);
 }

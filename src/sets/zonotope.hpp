@@ -14,6 +14,8 @@ namespace setcbf::internal {
 /// members empty.
 struct Zonotope {
   static constexpr const char* kKind = "zonotope";
+  static constexpr const char* kSizeUnit = "generators";
+  static constexpr const char* kDescription = "a zonotope of {} generators";
 
   Matrix generators;  ///< One per column.
   Vector anchor;      ///< The coefficients of the equilibrium, each in (-1, 1).
@@ -66,7 +68,7 @@ class Expansion {
   const Matrix& inverse() const { return inverse_; }
 
   /// A bound on the gauge of each signed unit vector.
-  double steepness() const { return steepness_; }
+  double lipschitz() const { return lipschitz_; }
 
   /// Bounds b with: columns * [-1, 1]^q, plus any vector within `error` in each component, lies in
   /// the sum of the segments [-b_i, b_i] * direction i.
@@ -76,7 +78,7 @@ class Expansion {
   Matrix inverse_;
   Vector shorter_;
   double leftover_ = 0;  ///< The induced 1-norm of directions * inverse - I.
-  double steepness_ = 0;
+  double lipschitz_ = 0;
 };
 
 /// The set with each segment shortened by the room that W needs in it, so that core + W lies in

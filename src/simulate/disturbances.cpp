@@ -2,19 +2,19 @@
 
 #include <algorithm>
 
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 
 namespace setcbf::internal {
 
 DisturbanceSource::DisturbanceSource(const Design& design, Disturbances kind, bool filtered)
     : model_(model_of(design)), kind_(kind) {
   if (kind != Disturbances::worst_case) return;
-  const auto* polytope = std::get_if<Polytope>(&record_of(design).set);
+  const auto* polytope = as_polytope(record_of(design).set);
   const Matrix& limits = model_.plant.state_rows;
   has_rows_ = filtered ? polytope != nullptr : limits.rows() > 0;
   if (!has_rows_) return;
   rows_ = (filtered ? polytope->rows : limits) * model_.scale.cwiseInverse().asDiagonal();
-  reach_ = model_.sampled.disturbance.support(rows_.leftCols(model_.sampled.A.rows()));
+  w_support_ = model_.sampled.disturbance.support(rows_.leftCols(model_.sampled.A.rows()));
 }
 
 void DisturbanceSource::start(std::uint64_t seed) {
@@ -48,7 +48,7 @@ void DisturbanceSource::add_worst_for_rows(Vector& next, const Vector& memory) {
   state.head(next.size()) = next;
   state.tail(memory.size()) = memory;
   Index worst = 0;
-  (rows_ * (state - model_.origin) + reach_).maxCoeff(&worst);
+  (rows_ * (state - model_.origin) + w_support_).maxCoeff(&worst);
   next += model_.sampled.disturbance.furthest(rows_.row(worst).head(next.size()).transpose());
 }
 

@@ -30,7 +30,7 @@ class DisturbanceSource {
   Random random_{0};
   bool has_rows_ = true;       ///< False for a set whose facets are not listed.
   Matrix rows_;                ///< To attack, over the augmented state in the user's units.
-  Vector reach_;               ///< How much the disturbance can add to each.
+  Vector w_support_;           ///< How much the disturbance can add to each.
   std::vector<Index> corner_;  ///< The last worst point of each part.
 };
 

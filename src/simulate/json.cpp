@@ -1,7 +1,4 @@
-#include <cmath>
-
-#include "io/json_writer.hpp"
-#include "io/problem_words.hpp"
+#include "io/json/json_writer.hpp"
 #include "setcbf/simulate.hpp"
 #include "simulate/words.hpp"
 
@@ -9,99 +6,62 @@ namespace setcbf {
 namespace internal {
 namespace {
 
-/// A number that is absent or not finite is null.
-template <class Number>
-void put_number(JsonWriter& json, std::string_view key, const std::optional<Number>& value) {
-  json.key(key);
-  if (!value || !std::isfinite(static_cast<double>(*value))) return json.literal("null");
-  if constexpr (std::is_integral_v<Number>) {
-    json.literal(std::to_string(*value));
-  } else {
-    json.number(*value);
-  }
-}
-
-template <class Number>
-void put_number(JsonWriter& json, std::string_view key, Number value) {
-  put_number(json, key, std::optional<Number>(value));
-}
-
-void put_numbers(JsonWriter& json, std::string_view key, const Vector& values) {
-  json.key(key);
-  json.open('[', true);
-  for (const double value : values) json.number(value);
-  json.close();
-}
-
-void put_text(JsonWriter& json, std::string_view key, std::string_view text) {
-  json.key(key);
-  json.text(text);
-}
-
-template <class Enum>
-void put_word(JsonWriter& json, std::string_view key, Enum value) {
-  put_text(json, key, words_for(value).at(static_cast<std::size_t>(value)));
-}
-
 void write_violation(JsonWriter& json, const std::optional<Violation>& violation) {
-  if (!violation) return json.literal("null");
+  if (!violation) return json.null();
   json.open('{', true);
-  put_number(json, "run", violation->run);
-  put_number(json, "step", violation->step);
-  put_text(json, "limit", violation->limit);
+  json.member("run", violation->run);
+  json.member("step", violation->step);
+  json.member("limit", violation->limit);
   json.close();
 }
 
 void put_filter_activity(JsonWriter& json, const Outcome& outcome) {
-  put_number(json, "first_intervention", outcome.first_intervention);
-  put_number(json, "share_changed", outcome.share_changed);
-  put_number(json, "total_change", outcome.total_change);
-  put_number(json, "largest_change", outcome.largest_change);
+  json.member("first_intervention", outcome.first_intervention);
+  json.member("share_changed", outcome.share_changed);
+  json.member("total_change", outcome.total_change);
+  json.member("largest_change", outcome.largest_change);
   json.key("statuses");
   json.open('{');
   for (std::size_t code = 0; code < outcome.statuses.size(); ++code) {
-    put_number(json, to_string(static_cast<Status>(code)), outcome.statuses[code]);
+    json.member(to_string(static_cast<Status>(code)), outcome.statuses[code]);
   }
   json.close();
   json.key("step_times");
   json.open('{');
-  put_number(json, "mean", outcome.step_times.mean);
-  put_number(json, "median", outcome.step_times.median);
-  put_number(json, "p99", outcome.step_times.p99);
-  put_number(json, "max", outcome.step_times.max);
+  json.member("mean", outcome.step_times.mean);
+  json.member("median", outcome.step_times.median);
+  json.member("p99", outcome.step_times.p99);
+  json.member("max", outcome.step_times.max);
   json.close();
 }
 
 void write_outcome(JsonWriter& json, const Outcome& outcome) {
   json.open('{');
-  put_number(json, "s", outcome.s);
-  put_number(json, "steps", outcome.steps);
-  put_number(json, "state_violations", outcome.state_violations);
-  put_number(json, "input_violations", outcome.input_violations);
+  json.member("s", outcome.s);
+  json.member("steps", outcome.steps);
+  json.member("state_violations", outcome.state_violations);
+  json.member("input_violations", outcome.input_violations);
   json.key("first_violation");
   write_violation(json, outcome.first_violation);
-  put_number(json, "diverged_runs", outcome.diverged_runs);
-  put_number(json, "roughness", outcome.roughness);
-  put_number(json, "least_margin", outcome.least_margin);
-  put_number(json, "least_h", outcome.least_h);
+  json.member("diverged_runs", outcome.diverged_runs);
+  json.member("roughness", outcome.roughness);
+  json.member("least_margin", outcome.least_margin);
+  json.member("least_h", outcome.least_h);
   if (outcome.s) put_filter_activity(json, outcome);
   json.close();
 }
 
 void put_scenario(JsonWriter& json, const Simulation& simulation) {
   const SimulationOptions& options = simulation.options;
-  put_number(json, "steps", options.steps);
-  put_number(json, "runs", options.runs);
-  put_number(json, "seed", options.seed);
-  put_number(json, "dt", simulation.design.problem().system.dt);
-  put_numbers(json, "x0", options.x0);
-  put_word(json, "requests", options.requests);
-  put_word(json, "disturbance", options.disturbance);
-  put_numbers(json, "noise", options.noise);
-  json.key("caveats");
-  json.open('[');
-  for (const std::string& caveat : caveats(simulation)) json.text(caveat);
-  json.close();
+  json.member("steps", options.steps);
+  json.member("runs", options.runs);
+  json.member("seed", options.seed);
+  json.member("dt", simulation.design.problem().system.dt);
+  json.member("x0", options.x0);
+  json.member("requests", options.requests);
+  json.member("disturbance", options.disturbance);
+  json.member("noise", options.noise);
+  json.member("caveats", caveats(simulation));
 }
 
 }  // namespace
@@ -110,9 +70,8 @@ void put_scenario(JsonWriter& json, const Simulation& simulation) {
 std::string to_json(const Simulation& simulation) {
   internal::JsonWriter json;
   json.open('{');
-  internal::put_text(json, "name", simulation.design.summary().name);
-  json.key("limits_kept");
-  json.literal(simulation.limits_kept() ? "true" : "false");
+  json.member("name", simulation.design.summary().name);
+  json.member("limits_kept", simulation.limits_kept());
   internal::put_scenario(json, simulation);
   json.key("filtered");
   json.open('[');
@@ -122,7 +81,7 @@ std::string to_json(const Simulation& simulation) {
   if (simulation.unfiltered) {
     internal::write_outcome(json, *simulation.unfiltered);
   } else {
-    json.literal("null");
+    json.null();
   }
   json.close();
   return json.finish();

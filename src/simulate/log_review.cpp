@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 
 namespace setcbf::internal {
 

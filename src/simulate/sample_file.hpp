@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "io/csv_writer.hpp"
+#include "io/csv/csv_writer.hpp"
 #include "simulate/trace_buffer.hpp"
 
 namespace setcbf::internal {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 #include "simulate/actuator.hpp"
 #include "simulate/disturbances.hpp"
 #include "simulate/options.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/record.hpp"
+#include "design/record.hpp"
 
 namespace setcbf {
 namespace internal {

@@ -2,7 +2,8 @@
 
 #include <optional>
 
-#include "synthesis/maximal.hpp"
+#include "model/problem_words.hpp"
+#include "synthesis/polytope/maximal.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -17,7 +18,7 @@ constexpr double kGoodShare = 0.8;
 constexpr Index kMostPredictiveStates = 8;
 
 struct MethodChoice {
-  const char* method;
+  Method method;
   Found (*find)(const Task&);
   std::string reason;
 };
@@ -28,16 +29,17 @@ Found try_maximal_briefly(const Task& task) {
 
 std::optional<MethodChoice> choice_by_keys(const SafeSetOptions& options) {
   const std::string given = "the problem gives a set";
-  if (options.H.size() > 0) return {{"given", prove_given_halfspaces, given}};
-  if (options.vertices.size() > 0) return {{"given", prove_given_vertices, given}};
-  if (options.generators.size() > 0) return {{"given", prove_given_generators, given}};
+  if (options.H.size() > 0) return {{Method::given, prove_given_halfspaces, given}};
+  if (options.vertices.size() > 0) return {{Method::given, prove_given_vertices, given}};
+  if (options.generators.size() > 0) return {{Method::given, prove_given_generators, given}};
   if (!options.trajectories.empty()) {
-    return {{"data", find_recorded, "the problem gives trajectories"}};
+    return {{Method::data, find_recorded, "the problem gives trajectories"}};
   }
   if (options.horizon || options.terminal || options.Q.size() > 0 || options.R.size() > 0) {
-    return {{"mpc", find_predictive, "the problem sets keys of that method"}};
+    return {{Method::mpc, find_predictive, "the problem sets keys of that method"}};
   }
-  if (options.size) return {{"zonotope", find_zonotope, "the problem sets a number of generators"}};
+  if (options.size)
+    return {{Method::zonotope, find_zonotope, "the problem sets a number of generators"}};
   return std::nullopt;
 }
 
@@ -45,13 +47,14 @@ std::vector<MethodChoice> choices_by_size(const Plant& plant) {
   const Index n = plant.states();
   const std::string states = fmt::format("with {} state{} ", n, n == 1 ? "" : "s");
   const std::string listable = states + "the maximal set, or most of it, can be listed";
-  const MethodChoice predictive{"mpc", find_predictive,
+  const MethodChoice predictive{Method::mpc, find_predictive,
                                 states + "a predictive set is large and needs no list of facets"};
-  const MethodChoice zonotope{"zonotope", find_zonotope,
+  const MethodChoice zonotope{Method::zonotope, find_zonotope,
                               states + "a zonotope is quick to compute and to filter with"};
-  if (n <= kAlwaysMaximalStates) return {{"maximal", find_maximal, listable}, predictive, zonotope};
+  if (n <= kAlwaysMaximalStates)
+    return {{Method::maximal, find_maximal, listable}, predictive, zonotope};
   if (n <= kSometimesMaximalStates) {
-    return {{"maximal", try_maximal_briefly, listable}, predictive, zonotope};
+    return {{Method::maximal, try_maximal_briefly, listable}, predictive, zonotope};
   }
   if (n <= kMostPredictiveStates && plant.disturbance.empty()) return {predictive, zonotope};
   return {zonotope, predictive};
@@ -60,8 +63,9 @@ std::vector<MethodChoice> choices_by_size(const Plant& plant) {
 Found run_choice(const Task& task, const MethodChoice& choice, const std::string& earlier) {
   Found found = choice.find(task);
   found.method = choice.method;
-  found.notes.insert(found.notes.begin(), fmt::format("The method {} was chosen because {}.{}",
-                                                      choice.method, choice.reason, earlier));
+  found.notes.insert(found.notes.begin(),
+                     fmt::format("The method {} was chosen because {}.{}", word_for(choice.method),
+                                 choice.reason, earlier));
   return found;
 }
 
@@ -77,16 +81,16 @@ Found find_automatic(const Task& task) {
   for (const MethodChoice& choice : choices_by_size(task.plant)) {
     try {
       Found found = run_choice(task, choice, earlier);
-      if (found.method != "maximal" || found.share_of_maximal.value_or(0) >= kGoodShare)
+      if (found.method != Method::maximal || found.share_of_maximal.value_or(0) >= kGoodShare)
         return found;
       earlier += " The method maximal proved too small a share of the maximal set in its budget.";
       modest = std::move(found);
     } catch (const Refusal& refusal) {
       if (!first_refusal) first_refusal = refusal;
-      earlier += fmt::format(" The method {} found no set.", choice.method);
+      earlier += fmt::format(" The method {} found no set.", word_for(choice.method));
     }
     // A zonotope is seldom larger than even a modest part of the maximal set.
-    if (modest && choice.find == find_predictive) return std::move(*modest);
+    if (modest && choice.method == Method::mpc) return std::move(*modest);
   }
   throw Refusal(*first_refusal);
 }

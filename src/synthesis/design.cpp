@@ -1,7 +1,8 @@
 #include <fmt/core.h>
 
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 #include "model/checks.hpp"
+#include "model/problem_words.hpp"
 #include "synthesis/room_search.hpp"
 
 namespace setcbf {
@@ -22,9 +23,10 @@ Found find_set(const Task& task) {
       if (task.options.H.size() > 0) return prove_given_halfspaces(task);
       return task.options.vertices.size() > 0 ? prove_given_vertices(task)
                                               : prove_given_generators(task);
-    default:
-      return find_automatic(task);
+    case Method::automatic:
+      break;
   }
+  return find_automatic(task);
 }
 
 void note_frame(const Problem& problem, const Model& model, std::vector<std::string>& notes) {
@@ -64,7 +66,7 @@ Attempted design_for(const Problem& problem, const Task& task) {
   record.frame = model.frame;
   record.set = std::move(found.set);
   record.unproved = found.unproved;
-  record.method = found.method.empty() ? method_name(problem.safe_set.method) : found.method;
+  record.method = word_for(found.method.value_or(problem.safe_set.method));
   record.notes = validate_method(problem);
   note_frame(problem, model, record.notes);
   record.notes.insert(record.notes.end(), found.notes.begin(), found.notes.end());

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/linalg.hpp"
-#include "synthesis/vertex_certificate.hpp"
+#include "synthesis/polytope/vertex_certificate.hpp"
 
 namespace setcbf::internal {
 namespace {

@@ -32,8 +32,8 @@ constexpr double kSpare = 1.5;
 /// The median share by which the second set is smaller along fixed rays.
 double median_loss(const Design& first, const Design& second) {
   constexpr int kRays = 33;
-  const Workbench before(data_of(first));
-  const Workbench after(data_of(second));
+  const KernelInstance before(data_of(first));
+  const KernelInstance after(data_of(second));
   Random random(1);
   std::vector<double> losses;
   for (int k = 0; k < kRays; ++k) {

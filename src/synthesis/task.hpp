@@ -34,7 +34,7 @@ struct Found {
   std::optional<double> share_of_maximal;
   bool unproved = false;  ///< Only under `allow_unproved`.
   bool defined = false;   ///< The user's keys or data define the set, so it may not give way.
-  std::string method;     ///< Set by `find_automatic` to the method that it chose.
+  std::optional<Method> method;  ///< Set by `find_automatic` to the method that it chose.
 };
 
 /// Validates the problem, then finds the equilibrium and the scaling.

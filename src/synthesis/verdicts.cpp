@@ -43,7 +43,7 @@ Refusal broken_limit(const Task& task, const Vector& witness) {
       witness);
 }
 
-Refusal escape(const Task& task, const Vector& witness, double excess) {
+Refusal not_invariant(const Task& task, const Vector& witness, double excess) {
   const bool disturbed = !task.model.plant.disturbance.empty();
   std::string goal = disturbed ? "every disturbed next state in it" : "the next state in it";
   if (task.contraction < 1) {

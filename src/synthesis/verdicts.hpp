@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "synthesis/polytopes.hpp"
+#include "synthesis/polytope/polytopes.hpp"
 #include "synthesis/task.hpp"
 
 namespace setcbf::internal {
@@ -17,7 +17,7 @@ std::string side_name(const Model& model, int side);
 
 Refusal equilibrium_not_inside(const Task& task);
 Refusal broken_limit(const Task& task, const Vector& witness);
-Refusal escape(const Task& task, const Vector& witness, double excess);
+Refusal not_invariant(const Task& task, const Vector& witness, double excess);
 
 /// The set as an unproved one if the user allows that. Otherwise throws Refusal.
 Found neither_proved_nor_refuted(const Task& task, SafeSet set, const std::string& cause);
@@ -27,7 +27,8 @@ template <class Set>
 Found accept_given(const Task& task, Certified<Set> certified, const std::string& cause) {
   using Answer = typename Certified<Set>::Answer;
   if (certified.answer == Answer::breaks_limit) throw broken_limit(task, certified.witness);
-  if (certified.answer == Answer::escapes) throw escape(task, certified.witness, certified.excess);
+  if (certified.answer == Answer::not_invariant)
+    throw not_invariant(task, certified.witness, certified.excess);
   if (!certified.proved()) return neither_proved_nor_refuted(task, std::move(certified.set), cause);
   Found found;
   found.set = std::move(certified.set);

@@ -21,7 +21,7 @@ inline Proof check(const SafeSet& set, const Plant& plant) {
 /// Whether the bounds show a set inside the limits that is invariant with this contraction.
 inline bool proves(const Proof& proof, double contraction = 1) {
   const double one = 1 + kProofTolerance;
-  return proof.state_use <= one && proof.input_use <= one && proof.reach <= one &&
+  return proof.state_use <= one && proof.input_use <= one && proof.disturbed_gauge <= one &&
          proof.contraction <= contraction + kProofTolerance;
 }
 

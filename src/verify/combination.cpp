@@ -108,8 +108,8 @@ SparseVector CombinationBounds::completed(const Vector& target, const SparseVect
   const Index n = basis_.cols();
   std::map<int, double> sums;
   Vector left = target;
-  const auto add = [&](const SparseVector& part, const Vector& aim) {
-    const double factor = fit_combination(basis_, part, aim, "weights").factor;
+  const auto add = [&](const SparseVector& part, const Vector& goal) {
+    const double factor = fit_combination(basis_, part, goal, "weights").factor;
     for (std::size_t k = 0; k < part.indices.size() && factor > 0; ++k) {
       sums[part.indices[k]] += factor * part.values[k];
       left -= factor * part.values[k] * basis_.row(part.indices[k]);

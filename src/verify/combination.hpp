@@ -1,6 +1,10 @@
-// Bounds from non-negative combinations of the rows of a matrix. For the rows of a polytope they
-// bound its support; for the vertices of a hull, its gauge. Both are sublinear, and at most 1 on
-// each row, which is all that is used.
+// Bounds by Farkas multipliers: non-negative combinations of the rows of a matrix. For the rows of
+// a polytope they bound its support; for the vertices of a hull, its gauge. Both are sublinear, and
+// at most 1 on each row, so for weights w >= 0
+//
+//     f(target) <= sum(w) + lipschitz * |target - basis' w|_1.
+//
+// A bound costs one row of the basis for each weight that is not 0.
 #pragma once
 
 #include <string_view>
@@ -21,7 +25,7 @@ Vector largest_products(const Matrix& directions, const Matrix& points);
 
 class CombinationBounds {
  public:
-  /// `axes` makes the rows of [I; -I], and so gives a price for residuals. Keeps both.
+  /// `axes` makes the rows of [I; -I], and so gives a Lipschitz bound for residuals. Keeps both.
   CombinationBounds(const Matrix& basis, const std::vector<SparseVector>& axes);
 
   /// The bound for every signed unit vector. Infinite when the weights do not give one.

@@ -106,8 +106,8 @@ Crossing cross_cone(const Matrix& cone, const Vector& ray, double mass) {
   const double gain = inverse->cwiseAbs().rowwise().sum().maxCoeff();
   const Matrix defect = Matrix::Identity(n, n) - *inverse * cone;
   const double error = defect.cwiseAbs().sum() + share * gain * cone.cwiseAbs().sum();
-  const double doubt = 2 * (error * weights.cwiseAbs().maxCoeff() + share * gain * size);
-  return error < 0.25 && weights(least) > 2 * doubt ? Crossing::hit : Crossing::unclear;
+  const double rounding_bound = 2 * (error * weights.cwiseAbs().maxCoeff() + share * gain * size);
+  return error < 0.25 && weights(least) > 2 * rounding_bound ? Crossing::hit : Crossing::unclear;
 }
 
 /// The number of cones that hold the ray; nothing when it passes too near an edge of one.
@@ -115,18 +115,19 @@ std::optional<Index> count_crossings(const Cover& cover, const Matrix& corners,
                                      const Matrix& planes, const Vector& ray, double contact) {
   const Index n = corners.cols();
   const Vector heights = planes * ray;
-  const Vector doubt = rounding_share(n) * (planes.cwiseAbs() * ray.cwiseAbs());
-  if (!doubt.allFinite()) return std::nullopt;
+  const Vector rounding_bound = rounding_share(n) * (planes.cwiseAbs() * ray.cwiseAbs());
+  if (!rounding_bound.allFinite()) return std::nullopt;
   // The highest plane gives a least sum of weights, which rules out almost every simplex.
   Index top = 0;
   heights.maxCoeff(&top);
-  const double reach = largest_products(planes.row(top), corners)(0);
-  const double least_mass = reach > 0 ? std::max(0.0, (heights(top) - doubt(top)) / reach) : 0;
+  const double support = largest_products(planes.row(top), corners)(0);
+  const double least_mass =
+      support > 0 ? std::max(0.0, (heights(top) - rounding_bound(top)) / support) : 0;
 
   Index hits = 0;
   Matrix cone(n, n);
   for (Index s = 0; s < cover.simplices.rows(); ++s) {
-    const double mass = (heights(cover.planes[s]) + doubt(cover.planes[s])) / contact;
+    const double mass = (heights(cover.planes[s]) + rounding_bound(cover.planes[s])) / contact;
     if (mass < least_mass * (1 - 1e-9)) continue;
     for (Index k = 0; k < n; ++k) cone.col(k) = corners.row(cover.simplices(s, k));
     const Crossing crossing = cross_cone(cone, ray, mass);

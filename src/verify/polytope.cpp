@@ -1,3 +1,6 @@
+// Checks H y <= 1 by vertex control (Gutman and Cwikel, 1986), or by Farkas multipliers for an
+// affine feedback. The first costs facets * vertices * states multiply-adds, and the second as much
+// for each weight as there are states.
 #include <algorithm>
 #include <cmath>
 
@@ -9,23 +12,24 @@
 namespace setcbf::internal {
 namespace {
 
-/// A row that the disturbance moves by less than this is out of its reach, but for rounding.
-constexpr double kNoPush = kProofTolerance / 100;
+/// A row that the disturbance moves by less than this is not moved at all, but for rounding.
+constexpr double kNegligibleSupport = kProofTolerance / 100;
 
 /// Sets the bounds that follow from `next`, the bound on each row at the undisturbed next state.
-void bound_next_rows(Proof& proof, const Vector& next, const Vector& push) {
+void bound_next_rows(Proof& proof, const Vector& next, const Vector& w_support) {
   proof.contraction = largest_or_zero(next);
-  proof.reach = largest_or_zero(next + push);
-  proof.room = 1 - proof.reach;
+  proof.disturbed_gauge = largest_or_zero(next + w_support);
+  proof.room = 1 - proof.disturbed_gauge;
   double slack = kInfinity;
   for (Index i = 0; i < next.size(); ++i) {
-    if (push(i) > kNoPush) slack = std::min(slack, (1 - next(i)) / push(i) - 1);
+    if (w_support(i) > kNegligibleSupport)
+      slack = std::min(slack, (1 - next(i)) / w_support(i) - 1);
   }
   proof.disturbance_slack = std::isfinite(slack) ? std::max(0.0, slack) : 0;
 }
 
 void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate& certificate,
-                       const Plant& plant, const Vector& push) {
+                       const Plant& plant, const Vector& w_support) {
   const Matrix& vertices = certificate.vertices;
   const Matrix& inputs = certificate.inputs;
   require_shape(vertices, std::max<Index>(1, vertices.rows()), plant.states(), "list of vertices");
@@ -41,7 +45,7 @@ void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate
                        (plant.A.cwiseAbs() * extent + plant.B.cwiseAbs() * input_extent);
   const Matrix successors = vertices * plant.A.transpose() + inputs * plant.B.transpose();
   const Vector next = largest_products(rows, successors) + rows.cwiseAbs() * error;
-  bound_next_rows(proof, factor * next, push);
+  bound_next_rows(proof, factor * next, w_support);
   proof.state_use = factor * largest_or_zero(largest_products(plant.state_rows, vertices));
   proof.input_use = factor * largest_or_zero(largest_products(plant.input_rows, inputs));
   proof.extent = factor * extent;
@@ -50,7 +54,7 @@ void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate
 }
 
 void check_by_feedback(Proof& proof, const Matrix& rows, const FeedbackCertificate& certificate,
-                       const Plant& plant, const Vector& push) {
+                       const Plant& plant, const Vector& w_support) {
   const Matrix& gain = certificate.gain;
   const Vector& offset = certificate.offset;
   require_shape(gain, plant.inputs(), plant.states(), "gain");
@@ -65,7 +69,7 @@ void check_by_feedback(Proof& proof, const Matrix& rows, const FeedbackCertifica
                        share * (rows.cwiseAbs() * (plant.B.cwiseAbs() * offset.cwiseAbs()));
   const Vector next = bound(rows * (plant.A + plant.B * gain), certificate.next,
                             share * (rows.cwiseAbs() * loop_size), "next");
-  bound_next_rows(proof, next + drift, push);
+  bound_next_rows(proof, next + drift, w_support);
 
   const Matrix& limits = plant.input_rows;
   const Vector used =
@@ -77,21 +81,21 @@ void check_by_feedback(Proof& proof, const Matrix& rows, const FeedbackCertifica
   proof.input_radius = (gain.cwiseAbs() * proof.extent + offset.cwiseAbs()).maxCoeff();
 }
 
-/// The Pontryagin difference is rows * y <= 1 - push. The stored point is scaled into it.
-void bound_eroded_rows(Proof& proof, const Polytope& set, const Vector& push) {
-  proof.eroded_at_most = 1 - push.minCoeff();
-  proof.eroded_at_least = std::max(0.0, 1 - push.maxCoeff());
+/// The Pontryagin difference is rows * y <= 1 - w_support. The stored point is scaled into it.
+void bound_eroded_rows(Proof& proof, const Polytope& set, const Vector& w_support) {
+  proof.eroded_at_most = 1 - w_support.minCoeff();
+  proof.eroded_at_least = std::max(0.0, 1 - w_support.maxCoeff());
   if (set.eroded_point.size() == 0) return;
   require_shape(set.eroded_point, set.rows.cols(), 1, "eroded point");
   const Vector heights = set.rows * set.eroded_point;
   if (!heights.allFinite()) return;
   double scale = 1;
   for (Index i = 0; i < heights.size(); ++i) {
-    const double room = 1 - push(i);
+    const double room = 1 - w_support(i);
     if (heights(i) > room + kProofTolerance)
       scale = room > 0 ? std::min(scale, room / heights(i)) : 0;
   }
-  if (scale < 1 && push.maxCoeff() > 1) return;
+  if (scale < 1 && w_support.maxCoeff() > 1) return;
   const double gauge = std::min(scale * heights.maxCoeff(), proof.eroded_at_most);
   proof.eroded_at_least = std::max(proof.eroded_at_least, gauge);
 }
@@ -105,11 +109,11 @@ Proof check(const Polytope& set, const Plant& plant) {
   }
   Proof proof;
   if (!set.rows.allFinite()) return proof;
-  proof.steepness = set.rows.cwiseAbs().maxCoeff();
-  const Vector push = plant.disturbance.support(set.rows);
-  bound_eroded_rows(proof, set, push);
-  if (set.by_vertices) check_by_vertices(proof, set.rows, *set.by_vertices, plant, push);
-  if (set.by_feedback) check_by_feedback(proof, set.rows, *set.by_feedback, plant, push);
+  proof.lipschitz = set.rows.cwiseAbs().maxCoeff();
+  const Vector w_support = plant.disturbance.support(set.rows);
+  bound_eroded_rows(proof, set, w_support);
+  if (set.by_vertices) check_by_vertices(proof, set.rows, *set.by_vertices, plant, w_support);
+  if (set.by_feedback) check_by_feedback(proof, set.rows, *set.by_feedback, plant, w_support);
   return proof;
 }
 

@@ -57,8 +57,8 @@ double larger_bound(double a, double b) {
   return a > b || std::isnan(a) ? a : b;
 }
 
-/// Takes the limits of each stage of the new plan into `reach` and `disturbance_slack`. `use`
-/// bounds the last stage's limits over the terminal set.
+/// Takes the limits of each stage of the new plan into `disturbed_gauge` and `disturbance_slack`.
+/// `use` bounds the last stage's limits over the terminal set.
 void bound_stages(Proof& proof, const Predictive& set, const Tube& tube, double use) {
   const Index distinct = tube.bounds.cols() == 1 ? 1 : set.horizon;
   for (Index k = set.horizon - distinct; k < set.horizon; ++k) {
@@ -66,11 +66,12 @@ void bound_stages(Proof& proof, const Predictive& set, const Tube& tube, double 
     for (Index i = 0; i < tube.bounds.rows(); ++i) {
       const double bound = tube.bounds(i, tube.column(k));
       const double shifted = factor * tube.bounds(i, tube.column(k + 1));
-      const double push = tube.pushes(i, tube.column(k));
-      proof.reach = larger_bound(proof.reach, (shifted + push) / bound);
-      // A push that rounding hides can grow as far as any other.
-      if (push > kProofTolerance * bound) {
-        proof.disturbance_slack = std::min(proof.disturbance_slack, (bound - shifted) / push - 1);
+      const double w_support = tube.w_supports(i, tube.column(k));
+      proof.disturbed_gauge = larger_bound(proof.disturbed_gauge, (shifted + w_support) / bound);
+      // A support that rounding hides can grow as far as any other.
+      if (w_support > kProofTolerance * bound) {
+        proof.disturbance_slack =
+            std::min(proof.disturbance_slack, (bound - shifted) / w_support - 1);
       }
     }
   }
@@ -85,7 +86,7 @@ Proof check(const Predictive& set, const Plant& plant) {
   Proof proof;
   if (!has_usable_numbers(set, plant)) return proof;
   const Tube tube = make_tube(set, plant);
-  if (!tube.has_room() || !tube.pushes.allFinite()) return proof;
+  if (!tube.has_room() || !tube.w_supports.allFinite()) return proof;
   const Proof terminal = check(set.terminal, tube.terminal_plant);
   const double use = larger_bound(1, larger_bound(terminal.state_use, terminal.input_use));
   const double growth = larger_bound(use, terminal.contraction / set.contraction);
@@ -95,19 +96,19 @@ Proof check(const Predictive& set, const Plant& plant) {
   proof.input_radius = terminal.input_radius;
   proof.state_use = proof.input_use = set.level;
   proof.contraction = set.contraction * growth;
-  proof.reach = terminal.reach;
+  proof.disturbed_gauge = terminal.disturbed_gauge;
   proof.disturbance_slack = plant.disturbance.empty() ? 0 : set.disturbance_scale - 1;
   bound_stages(proof, set, tube, use);
-  const Vector last_push = tube.terminal_plant.disturbance.support(set.terminal.rows);
-  if (largest_or_zero(last_push) >= 1) proof.reach = kInfinity;
-  proof.room = 1 - proof.reach;
-  if (largest_or_zero(last_push) > kProofTolerance) {
+  const Vector last_w_support = tube.terminal_plant.disturbance.support(set.terminal.rows);
+  if (largest_or_zero(last_w_support) >= 1) proof.disturbed_gauge = kInfinity;
+  proof.room = 1 - proof.disturbed_gauge;
+  if (largest_or_zero(last_w_support) > kProofTolerance) {
     proof.disturbance_slack = std::min(proof.disturbance_slack, terminal.disturbance_slack);
   }
 
   // The terminal set lies in the set, so its gauge bounds the set's.
   const double inside = std::pow(growth, set.horizon);
-  proof.steepness = inside * terminal.steepness;
+  proof.lipschitz = inside * terminal.lipschitz;
   const double kick = inside * largest_or_zero(plant.disturbance.support(set.terminal.rows));
   proof.eroded_at_least = std::max(0.0, 1 - kick);
   return proof;

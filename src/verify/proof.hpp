@@ -8,7 +8,7 @@ namespace setcbf::internal {
 
 /// A proof accepts `bound <= 1 + kProofTolerance` where it needs `bound <= 1`. For a limit, the
 /// filter's margin is ten times as much. For invariance an excess adds up over the steps, so the
-/// guarantee is whole only where `room` is positive, and large enough (filter/numerics.hpp).
+/// guarantee is whole only where `room` is positive, and large enough (design/numerics.hpp).
 constexpr double kProofTolerance = 1e-10;
 
 /// The bounds that a certificate gives, with its residuals already added in. A bound that the
@@ -17,10 +17,10 @@ constexpr double kProofTolerance = 1e-10;
 /// Each state in the set has one input that meets all of them together. Where the facets are not
 /// listed, that input also meets the sufficient robust condition that the filter enforces.
 struct Proof {
-  double state_use = kInfinity;    ///< On state_rows * y over the set.
-  double input_use = kInfinity;    ///< On input_rows * v over those inputs.
-  double contraction = kInfinity;  ///< On the gauge of the undisturbed next state (lambda).
-  double reach = kInfinity;        ///< On the gauge of every disturbed next state.
+  double state_use = kInfinity;        ///< On state_rows * y over the set.
+  double input_use = kInfinity;        ///< On input_rows * v over those inputs.
+  double contraction = kInfinity;      ///< On the gauge of the undisturbed next state (lambda).
+  double disturbed_gauge = kInfinity;  ///< On the gauge of every disturbed next state.
 
   /// The share by which those next states keep inside the robust condition.
   double room = -kInfinity;
@@ -34,7 +34,7 @@ struct Proof {
 
   Vector extent;                 ///< On each |y_i| over the set. Empty where there is none.
   double input_radius = 0;       ///< On |v|_inf over the certificate's inputs, if it lists them.
-  double steepness = kInfinity;  ///< On the gauge of each signed unit vector.
+  double lipschitz = kInfinity;  ///< On the gauge of each signed unit vector.
 
   std::optional<double> volume;  ///< Normalised, where it is exact and cheap.
 

@@ -1,3 +1,6 @@
+// Checks a zonotope by the containment certificate A G + B Phi = G Gamma (Sadraddini and Tedrake,
+// 2019): the absolute row sums of Gamma bound the next gauge, and the equation's residual is added
+// through a right inverse of G. It costs states * generators^2 multiply-adds.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -89,7 +92,7 @@ double zonotope_share_inside(const Segments& set, const Disturbance& disturbance
   return std::clamp(room.cwiseQuotient(set.support(rows)).minCoeff(), 0.0, 1.0);
 }
 
-/// The core lies in the eroded set, so its reach along any direction bounds that set's gauge.
+/// The core lies in the eroded set, so its support along any direction bounds that set's gauge.
 void bound_eroded_zonotope(const Segments& set, const Segments& core, const Plant& plant,
                            const Expansion& expansion, Proof& proof) {
   const Index n = plant.states();
@@ -117,7 +120,7 @@ Proof check(const Zonotope& set, const Plant& plant) {
 
   const Matrix axes = Matrix::Identity(plant.states(), plant.states());
   proof.extent = shape.support_bound(axes).cwiseMax(shape.support_bound(-axes));
-  proof.steepness = expansion->steepness();
+  proof.lipschitz = expansion->lipschitz();
   proof.state_use = zonotope_bound(shape.support_bound(plant.state_rows));
   proof.volume = exact_volume(shape);
   if (set.containment.size() == 0) return proof;
@@ -131,8 +134,8 @@ Proof check(const Zonotope& set, const Plant& plant) {
   const Segments image = zonotope_image(set, plant, *expansion);
   proof.contraction = segment_ratio(image, shape);
   if (plant.disturbance.empty()) {
-    proof.reach = proof.contraction;
-    proof.room = 1 - proof.reach;
+    proof.disturbed_gauge = proof.contraction;
+    proof.room = 1 - proof.disturbed_gauge;
     proof.eroded_at_least = 1;
     return proof;
   }
@@ -140,7 +143,8 @@ Proof check(const Zonotope& set, const Plant& plant) {
   const std::optional<Segments> core = robust_core(set, plant.disturbance);
   if (!core) return proof;
   const Segments room{{}, shape.behind - core->behind, shape.ahead - core->ahead};
-  proof.reach = segment_ratio({{}, image.behind + room.behind, image.ahead + room.ahead}, shape);
+  proof.disturbed_gauge =
+      segment_ratio({{}, image.behind + room.behind, image.ahead + room.ahead}, shape);
   proof.room = 1 - segment_ratio(image, *core);
   const Segments spare{{}, core->behind - image.behind, core->ahead - image.ahead};
   if ((spare.behind.array() > 0).all() && (spare.ahead.array() > 0).all()) {

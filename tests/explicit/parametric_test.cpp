@@ -10,7 +10,7 @@
 namespace setcbf::internal {
 namespace {
 
-constexpr double kReach = 1.5;
+constexpr double kDisturbedFloor = 1.5;
 
 Matrix beside(const Matrix& left, double constant) {
   Matrix result(left.rows(), left.cols() + 1);
@@ -49,7 +49,8 @@ void expect_exact_cover(const ParametricProgram& program,
   Random random(1);
   for (int trial = 0; trial < points; ++trial) {
     Vector theta = Vector::Ones(program.bounds.cols());
-    for (Index k = 0; k + 1 < theta.size(); ++k) theta(k) = random.uniform(-kReach, kReach);
+    for (Index k = 0; k + 1 < theta.size(); ++k)
+      theta(k) = random.uniform(-kDisturbedFloor, kDisturbedFloor);
     const std::optional<Vector> expected = brute_force(program, theta);
     bool covered = false;
     for (const CriticalRegion& region : regions) {
@@ -67,7 +68,7 @@ TEST(Parametric, GivesBemporadsNineRegions) {
   const ParametricProgram program{
       Matrix{{1.5064, 0.4838}, {0.4838, 1.5258}},
       beside(Matrix{{9.6652, 5.2115}, {7.0732, -7.0879}}.transpose(), 0), signed_axes(2),
-      beside(Matrix::Zero(4, 2), 2), beside(signed_axes(2), -kReach)};
+      beside(Matrix::Zero(4, 2), 2), beside(signed_axes(2), -kDisturbedFloor)};
   const std::vector<CriticalRegion> regions = solve_parametric(program, 9).value();
   EXPECT_EQ(regions.size(), 9U);
   expect_exact_cover(program, regions, 1000);
@@ -81,7 +82,7 @@ TEST(Parametric, GivesTwelveRegionsThatDoNotMeetFacetToFacet) {
       Matrix{
           {1, 0, -1}, {-1, 0, -1}, {0, 1, -1}, {0, -1, -1}, {0.75, 0.64, -1}, {-0.75, -0.64, -1}},
       beside(Matrix{{1, 0}, {-1, 0}, {0, -1}, {0, 1}, {1, 0}, {-1, 0}}, -1),
-      beside(signed_axes(2), -kReach)};
+      beside(signed_axes(2), -kDisturbedFloor)};
   const std::vector<CriticalRegion> regions = solve_parametric(program, 100).value();
   EXPECT_EQ(regions.size(), 12U);
   expect_exact_cover(program, regions, 2000);
@@ -99,7 +100,7 @@ TEST(Parametric, LeavesNoHoleInDegeneratePrograms) {
     };
     const Matrix root = draw(d, d);
     ParametricProgram program{root * root.transpose() + Matrix::Identity(d, d), draw(d, p + 1),
-                              draw(6, d), draw(6, p + 1), beside(signed_axes(p), -kReach)};
+                              draw(6, d), draw(6, p + 1), beside(signed_axes(p), -kDisturbedFloor)};
     program.bounds.col(p) = program.bounds.col(p).cwiseAbs();
     expect_exact_cover(program, solve_parametric(program, 1000).value(), 40);
   }
@@ -112,11 +113,12 @@ TEST(Parametric, SolvesLinearPrograms) {
                               Matrix::Zero(3, 3),
                               stack(random.normal(8, 3), signed_axes(3)),
                               beside(0.2 * random.normal(14, 2), 2),
-                              beside(signed_axes(2), -kReach)};
+                              beside(signed_axes(2), -kDisturbedFloor)};
     program.linear.col(2) = random.direction(3);
     const std::vector<CriticalRegion> regions = solve_parametric(program, 1000).value();
     for (int point = 0; point < 40; ++point) {
-      const Vector theta{{random.uniform(-kReach, kReach), random.uniform(-kReach, kReach), 1}};
+      const Vector theta{{random.uniform(-kDisturbedFloor, kDisturbedFloor),
+                          random.uniform(-kDisturbedFloor, kDisturbedFloor), 1}};
       DenseProgram reference(program.rows, program.bounds * theta);
       ASSERT_EQ(reference.maximize(-program.linear.col(2)), DenseProgram::Outcome::optimal);
       int found = 0;

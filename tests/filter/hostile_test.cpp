@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "filter/allocations.hpp"
-#include "filter/designs.hpp"
 #include "support/attack.hpp"
 #include "support/build_kind.hpp"
+#include "support/designs.hpp"
 
 namespace setcbf::test {
 namespace {
@@ -88,8 +88,7 @@ TEST(Hostile, PendulumChain) {
 void expect_safe_on_an_oracle(const std::string& representation) {
   const Design safe = design(unlisted(representation));
   EXPECT_EQ(safe.summary().representation, representation);
-  EXPECT_FALSE(
-      std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set.data));
+  EXPECT_FALSE(std::holds_alternative<runtime::HalfspaceData<double>>(internal::data_of(safe).set));
   expect_safe(safe, true);
 }
 

@@ -4,11 +4,11 @@
 #include <cstdlib>
 #include <memory>
 
-#include "filter/record.hpp"
-#include "io/csv_reader.hpp"
-#include "io/filter_file.hpp"
-#include "reader/mat_array.hpp"
-#include "reader/matrix_text.hpp"
+#include "filter/make_design.hpp"
+#include "io/csv/csv_reader.hpp"
+#include "io/filter_file/filter_file.hpp"
+#include "reader/mat/mat_array.hpp"
+#include "reader/problem/matrix_text.hpp"
 #include "setcbf/filter.hpp"
 
 namespace setcbf::fuzz {

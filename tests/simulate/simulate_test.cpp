@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "reader/matrix_text.hpp"
+#include "reader/problem/matrix_text.hpp"
 #include "setcbf/error.hpp"
 #include "simulate/recorder.hpp"
 #include "support/paths.hpp"

@@ -77,7 +77,7 @@ void Attack::choose_attack() {
   request_ = frame_.u_eq + size * random_.direction(u_.size()).cwiseProduct(frame_.u_scale);
   corner_ = random_.below(plant_.corners().cols());
   // A gauge without listed facets is too slow to ask often.
-  const bool cheap = internal::data_of(design_).set.rounding.listed || hold_ < 50;
+  const bool cheap = internal::data_of(design_).rounding.listed || hold_ < 50;
   tries_ = std::array{-1, 0, cheap ? 2 : 0, cheap ? 2 : -1}.at(random_.below(4));
 }
 

@@ -57,7 +57,7 @@ class Attack {
   const internal::Frame& frame_;
   Backend& backend_;
   TruePlant plant_;
-  internal::Workbench probe_;
+  internal::KernelInstance probe_;
   internal::Random random_;
   AttackOutcome outcome_;
   bool disturbed_;

@@ -7,12 +7,13 @@
 #include <stdexcept>
 
 #include "base/random.hpp"
+#include "base/workspace.hpp"
 #include "codegen/float_numerics.hpp"
 #include "runtime/cuts.hpp"
-#include "runtime/hull.hpp"
-#include "runtime/predictive.hpp"
+#include "runtime/oracles/hull.hpp"
+#include "runtime/oracles/predictive.hpp"
+#include "runtime/oracles/zonotope.hpp"
 #include "runtime/step.hpp"
-#include "runtime/zonotope.hpp"
 #include "support/narrowed.hpp"
 #include "support/paths.hpp"
 
@@ -78,10 +79,10 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
         filter_(narrowed_(internal::data_of(design).filter)),
         set_(narrowed_(set)),
         spoilt_(spoilt) {
-    runtime::Arena<Real> counter;
-    [[maybe_unused]] const Step sized(filter_, set_, counter);
-    this->reals_.assign(counter.reals_used, std::numeric_limits<Real>::quiet_NaN());
-    ints_.assign(counter.ints_used, -12345);
+    const auto size =
+        internal::workspace_size<Real>([&](auto& arena) { return Step(filter_, set_, arena); });
+    this->reals_.assign(size.reals, std::numeric_limits<Real>::quiet_NaN());
+    ints_.assign(size.ints, -12345);
     view().reset();
   }
 
@@ -191,10 +192,10 @@ std::unique_ptr<Backend> on_host(const Design& design) {
 
 std::unique_ptr<Backend> on_runtime(const Design& design, Precision precision, double spoilt) {
   if (precision == Precision::float64)
-    return std::visit(RuntimeMaker<double>{design, spoilt}, internal::data_of(design).set.data);
+    return std::visit(RuntimeMaker<double>{design, spoilt}, internal::data_of(design).set);
   internal::require_float(internal::data_of(design));
   const Design single = internal::make_design(internal::record_of(design), true);
-  return std::visit(RuntimeMaker<float>{single, spoilt}, internal::data_of(single).set.data);
+  return std::visit(RuntimeMaker<float>{single, spoilt}, internal::data_of(single).set);
 }
 
 std::unique_ptr<Backend> compiled(const Design& design, Precision precision) {

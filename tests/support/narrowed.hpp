@@ -1,11 +1,9 @@
 #pragma once
 
-#include <any>
 #include <deque>
-#include <type_traits>
 #include <vector>
 
-#include "runtime/base.hpp"
+#include "runtime/common/base.hpp"
 
 namespace setcbf::test {
 
@@ -16,26 +14,33 @@ class Narrowed {
  public:
   template <template <class> class Data>
   Data<Real> operator()(const Data<double>& source) {
-    std::deque<std::any> members;
-    Data<double>::fields(
-        source, [&](const char*, const auto& member) { members.emplace_back((*this)(member)); });
+    std::vector<const void*> members;
+    Data<double>::fields(source,
+                         [&](const char*, const auto& member) { members.push_back(&member); });
     Data<Real> result{};
-    Data<Real>::fields(result, [&](const char*, auto& member) {
-      member = std::any_cast<std::decay_t<decltype(member)>>(members.front());
-      members.pop_front();
-    });
+    auto next = members.begin();
+    Data<Real>::fields(result, [&](const char*, auto& member) { this->assign(member, *next++); });
     return result;
   }
 
-  runtime::Array<Real> operator()(const runtime::Array<double>& values) {
-    return {arrays_.emplace_back(values.data, values.data + values.size).data(), values.size};
-  }
-  runtime::Array<int> operator()(const runtime::Array<int>& values) { return values; }
-  Real operator()(double value) { return static_cast<Real>(value); }
-  int operator()(int value) { return value; }
-  bool operator()(bool value) { return value; }
-
  private:
+  // `source` is the same member in double.
+  template <template <class> class Data>
+  void assign(Data<Real>& member, const void* source) {
+    member = (*this)(*static_cast<const Data<double>*>(source));
+  }
+  void assign(runtime::Array<Real>& member, const void* source) {
+    const auto& values = *static_cast<const runtime::Array<double>*>(source);
+    member = {arrays_.emplace_back(values.data, values.data + values.size).data(), values.size};
+  }
+  void assign(Real& member, const void* source) {
+    member = static_cast<Real>(*static_cast<const double*>(source));
+  }
+  template <class Same>
+  void assign(Same& member, const void* source) {
+    member = *static_cast<const Same*>(source);
+  }
+
   std::deque<std::vector<Real>> arrays_;
 };
 

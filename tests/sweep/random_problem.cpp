@@ -7,7 +7,7 @@
 
 #include "base/linalg.hpp"
 #include "base/random.hpp"
-#include "filter/record.hpp"
+#include "filter/make_design.hpp"
 
 namespace setcbf::test {
 namespace {

@@ -58,7 +58,7 @@ std::string form_of(const Design& design, Derived derived) {
   if (derived == Derived::facets) return "fitted facets";
   const Summary& summary = design.summary();
   return summary.method + " as " +
-         (internal::data_of(design).set.rounding.listed ? "halfspaces" : summary.representation);
+         (internal::data_of(design).rounding.listed ? "halfspaces" : summary.representation);
 }
 
 bool is_proved(Guarantee guarantee) {
@@ -105,7 +105,7 @@ void attack_backends(const Design& design, Derived derived, std::uint64_t seed,
                      const TrialOptions& options, Trial& trial) {
   const internal::DesignData& data = internal::data_of(design);
   const bool online = derived == Derived::nothing || derived == Derived::facets;
-  const bool quick = data.set.rounding.listed && derived != Derived::network;
+  const bool quick = data.rounding.listed && derived != Derived::network;
   const Attacker attack(design, seed, options.steps * (quick ? 8 : 1) / 3, trial);
   const Guarantee guarantee = design.summary().guarantee;
   attack("host", *on_host(design), guarantee);

@@ -1,0 +1,2 @@
+#define SETCBF_INSTANTIATE template
+#include "base/eigen_kernels.hpp"

@@ -1,0 +1,141 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/assumptions.hpp"
+#include "model/corners.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+double polygon_area(const Matrix& corners) {
+  const Matrix centred = corners.colwise() - corners.rowwise().mean();
+  std::vector<std::pair<double, Index>> order;
+  for (Index k = 0; k < centred.cols(); ++k)
+    order.emplace_back(std::atan2(centred(1, k), centred(0, k)), k);
+  std::sort(order.begin(), order.end());
+  double area = 0;
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const Index a = order[k].second;
+    const Index b = order[(k + 1) % order.size()].second;
+    area += (centred(0, a) * centred(1, b) - centred(1, a) * centred(0, b)) / 2;
+  }
+  return area;
+}
+
+/// In scaled units, for a box or a polygon. Infinite for any other region.
+double scaled_volume(const Limits& limits, const Vector& origin, const Vector& scale) {
+  if (limits.H.rows() == 0) return (limits.upper - limits.lower).cwiseQuotient(scale).prod();
+  if (scale.size() != 2 || limits.H.rows() > 200) return kInfinity;
+  const Matrix rows = normalise(halfspaces(limits), origin, scale);
+  try {
+    return polygon_area(corners_by_trial(rows, Vector::Ones(rows.rows()), "limits"));
+  } catch (const InputError&) {  // The polygon has an open side.
+    return kInfinity;
+  }
+}
+
+void add_size(const CheckedDesign& data, Summary& summary) {
+  std::visit(
+      [&](const auto& set) {
+        summary.representation = set.kKind;
+        summary.size = static_cast<int>(set.size());
+      },
+      data.record.set);
+  summary.share_of_maximal = data.record.share_of_maximal;
+  if (!data.proof.volume) return;
+  const Model& model = data.model;
+  const double volume = *data.proof.volume * model.scale.prod();
+  if (std::isnormal(volume)) summary.volume = volume;
+  double room = scaled_volume(model.sampled.state_limits, model.frame.x_eq, model.frame.x_scale);
+  for (int k = 0; k < summary.remembered_inputs; ++k) {
+    room *= scaled_volume(model.sampled.input_limits, model.frame.u_eq, model.frame.u_scale);
+  }
+  if (std::isnormal(room)) summary.share_of_limits = *data.proof.volume / room;
+}
+
+Guarantee guarantee_of(const CheckedDesign& data) {
+  if (data.record.unproved) return Guarantee::unproved;
+  return data.numerics.covered ? Guarantee::proved : Guarantee::proved_up_to_rounding;
+}
+
+Recovery recovery_of(const CheckedDesign& data, const Summary& summary) {
+  Recovery recovery;
+  recovery.largest_s = std::min(1.0, (1 - summary.contraction) / (1 - summary.shrink));
+  if (data.record.unproved) return recovery;
+  const double shrink = summary.shrink + kProofTolerance;
+  if (data.model.plant.disturbance.empty() || data.proof.eroded_at_least > shrink) {
+    recovery.theorem_1 = Verdict::fails;
+  } else if (data.proof.eroded_at_most <= shrink) {
+    recovery.theorem_1 = Verdict::holds;
+  }
+  return recovery;
+}
+
+void add_claims(const CheckedDesign& data, Summary& summary) {
+  summary.claims.emplace_back("The set lies within the state limits.");
+  if (data.record.unproved) {
+    summary.notes.emplace_back(
+        "The set is NOT proved invariant, so the filter may fail to keep the limits.");
+    return;
+  }
+  summary.claims.push_back(
+      fmt::format("From every state in the set, an input within its limits keeps the plant in the "
+                  "set{}. So the "
+                  "filtered plant meets its limits for ever, whatever is requested.",
+                  summary.robust ? " under every disturbance" : ""));
+  summary.claims.emplace_back(
+      "Each step checks the input that it returns, with rounding bounded, and falls back on one "
+      "that the proof guarantees. No input that failed that check comes with h >= 0.");
+  if (summary.contraction < 1 - 1e-6 && data.contracts()) {
+    summary.claims.push_back(fmt::format(
+        "Without disturbance, such an input shrinks the gauge by a factor of {:.6g} or less.",
+        summary.contraction));
+  }
+  if (summary.recovery && summary.recovery->largest_s > 1e-6) {
+    summary.claims.push_back(fmt::format(
+        "Without disturbance, a state in the band outside the safe set returns to it: at the rate "
+        "that a linear alpha asks for when s <= {:.4g}, and as best_effort for any larger s.",
+        summary.recovery->largest_s));
+  }
+}
+
+}  // namespace
+
+Summary summarise(const CheckedDesign& design, int iteration_bound) {
+  const Model& model = design.model;
+  Summary summary;
+  summary.name = design.record.problem.name;
+  summary.states = model.sampled.states;
+  summary.inputs = model.sampled.inputs;
+  summary.remembered_inputs = model.sampled.remembered();
+  summary.x_eq = model.frame.x_eq;
+  summary.u_eq = model.frame.u_eq;
+  summary.method = design.record.method;
+  summary.notes = design.record.notes;
+  add_size(design, summary);
+
+  summary.guarantee = guarantee_of(design);
+  summary.robust = design.robust() && !design.record.unproved;
+  summary.contraction = design.record.unproved ? 1 : std::clamp(design.proof.contraction, 0.0, 1.0);
+  summary.shrink = design.shrink();
+  summary.tolerance = kProofTolerance;
+  summary.margin = design.numerics.margin;
+  summary.iteration_bound = iteration_bound;
+  if (summary.shrink < 1) summary.recovery = recovery_of(design, summary);
+  if (design.record.problem.filter.auto_shrink && summary.shrink == 1) {
+    summary.notes.emplace_back(
+        "shrink: auto found no certified contraction, so there is no "
+        "recovery band. Ask for one with safe_set.contraction.");
+  }
+  add_claims(design, summary);
+  summary.assumptions = assumptions_of(design);
+  if (const std::optional<std::string> remedy = remedy_for_rounding(design))
+    summary.notes.push_back(*remedy);
+  if (design.record.problem.filter.rho > 0)
+    summary.notes.emplace_back("With rho, safe requests are changed too.");
+  return summary;
+}
+
+}  // namespace setcbf::internal

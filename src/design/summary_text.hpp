@@ -1,0 +1,16 @@
+// Phrases that the summary shares with other texts.
+#pragma once
+
+#include <string>
+
+#include "setcbf/summary.hpp"
+
+namespace setcbf::internal {
+
+/// Rounded up to three digits, since it stands for an upper bound: "0.841%".
+std::string percent_at_most(double share);
+
+/// "24 facets".
+std::string set_size_text(const Summary& summary);
+
+}  // namespace setcbf::internal

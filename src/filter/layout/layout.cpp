@@ -1,0 +1,142 @@
+#include "filter/layout/layout.hpp"
+
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "filter/layout/budget.hpp"
+#include "model/direct_plant.hpp"
+#include "sets/zonotope_factors.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// Up to about here, a pass over a zonotope's facets is quicker than the pivots of a step.
+constexpr Index kMostListedFacets = 1'500;
+
+/// In float, each bound moves inward to the next number that float holds.
+Vector representable_bounds(Vector bounds, float inward, bool single) {
+  for (Index j = 0; single && j < bounds.size(); ++j) {
+    if (std::isinf(bounds(j))) continue;
+    constexpr double kLargest = std::numeric_limits<float>::max();
+    const auto rounded = static_cast<float>(std::clamp(bounds(j), -kLargest, kLargest));
+    const bool outside = inward > 0 ? rounded < bounds(j) : rounded > bounds(j);
+    bounds(j) = outside ? std::nextafter(rounded, inward) : rounded;
+  }
+  return bounds;
+}
+
+runtime::RegionData<double> lay_out_region(const Limits& limits, const Vector& origin, bool single,
+                                           const Layout& layout) {
+  constexpr float kUp = std::numeric_limits<float>::infinity();
+  return {layout.storage.keep(representable_bounds(limits.lower, kUp, single)),
+          layout.storage.keep(representable_bounds(limits.upper, -kUp, single)),
+          layout.storage.table(
+              normalise({limits.H, limits.h, {}}, origin, layout.model.frame.u_scale))};
+}
+
+runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
+  const Model& model = layout.model;
+  const Sampled& sampled = model.sampled;
+  const Plant plant = direct_plant(sampled, model.frame);
+  Storage& storage = layout.storage;
+  runtime::PlantData<double> data{};
+  data.measured = static_cast<int>(sampled.A.rows());
+  data.states = static_cast<int>(plant.states());
+  data.inputs = static_cast<int>(plant.inputs());
+  data.x_eq = storage.keep(model.origin);
+  data.x_gain = storage.keep(model.scale.cwiseInverse());
+  data.u_eq = storage.keep(model.frame.u_eq);
+  data.u_gain = storage.keep(model.frame.u_scale.cwiseInverse());
+  data.u_scale = storage.keep(model.frame.u_scale);
+  data.A = storage.keep(plant.A.transpose());
+  data.B = storage.keep(plant.B);
+  data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, single, layout);
+  data.rate_limited = sampled.rate_limits.has_value();
+  if (sampled.rate_limits) {
+    // The first change counts from the equilibrium's input, which float remembers rounded.
+    Limits rate = *sampled.rate_limits;
+    const Vector& rest = model.frame.u_eq;
+    if (single) {
+      const Vector error = (rest - rest.cast<float>().cast<double>()).cwiseAbs();
+      rate.lower += error;
+      rate.upper -= error;
+    }
+    data.rate = lay_out_region(rate, Vector::Zero(data.inputs), single, layout);
+    data.change_scale = storage.keep(model.input_scale.cwiseQuotient(model.frame.u_scale));
+  }
+  return data;
+}
+
+/// The inverse of the cost's matrix over the scaled variables, up to a factor.
+Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_scale) {
+  const Index m = u_scale.size();
+  const Matrix weights = square_or_diagonal(options.weights, m);
+  // Inverting with a unit diagonal keeps inputs of very unlike units apart.
+  const Vector unit = weights.diagonal().cwiseSqrt().cwiseInverse();
+  const Matrix inverse =
+      least_squares(unit.asDiagonal() * weights * unit.asDiagonal(), Matrix::Identity(m, m));
+  const Index size = options.rho > 0 ? m + 1 : m;
+  Vector spread = Vector::Constant(size, options.rho > 0 ? shrink / std::sqrt(options.rho) : 0);
+  spread.head(m) = unit.cwiseQuotient(u_scale);
+  spread /= std::sqrt(spread.maxCoeff()) * std::sqrt(spread.minCoeff());
+  Matrix metric = Matrix::Identity(size, size);
+  metric.topLeftCorner(m, m) = (inverse + inverse.transpose()) / 2;
+  metric = spread.asDiagonal() * metric * spread.asDiagonal();
+  if (!(spread.maxCoeff() <= 1e50)) {
+    throw InputError("filter", "the weights, rho and the inputs' ranges differ by more than 1e100");
+  }
+  return metric;
+}
+
+}  // namespace
+
+runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink,
+                                           const SetTables& set, const Numerics& numerics,
+                                           const Layout& layout) {
+  const Matrix metric = cost_metric(options, shrink, layout.model.frame.u_scale);
+  const auto size = static_cast<int>(metric.rows());
+  runtime::TuningData<double> tuning{};
+  tuning.s = options.s;
+  tuning.power = options.power;
+  tuning.shrink = shrink;
+  tuning.inverse_shrink = 1 / shrink;
+  tuning.robust = layout.robust;
+  tuning.reuse_gauge = options.reuse_gauge;
+  tuning.variables = size;
+  tuning.metric = layout.storage.keep(metric);
+  tuning.even_metric = metric.diagonal().maxCoeff() <= 100 * metric.diagonal().minCoeff();
+  tuning.margin = numerics.margin;
+  tuning.tolerance = numerics.tolerance;
+  tuning.input_tolerance = numerics.input_tolerance;
+  tuning.limit_margin = numerics.limit_margin;
+  tuning.conflict_tolerance = numerics.conflict_tolerance;
+  const Budget budget = divide_budget(options, set, numerics, layout);
+  tuning.iteration_bound = budget.solver;
+  tuning.pivots = budget.pivots;
+
+  runtime::CheckData<double> check{};
+  check.safe_level = numerics.safe_level;
+  check.extent = layout.storage.keep(numerics.input_extent);
+  check.gain = layout.storage.keep(numerics.input_gain);
+  check.rounding = numerics.input_rounding;
+  check.limit_gain = numerics.limit_gain;
+  check.bounded = numerics.inputs_bounded;
+  check.search_tolerance = numerics.search_tolerance;
+  check.search_bound = budget.search;
+  return {lay_out_plant(numerics.single, layout), tuning, check};
+}
+
+SetTables lay_out_set(const SafeSet& any, bool may_list, const Layout& layout) {
+  return match(
+      any, [&](const Polytope& set) { return lay_out(set, layout); },
+      [&](const Hull& set) { return lay_out(set, layout); },
+      [&](const Zonotope& set) {
+        Polytope listed;
+        const Index most = std::max(kMostListedFacets, 4 * set.size());
+        if (may_list) listed.rows = list_facets(segments(set), most).value_or(Matrix());
+        return listed.size() > 0 ? lay_out(listed, layout) : lay_out(set, layout);
+      },
+      [&](const Predictive& set) { return lay_out(set, layout); });
+}
+
+}  // namespace setcbf::internal

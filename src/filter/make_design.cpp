@@ -1,0 +1,80 @@
+#include "filter/make_design.hpp"
+
+#include <fmt/core.h>
+
+#include "filter/engine.hpp"
+#include "filter/excess.hpp"
+#include "filter/explicit/law_kernel.hpp"
+#include "filter/layout/budget.hpp"
+#include "filter/learned/learned_design.hpp"
+#include "model/checks.hpp"
+
+namespace setcbf {
+
+Design::Design(std::shared_ptr<const internal::DesignData> data) : data_(std::move(data)) {}
+
+const Problem& Design::problem() const {
+  return data_->record.problem;
+}
+const Summary& Design::summary() const {
+  return data_->summary;
+}
+
+namespace internal {
+namespace {
+
+void require_included(const DesignData& data) {
+  const Matrix& states = data.record.problem.safe_set.include;
+  if (states.rows() == 0) return;
+  const KernelInstance bench(data);
+  const Frame& frame = data.model.frame;
+  for (Index i = 0; i < states.rows(); ++i) {
+    const Vector x = states.row(i);
+    Vector y = Vector::Zero(data.model.plant.states());
+    y.head(x.size()) = (x - frame.x_eq).cwiseQuotient(frame.x_scale);
+    const double gauge = bench.kernel().gauge(y.data());
+    if (gauge <= 1 + data.numerics.margin) continue;
+    throw Refusal(fmt::format("The set does not include {}: its gauge there is {:.10g}.",
+                              describe_values(data.model.sampled.states, x), gauge),
+                  {x.begin(), x.end()});
+  }
+}
+
+}  // namespace
+
+Design make_design(Record record, bool single) {
+  const auto owner = std::make_shared<DesignData>();
+  DesignData& data = *owner;
+  check_record(std::move(record), data);
+  if (!single) remove_excess(data);
+
+  const FilterOptions& options = data.record.problem.filter;
+  const Layout layout{data.model, data.proof, data.robust(), data.storage,
+                      data.record.explicit_law.has_value()};
+  const SetTables tables =
+      lay_out_set(data.record.set, prefers_facets(options, data.model.plant.inputs()), layout);
+  data.set = tables.data;
+  data.rounding = tables.rounding;
+  data.numerics = data.numerics_for(single);
+  if (!single) require_precision(data);
+  data.filter = lay_out_filter(options, data.shrink(), tables, data.numerics, layout);
+  data.make_kernel = [&data](runtime::Arena<double>& arena) {
+    return make_online_kernel(data, arena);
+  };
+  require_included(data);
+  if (!single) require_no_leak(data);
+  data.summary = summarise(data, iteration_bound(data.filter, data.rounding));
+  if (data.record.explicit_law) attach_law(data);
+  if (data.record.learned) adopt_learned(data);
+  return Access::wrap(owner);
+}
+
+const Record& record_of(const Design& design) {
+  return data_of(design).record;
+}
+const Model& model_of(const Design& design) {
+  return data_of(design).model;
+}
+
+}  // namespace internal
+}  // namespace setcbf

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "design/record.hpp"
+#include "setcbf/design.hpp"
+
+namespace setcbf::internal {
+
+/// The only way to a Design: validates the record, checks its certificate and lays out its
+/// tables. Throws InputError when it is malformed, and Refusal when a claim is not proved.
+///
+/// With `single`, the margins, the tables and the summary are those of generated code in float.
+Design make_design(Record record, bool single = false);
+
+const Record& record_of(const Design& design);
+const Model& model_of(const Design& design);
+
+}  // namespace setcbf::internal

@@ -1,0 +1,184 @@
+#include "reader/problem/numbers.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/csv/csv_reader.hpp"
+#include "io/file_limits.hpp"
+#include "io/text/number.hpp"
+#include "io/text/text.hpp"
+#include "reader/mat/mat_file.hpp"
+#include "reader/problem/matrix_text.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// Numbers as they were written. Flat ones do not say whether they are a row or a column.
+struct Written {
+  Matrix values;
+  bool flat = false;
+};
+
+Written flat_if_thin(Matrix values) {
+  const bool thin = values.rows() == 1 || values.cols() == 1;
+  return {std::move(values), thin};
+}
+
+/// Puts the entry's place in front of any error of `read`.
+template <class Read>
+Matrix within(const Entry& entry, Read read) {
+  try {
+    return read();
+  } catch (const InputError& error) {
+    entry.fail(error.what());
+  }
+}
+
+Matrix counted(const Entry& entry, Matrix from_file) {
+  entry.reading().entries_from_files += from_file.size();
+  if (entry.reading().entries_from_files > limits::kMatrixEntries) {
+    entry.fail(fmt::format("the problem's files hold more than the limit of {} numbers",
+                           limits::kMatrixEntries));
+  }
+  return from_file;
+}
+
+/// A problem's files are read whole, and some twice, which a pipe or a device does not allow.
+std::filesystem::path regular_file(const Entry& entry) {
+  std::filesystem::path path = entry.path();
+  std::error_code ignored;
+  if (std::filesystem::is_other(path, ignored)) entry.fail_type("a regular file");
+  return path;
+}
+
+/// A header that names some of the columns must name all of them, or their order would be a guess.
+Matrix read_csv_by_name_or_place(const std::filesystem::path& path,
+                                 const std::vector<std::string>& names, bool allow_missing) {
+  try {
+    if (!names.empty()) return read_csv_columns(Input::file(path), names, allow_missing);
+  } catch (const MissingColumns& error) {
+    if (error.found_some()) throw;
+  }
+  return read_csv_matrix(Input::file(path));
+}
+
+Matrix read_named_file(const Entry& entry, const std::vector<std::string>& names,
+                       bool allow_missing) {
+  entry.allow({"file", "name"});
+  const std::filesystem::path path = regular_file(entry.require("file"));
+  const auto name = entry.find("name");
+  const std::string variable = name ? name->text() : "";
+  const auto read = [&] {
+    if (is_mat_file(path)) return read_mat_variable(path, variable);
+    if (name) return read_csv_columns(Input::file(path), {variable}, allow_missing);
+    return read_csv_by_name_or_place(path, names, allow_missing);
+  };
+  return counted(entry, within(entry, read));
+}
+
+Written read_flat_list(const Entry& entry) {
+  const std::vector<Entry> items = entry.items();
+  // YAML reads an unquoted [1 0.1; 0 1] as a list of odd words.
+  const bool matlab = std::any_of(items.begin(), items.end(), [](const Entry& item) {
+    return trim(item.node().text).find_first_of("; \t") != std::string_view::npos;
+  });
+  if (matlab) {
+    const std::string text = join(entry.texts());
+    return flat_if_thin(within(entry, [&] { return parse_matlab_matrix(text); }));
+  }
+  std::vector<double> values;
+  values.reserve(items.size());
+  for (const Entry& item : items) values.push_back(item.number());
+  return {from_row_major(values, values.size()), true};
+}
+
+Matrix read_rows(const Entry& entry) {
+  std::vector<double> values;
+  Eigen::Index columns = 0;
+  int number = 0;
+  for (const Entry& item : entry.items()) {
+    if (!item.is(Node::Kind::list)) item.fail_type("a list of numbers, like the other rows");
+    const Written row = read_flat_list(item);
+    if (row.values.rows() != 1)
+      item.fail(fmt::format("row {} must be a list of numbers", number + 1));
+    if (++number == 1) columns = row.values.size();
+    if (row.values.size() != columns) {
+      item.fail(fmt::format("row {} has {} numbers and row 1 has {}", number, row.values.size(),
+                            columns));
+    }
+    values.insert(values.end(), row.values.data(), row.values.data() + columns);
+  }
+  return from_row_major(values, columns);
+}
+
+Written read_text(const Entry& entry) {
+  const std::string text = entry.text();
+  if (starts_with(text, "[")) {
+    return flat_if_thin(within(entry, [&] { return parse_matlab_matrix(text); }));
+  }
+  if (ends_with(lowercase(text), ".csv") || ends_with(lowercase(text), ".mat")) {
+    entry.fail(fmt::format("to read numbers from a file, write {{file: {}}}", printable(text)));
+  }
+  return {Matrix::Constant(1, 1, entry.number()), true};
+}
+
+Written read_written(const Entry& entry, const std::vector<std::string>& names = {},
+                     bool allow_missing = false) {
+  if (entry.is(Node::Kind::array)) return {entry.node().array, false};
+  if (entry.is(Node::Kind::scalar)) return read_text(entry);
+  if (entry.is(Node::Kind::map)) return flat_if_thin(read_named_file(entry, names, allow_missing));
+  if (entry.is(Node::Kind::null)) entry.fail_type("a number, a list or {file: NAME}");
+  const auto& items = entry.node().items;
+  if (!items.empty() && items[0]->kind == Node::Kind::list) return {read_rows(entry), false};
+  return read_flat_list(entry);
+}
+
+/// Turns flat numbers into a row or a column.
+Matrix oriented(Written written, bool row) {
+  const Eigen::Index size = written.values.size();
+  if (size == 0) return {};
+  if (written.flat) written.values.resize(row ? 1 : size, row ? size : 1);
+  return std::move(written.values);
+}
+
+}  // namespace
+
+Vector read_vector(const Entry& entry) {
+  const Matrix values = read_written(entry).values;
+  if (values.size() == 0) entry.fail("is empty; give it numbers or leave the key out");
+  if (values.rows() != 1 && values.cols() != 1) {
+    entry.fail(fmt::format("must be a list of numbers, not a {} by {} matrix", values.rows(),
+                           values.cols()));
+  }
+  return Eigen::Map<const Vector>(values.data(), values.size());
+}
+
+Matrix read_with_rows(const Entry& entry, Eigen::Index rows) {
+  return oriented(read_written(entry), rows == 1);
+}
+
+Matrix read_with_columns(const Entry& entry, const std::vector<std::string>& names) {
+  return oriented(read_written(entry, names), names.size() != 1);
+}
+
+Matrix read_square_or_diagonal(const Entry& entry) {
+  return oriented(read_written(entry), false);
+}
+
+bool is_file_name(const Entry& entry) {
+  return entry.is(Node::Kind::scalar) && !starts_with(entry.text(), "[") &&
+         !parse_number(entry.text());
+}
+
+Matrix read_samples(const Entry& entry, const std::vector<std::string>& names, bool allow_missing) {
+  if (!is_file_name(entry)) {
+    return oriented(read_written(entry, names, allow_missing), names.size() != 1);
+  }
+  const std::filesystem::path path = regular_file(entry);
+  return counted(entry, within(entry, [&] {
+                   return read_csv_columns(Input::file(path), names, allow_missing);
+                 }));
+}
+
+}  // namespace setcbf::internal

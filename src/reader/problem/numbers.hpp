@@ -1,0 +1,31 @@
+// Vectors and matrices in every form that a problem file allows: a number, a list, a list of rows,
+// a string in MATLAB's notation, or {file, name}.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "reader/problem/entry.hpp"
+
+namespace setcbf::internal {
+
+/// One row or one column.
+Vector read_vector(const Entry& entry);
+
+/// A flat list is a column, unless the matrix must have one row.
+Matrix read_with_rows(const Entry& entry, Eigen::Index rows);
+
+/// A flat list is a row, unless the matrix must have one column. `names`, one per column, pick the
+/// columns of a CSV file whose header has them.
+Matrix read_with_columns(const Entry& entry, const std::vector<std::string>& names);
+
+/// A square matrix, or its diagonal as one column.
+Matrix read_square_or_diagonal(const Entry& entry);
+
+/// Samples in rows: the name of a CSV file with these columns, or any form of a matrix.
+Matrix read_samples(const Entry& entry, const std::vector<std::string>& names, bool allow_missing);
+
+/// Whether the value is text that is neither a number nor a matrix.
+bool is_file_name(const Entry& entry);
+
+}  // namespace setcbf::internal

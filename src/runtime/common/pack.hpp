@@ -1,0 +1,149 @@
+// A pack is as many numbers as a vector register holds, or one number where there is no vector
+// unit. Packs take + - * and mix with scalars.
+#pragma once
+
+#include "runtime/common/base.hpp"
+
+#if defined(__GNUC__) && defined(__AVX2__)
+#define SETCBF_PACK_BYTES 32
+#elif defined(__GNUC__) && (defined(__SSE2__) || defined(__aarch64__))
+#define SETCBF_PACK_BYTES 16
+#endif
+
+namespace setcbf::runtime {
+
+/// Columns of tables are padded with zeros to a multiple of the widest pack.
+constexpr int padded(int count) {
+  return (count + 7) / 8 * 8;
+}
+
+inline namespace SETCBF_ISA {
+
+#ifdef SETCBF_PACK_BYTES
+
+template <class Real>
+struct Simd {
+  using Bits = typename Scalar<Real>::Bits;
+  typedef Real Pack __attribute__((vector_size(SETCBF_PACK_BYTES)));
+  typedef Bits Tags __attribute__((vector_size(SETCBF_PACK_BYTES)));
+  typedef Real Unaligned __attribute__((vector_size(SETCBF_PACK_BYTES), aligned(sizeof(Real))));
+  static constexpr int kLanes = SETCBF_PACK_BYTES / static_cast<int>(sizeof(Real));
+
+  static SETCBF_INLINE Pack load(const Real* from) {
+    return *reinterpret_cast<const Unaligned*>(from);
+  }
+  static SETCBF_INLINE void store(Real* to, Pack value) {
+    *reinterpret_cast<Unaligned*>(to) = value;
+  }
+  static SETCBF_INLINE Pack all(Real value) { return value - Pack{}; }
+
+  // These two give b where a is NaN. GCC would make their plain form a compare and a blend.
+  static SETCBF_INLINE Pack max(Pack a, Pack b) {
+#if defined(__AVX2__) && !defined(__clang__)
+    if constexpr (sizeof(Real) == 8) return __builtin_ia32_maxpd256(a, b);
+#elif defined(__SSE2__) && !defined(__clang__)
+    if constexpr (sizeof(Real) == 8) return __builtin_ia32_maxpd(a, b);
+#endif
+    return a > b ? a : b;
+  }
+
+  static SETCBF_INLINE Pack min(Pack a, Pack b) {
+#if defined(__AVX2__) && !defined(__clang__)
+    if constexpr (sizeof(Real) == 8) return __builtin_ia32_minpd256(a, b);
+#elif defined(__SSE2__) && !defined(__clang__)
+    if constexpr (sizeof(Real) == 8) return __builtin_ia32_minpd(a, b);
+#endif
+    return a < b ? a : b;
+  }
+
+  static SETCBF_INLINE Pack abs(Pack values) {
+    return reinterpret_cast<Pack>(reinterpret_cast<Tags>(values) &
+                                  ~reinterpret_cast<Tags>(-Pack{}));
+  }
+
+  static SETCBF_INLINE Real largest(Pack values) {
+    if constexpr (kLanes == 4) {
+      return larger(larger(values[0], values[2]), larger(values[1], values[3]));
+    } else {
+      Real result = values[0];
+      for (int lane = 1; lane < kLanes; ++lane) result = larger(values[lane], result);
+      return result;
+    }
+  }
+
+  /// Finds the position of the largest positive number in a run of packs. Each number carries its
+  /// position in its lowest bits, so a near tie may go either way.
+  class ArgMax {
+   public:
+    /// The run holds at most this many numbers.
+    static constexpr int kLongest = sizeof(Real) == 8 ? 1 << 20 : 1 << 17;
+
+    SETCBF_INLINE ArgMax() {
+      for (int lane = 0; lane < kLanes; ++lane) positions_[lane] = lane;
+    }
+
+    SETCBF_INLINE void see(Pack values) { best_ = max(tag(values), best_); }
+
+    SETCBF_INLINE void see(Pack first, Pack second) {
+      const Pack tagged = tag(first);
+      best_ = max(max(tagged, tag(second)), best_);
+    }
+
+    /// -1 when no number was positive.
+    SETCBF_INLINE int position() const {
+      const Real best = largest(best_);
+      Bits bits = 0;
+      __builtin_memcpy(&bits, &best, sizeof bits);
+      return bits >= kLongest ? static_cast<int>(bits & (kLongest - 1)) : -1;
+    }
+
+   private:
+    SETCBF_INLINE Pack tag(Pack values) {
+      const Tags tagged = (reinterpret_cast<Tags>(values) & -Bits{kLongest}) | positions_;
+      positions_ += kLanes;
+      return reinterpret_cast<Pack>(tagged);
+    }
+
+    Pack best_{};
+    Tags positions_{};
+  };
+};
+
+#else
+
+template <class Real>
+struct Simd {
+  using Pack = Real;
+  static constexpr int kLanes = 1;
+
+  static SETCBF_INLINE Pack load(const Real* from) { return *from; }
+  static SETCBF_INLINE void store(Real* to, Pack value) { *to = value; }
+  static SETCBF_INLINE Pack all(Real value) { return value; }
+  static SETCBF_INLINE Pack max(Pack a, Pack b) { return larger(a, b); }
+  static SETCBF_INLINE Pack min(Pack a, Pack b) { return smaller(a, b); }
+  static SETCBF_INLINE Pack abs(Pack value) { return magnitude(value); }
+  static SETCBF_INLINE Real largest(Pack values) { return values; }
+
+  class ArgMax {
+   public:
+    SETCBF_INLINE void see(Pack value) {
+      if (value > best_) {
+        best_ = value;
+        position_ = next_;
+      }
+      ++next_;
+    }
+
+    SETCBF_INLINE int position() const { return position_; }
+
+   private:
+    Real best_ = 0;
+    int position_ = -1;
+    int next_ = 0;
+  };
+};
+
+#endif
+
+}  // namespace SETCBF_ISA
+}  // namespace setcbf::runtime

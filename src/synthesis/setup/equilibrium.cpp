@@ -1,0 +1,192 @@
+#include "synthesis/setup/equilibrium.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "base/linalg.hpp"
+#include "geometry/linear_program.hpp"
+#include "model/checks.hpp"
+#include "synthesis/setup/slack_rows.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// A given equilibrium may be off by this share of a range, as one typed to three digits is.
+constexpr double kLargestSnap = 2e-3;
+/// A slack below this share of the width counts as touching.
+constexpr double kLeastSlack = 1e-9;
+constexpr int kMostFacetRounds = 200;
+
+/// The points `point + scale * (directions * t)` of [x; u]. The directions are orthonormal.
+struct Family {
+  Vector point;
+  Vector scale;
+  Matrix directions;
+
+  Matrix moves() const { return scale.asDiagonal() * directions; }
+
+  /// Keeps the directions along which none of these functions of t changes.
+  void hold(const Matrix& functions) {
+    const Vector norms = functions.rowwise().norm();
+    if (norms.size() == 0 || norms.maxCoeff() < 1e-9) return;
+    directions = directions * null_space(functions, 1e-9 / norms.maxCoeff());
+  }
+};
+
+/// Every equilibrium of the plant.
+Family equilibria(const Sampled& plant, const PlantUnits& units) {
+  const Index n = plant.A.rows();
+  Family family{stack(units.state.centre, units.input.centre),
+                stack(units.state.scale, units.input.scale),
+                {}};
+  Matrix rest_equation(n, family.point.size());
+  rest_equation << plant.A - Matrix::Identity(n, n), plant.B;
+  Vector weight = (rest_equation * family.scale.asDiagonal()).rowwise().norm();
+  weight = (weight.array() > 1e-13 * units.state.scale.array()).select(weight.cwiseInverse(), 0.0);
+  const Matrix scaled = weight.asDiagonal() * rest_equation * family.scale.asDiagonal();
+  for (int pass = 0; pass < 2; ++pass) {
+    const Vector error = weight.cwiseProduct(rest_equation * family.point + plant.offset);
+    family.point -= family.scale.cwiseProduct(least_squares(scaled, error).col(0));
+  }
+  const Vector drift =
+      (rest_equation * family.point + plant.offset).cwiseAbs() -
+      rounding_of_rest(plant, family.point.head(n), family.point.tail(plant.B.cols()),
+                       units.state.scale, units.input.scale);
+  Index worst = 0;
+  if (!(drift.cwiseQuotient(units.state.scale).maxCoeff(&worst) <= 0)) {
+    throw Refusal(
+        fmt::format("The plant has no equilibrium: no constant input keeps {} from "
+                    "drifting under the offset.",
+                    plant.states[worst]));
+  }
+  family.directions = null_space(scaled);
+  return family;
+}
+
+/// Narrows the family to the members nearest to `wanted` in the components from `first` on.
+void pin(Family& family, Index first, const Vector& wanted) {
+  if (wanted.size() == 0 || family.directions.cols() == 0) return;
+  Matrix part = family.directions.middleRows(first, wanted.size());
+  part = (part.array().abs() > 1e-13).select(part, 0.0);
+  for (int pass = 0; pass < 2; ++pass) {
+    const Vector miss = (wanted - family.point.segment(first, wanted.size()))
+                            .cwiseQuotient(family.scale.segment(first, wanted.size()));
+    family.point += family.moves() * least_squares(part, miss);
+  }
+  family.hold(part);
+}
+
+/// The member with the largest least slack, then the largest next one, and so on.
+Vector most_slack(Family family, const SlackRows& limits) {
+  while (family.directions.cols() > 0) {
+    const Index free = family.directions.cols();
+    const Matrix slopes = limits.rows * family.moves();
+    const Vector slacks = limits.bounds - limits.rows * family.point;
+    std::vector<Index> moving;
+    for (Index i = 0; i < slopes.rows(); ++i) {
+      if (slopes.row(i).norm() > 1e-8) moving.push_back(i);
+    }
+    if (moving.empty()) break;
+    Matrix rows(moving.size(), free + 1);
+    rows << slopes(moving, Eigen::all), Vector::Ones(rows.rows());
+    LinearProgram program;
+    program.add_variables(free);
+    program.set_cost(program.add_variables(1, -kInfinity, 0.5), -1);
+    program.add_rows(rows, 0, slacks(moving));
+    if (program.decide("the search for an equilibrium") != LinearProgram::Outcome::optimal) break;
+    family.point += family.moves() * program.values(0, free);
+    const Vector binding = (program.duals(0, rows.rows()).array().abs() > 1e-9).cast<double>();
+    family.hold(binding.asDiagonal() * rows.leftCols(free));
+    if (family.directions.cols() == free) break;
+  }
+  return family.point;
+}
+
+/// The member of the family near `point` that is 0 wherever `point` holds only the solver's noise.
+Vector without_noise(const Family& family, const Vector& point) {
+  const Vector scaled = point.cwiseQuotient(family.scale);
+  const Vector noisy = (scaled.array().abs() < 1e-10).cast<double>();
+  Matrix part = noisy.asDiagonal() * family.directions;
+  part = (part.array().abs() > 1e-3).select(part, 0.0);
+  Vector clean = point;
+  if (!part.isZero(0)) clean -= family.moves() * least_squares(part, noisy.cwiseProduct(scaled));
+  return (clean.array().abs() < 1e-12 * family.scale.array()).select(0.0, clean);
+}
+
+/// Takes `wanted` bit for bit where `found` differs from it by rounding only.
+void prefer(const Vector& wanted, const Vector& scale, Eigen::Ref<Vector> found) {
+  for (Index i = 0; i < wanted.size(); ++i) {
+    if (std::abs(found(i) - wanted(i)) <= 2e-14 * (scale(i) + std::abs(wanted(i))))
+      found(i) = wanted(i);
+  }
+}
+
+std::string describe_point(const Sampled& plant, const Equilibrium& point) {
+  return describe_values(plant.states, point.x) + "; " + describe_values(plant.inputs, point.u);
+}
+
+void require_near(const Equilibrium& given, const Equilibrium& found, const Sampled& plant,
+                  const PlantUnits& units) {
+  const auto far = [](const Vector& wanted, const Vector& got, const Vector& scale) {
+    return wanted.size() > 0 &&
+           (wanted - got).cwiseQuotient(scale).cwiseAbs().maxCoeff() > kLargestSnap;
+  };
+  if (!far(given.x, found.x, units.state.scale) && !far(given.u, found.u, units.input.scale))
+    return;
+  throw InputError("equilibrium", fmt::format("the plant does not rest there. The nearest "
+                                              "equilibrium is {}",
+                                              describe_point(plant, found)));
+}
+
+bool origin_will_do(const Sampled& plant, SlackRows& limits) {
+  if (!plant.offset.isZero(0)) return false;
+  const Index listed = limits.bounds.size();
+  const bool facet = limits.add_facet_towards(Vector::Zero(limits.rows.cols()));
+  return (limits.bounds.head(listed).array() > 0).all() &&
+         (!facet || limits.bounds(listed) > kLeastSlack);
+}
+
+}  // namespace
+
+Equilibrium find_equilibrium(const Problem& problem, const Sampled& plant,
+                             const PlantUnits& units) {
+  const Index n = plant.A.rows();
+  const Index m = plant.B.cols();
+  const Equilibrium given = problem.equilibrium.value_or(Equilibrium{});
+  const bool asked = given.x.size() + given.u.size() > 0;
+  SlackRows limits(problem, plant, units);
+  if (!asked && origin_will_do(plant, limits)) return {Vector::Zero(n), Vector::Zero(m)};
+
+  Family family = equilibria(plant, units);
+  pin(family, 0, given.x);
+  pin(family, n, given.u);
+  limits.divide_by_widths();
+  limits.list_hull_facets();
+  Vector point = most_slack(family, limits);
+  for (int round = 0; round < kMostFacetRounds && limits.add_facet_towards(point); ++round) {
+    point = most_slack(family, limits);
+  }
+  point = without_noise(family, point);
+  prefer(given.x, units.state.scale, point.head(n));
+  prefer(given.u, units.input.scale, point.tail(m));
+  Equilibrium found{point.head(n), point.tail(m)};
+  require_near(given, found, plant, units);
+
+  Index tightest = 0;
+  const Vector slacks = limits.bounds - limits.rows * point;
+  if (slacks.size() == 0 || slacks.minCoeff(&tightest) > kLeastSlack) return found;
+  const std::string fault = fmt::format(
+      "{} {}", slacks(tightest) < -kLeastSlack ? "breaks" : "lies on", limits.labels[tightest]);
+  if (asked) {
+    throw InputError("equilibrium", fmt::format("the point {} {}, but must be strictly inside",
+                                                describe_point(plant, found), fault));
+  }
+  throw Refusal(
+      fmt::format("No equilibrium lies strictly inside the limits: the best one ({}) {}. "
+                  "The safe set is scaled about such a point, so widen that limit until "
+                  "the plant can rest inside it.",
+                  describe_point(plant, found), fault));
+}
+
+}  // namespace setcbf::internal

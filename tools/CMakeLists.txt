@@ -1,0 +1,7 @@
+# For scripts/update-keys.
+add_executable(setcbf_describe_keys describe_keys.cpp)
+setcbf_configure(setcbf_describe_keys)
+setcbf_warn(setcbf_describe_keys)
+target_link_libraries(setcbf_describe_keys PRIVATE setcbf_filter)
+target_compile_options(setcbf_describe_keys PRIVATE -O0)
+set_target_properties(setcbf_describe_keys PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
