@@ -5,11 +5,10 @@
 find_program(SETCBF_CCACHE ccache)
 if(SETCBF_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_DEPEND=1
-      CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime
-      ${SETCBF_CCACHE})
+      CCACHE_SLOPPINESS=pch_defines,time_macros ${SETCBF_CCACHE})
 endif()
 
-# GCC spends a sixth of its time on Eigen collecting garbage. Below 1 GB it now does not.
+# On Eigen, GCC would spend a sixth of its time collecting garbage. This spares that up to 1 GB.
 if(PROJECT_IS_TOP_LEVEL AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options($<$<COMPILE_LANGUAGE:CXX>:--param=ggc-min-heapsize=1000000>)
 endif()

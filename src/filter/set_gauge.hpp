@@ -30,6 +30,6 @@ class SetGauge {
 
 /// For each row of `directions`, a bound on its largest product over the set, by plain arithmetic.
 /// Nothing where the set has no vertices or generators to take it from.
-std::optional<Vector> checked_support(const SafeSet& set, const Matrix& directions);
+std::optional<Vector> checked_support(const SafeSet& any, const Matrix& directions);
 
 }  // namespace setcbf::internal

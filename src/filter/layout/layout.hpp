@@ -44,7 +44,7 @@ SetTables lay_out(const Zonotope& set, const Layout& layout);
 
 /// With `may_list`, a zonotope goes by its facets where they are few, as in a product of small
 /// ones.
-SetTables lay_out_set(const SafeSet& set, bool may_list, const Layout& layout);
+SetTables lay_out_set(const SafeSet& any, bool may_list, const Layout& layout);
 
 /// Throws Refusal when the set's form is not proved safe under `max_iterations`.
 runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink,
