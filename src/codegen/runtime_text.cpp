@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "io/text/text.hpp"
+
 namespace setcbf::internal {
 namespace {
 
@@ -13,7 +15,7 @@ void append_runtime(const std::string& header, std::set<std::string>& seen, std:
   for (std::string_view rest = runtime_source(header); !rest.empty();) {
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(rest.size(), line.size() + 1));
-    if (line.substr(0, kInclude.size()) == kInclude) {
+    if (starts_with(line, kInclude)) {
       const std::string_view quoted = line.substr(kInclude.size());
       append_runtime(std::string(quoted.substr(0, quoted.find('"'))), seen, text);
     } else if (line != "#pragma once") {

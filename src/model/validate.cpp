@@ -190,11 +190,13 @@ void validate(const Problem& problem) {
   validate_system(problem.system);
   const Index n = problem.system.A.rows();
   const Index m = problem.system.B.cols();
+  require_ranges(problem.constraints, "constraints");
   const Sampled plant = sample(problem);
   require_at_most(n + m * plant.remembered(), limits::kStates, "system.input_delay",
                   "states with the remembered inputs");
   if (plant.rate_limits) validate_rate(*plant.rate_limits);
   if (problem.equilibrium) {
+    require_ranges(*problem.equilibrium, "equilibrium");
     require_vector(problem.equilibrium->x, n, "equilibrium.x", "state");
     require_vector(problem.equilibrium->u, m, "equilibrium.u", "input");
   }
