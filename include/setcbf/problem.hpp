@@ -43,17 +43,21 @@ struct System {
   std::optional<double> dt;  ///< Seconds; required when continuous.
   Matrix A;
   Matrix B;
-  Vector offset;                    ///< Default 0.
-  Matrix E;                         ///< Default identity.
-  std::vector<std::string> states;  ///< Default x1, x2, ...
-  std::vector<std::string> inputs;  ///< Default u1, u2, ...
-  int input_delay = 0;              ///< Whole samples.
+  Vector offset;                          ///< Default 0.
+  Matrix E;                               ///< Default identity.
+  std::vector<std::string> states;        ///< Default x1, x2, ...
+  std::vector<std::string> inputs;        ///< Default u1, u2, ...
+  int input_delay = 0;                    ///< Whole samples.
+  Matrix C = {};                          ///< The outputs are y = C x + D u.
+  Matrix D = {};                          ///< Default 0.
+  std::vector<std::string> outputs = {};  ///< Default y1, y2, ...
 };
 
 struct Constraints {
   Region state;
   Region input;
-  std::optional<Region> input_rate;  ///< On the change of the input per sample.
+  std::optional<Region> input_rate;   ///< On the change of the input per sample.
+  std::optional<Region> output = {};  ///< On y, with the input that acts in that sample.
 };
 
 /// The point that the set is scaled about. Either part may be left out and is then found.
@@ -62,7 +66,7 @@ struct Equilibrium {
   Vector u;
 };
 
-enum class Method { automatic, maximal, zonotope, mpc, data, given };
+enum class Method { automatic, maximal, zonotope, mpc, data, given, implicit };
 
 struct SafeSetOptions {
   Method method = Method::automatic;

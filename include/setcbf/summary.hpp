@@ -43,8 +43,16 @@ struct Approximation {
   std::optional<double> neighbourhood;
 };
 
-/// What a design is and what is known about it. All but `method`, `notes` and `share_of_maximal`
-/// is worked out again from the certificate whenever a filter file is loaded.
+/// How far the set reaches along rays from the equilibrium, as shares of an outer bound that no
+/// invariant set passes. It is measured at design time, and is no part of the proof.
+struct Reach {
+  double median = 0;
+  double least = 0;
+  int rays = 0;
+};
+
+/// What a design is and what is known about it. All but `method`, `notes`, `share_of_maximal` and
+/// `reach` is worked out again from the certificate whenever a filter file is loaded.
 struct Summary {
   std::string name;
   std::vector<std::string> states;
@@ -53,9 +61,10 @@ struct Summary {
   Vector x_eq;
   Vector u_eq;
 
-  std::string method;                     ///< How the set was found.
-  std::string representation;             ///< "halfspaces", "vertices", "zonotope" or "predictive".
-  int size = 0;                           ///< Its facets, vertices, generators or steps.
+  std::string method;  ///< How the set was found.
+  /// "halfspaces", "vertices", "zonotope", "predictive" or "implicit".
+  std::string representation;
+  int size = 0;                           ///< Its facets, vertices, generators, steps or variables.
   std::optional<double> volume;           ///< In the user's units, where it can be computed.
   std::optional<double> share_of_limits;  ///< That volume over the state constraints'.
   std::optional<double> share_of_maximal;  ///< A lower bound, by volume.
@@ -74,6 +83,8 @@ struct Summary {
   std::vector<std::string> claims;       ///< What is proved, in plain words.
   std::vector<std::string> assumptions;  ///< What the claims rest on.
   std::vector<std::string> notes;        ///< Choices made, and anything else worth knowing.
+
+  std::optional<Reach> reach = {};  ///< Nothing where no ray is bounded, and in older files.
 };
 
 const char* to_string(Guarantee guarantee);

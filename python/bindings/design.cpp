@@ -53,6 +53,9 @@ nb::dict plant_of(const Design& design) {
   plant["input_delay"] = model.sampled.delay;
   plant["state_limits"] = nb::make_tuple(to_array(states.H), to_array(states.h));
   plant["input_limits"] = nb::make_tuple(to_array(inputs.H), to_array(inputs.h));
+  const internal::Halfspaces& mixed = model.sampled.mixed_limits;
+  if (mixed.h.size() > 0)
+    plant["mixed_limits"] = nb::make_tuple(to_array(mixed.H), to_array(mixed.h));
   return plant;
 }
 

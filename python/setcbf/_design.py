@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 import setcbf._core as _core
-from setcbf._problem import plain
+from setcbf._problem import plain, with_outputs
 from setcbf._simulation import Simulation, simulation_from
 from setcbf._support import Floats, InputError, PathLike, Progress, Refusal, as_floats
 
@@ -24,6 +24,8 @@ class Plant:
     """The plant over one sample, in the user's units: `x+ = A x + B u + offset`.
 
     `u` is the input of `input_delay` samples ago. Each of the limits is `(H, h)` with `H v <= h`.
+    A limit on an output is among those of the states or of the inputs; where it holds both, it is in
+    `mixed_limits`, on `v = [x; u]`. A constant input is part of `offset`.
     """
 
     A: Floats
@@ -33,6 +35,7 @@ class Plant:
     input_delay: int
     state_limits: tuple[Floats, Floats]
     input_limits: tuple[Floats, Floats]
+    mixed_limits: tuple[Floats, Floats] | None = None
 
 
 class Design:
@@ -181,6 +184,10 @@ def design(
         file = Path(problem)
     elif problem is not None:
         raise InputError(f"a problem is a path or a dict, not {type(problem).__name__}")
+    # A file's own limits may be on outputs too.
+    limits = sections.get("constraints", {"output": True} if file else {})
+    if "system" in sections and isinstance(limits, Mapping) and "output" in limits:
+        sections["system"] = with_outputs(sections["system"])
     # Unlike a key that is left out, a section of None takes the file's away.
     changes = {name.encode(): None for name in sections if file} | plain(sections)
     base = folder if folder is not None else file.parent if file else "."

@@ -12,21 +12,43 @@ from setcbf._support import InputError, as_floats
 
 _NESTING = 32
 # Leaving one of these out opens a limit, which must never happen by accident.
-_LIMIT_KEYS = ("lower", "upper", "H", "h", "discs", "state", "input")
+_LIMIT_KEYS = ("lower", "upper", "H", "h", "discs", "state", "input", "output")
+
+
+class _SystemSection(dict[str, Any]):
+    """Keeps a model's outputs aside, since only limits on them make them part of a problem."""
+
+    outputs: dict[str, Any]
 
 
 def system(model: Any, **keys: Any) -> dict[str, Any]:
     """The `system` section for a python-control or SciPy state-space object.
 
     `keys` are further keys of that section. A continuous model needs `dt`, the sampling time.
+    The model's `C` and `D` are used where the problem has `constraints.output`.
     """
     if not (hasattr(model, "A") and hasattr(model, "B") and hasattr(model, "dt")):
         raise InputError(
             f"system: must be a state-space model, not {type(model).__name__}; "
             "limits are on states, so convert it with control.ss or to_ss"
         )
-    section = {"A": model.A, "B": model.B, **_timing(model, keys), **_names(model)}
-    return section | {key: value for key, value in keys.items() if value is not None}
+    names = _names(model)
+    outputs = {key: getattr(model, key) for key in "CD" if np.size(getattr(model, key, [])) > 0}
+    if "outputs" in names:
+        outputs["outputs"] = names.pop("outputs")
+    section = _SystemSection({"A": model.A, "B": model.B, **_timing(model, keys), **names})
+    section.update({key: value for key, value in keys.items() if value is not None})
+    section.outputs = outputs
+    return section
+
+
+def with_outputs(section: Any) -> Any:
+    """A `system` section with the outputs of the state-space model that it came from, if any."""
+    if section is not None and not isinstance(section, Mapping):
+        section = system(section)
+    if isinstance(section, _SystemSection) and "C" not in section:
+        return section.outputs | section
+    return section
 
 
 def _timing(model: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,11 +71,12 @@ def _names(model: Any) -> dict[str, list[str]]:
     labels = {
         "states": getattr(model, "state_labels", []),
         "inputs": getattr(model, "input_labels", []),
+        "outputs": getattr(model, "output_labels", []),
     }
     return {
         key: list(names)
         for key, names in labels.items()
-        if not all(re.fullmatch(r"[xu]\[\d+\]", name) for name in names)
+        if not all(re.fullmatch(r"[xuy]\[\d+\]", name) for name in names)
     }
 
 

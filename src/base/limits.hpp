@@ -5,6 +5,7 @@ namespace setcbf::internal::limits {
 
 constexpr int kStates = 200;  // remembered inputs included
 constexpr int kInputs = 50;
+constexpr int kOutputs = 1'000;
 constexpr int kDisturbances = 200;
 constexpr int kDelay = 100;
 constexpr int kRegionRows = 100'000;
@@ -12,6 +13,7 @@ constexpr int kDiscSides = 1'000;
 constexpr int kFacets = 100'000;
 constexpr int kVertices = 100'000;
 constexpr int kGenerators = 2'000;
+constexpr int kHiddenVariables = 400;
 constexpr int kHorizon = 5'000;
 constexpr int kSamples = 1'000'000;  // of recorded trajectories
 constexpr int kSteps = 100'000'000;  // of a simulation, over all its runs

@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 #include <cmath>
+#include <numeric>
 
 #include "base/schur.hpp"
 
@@ -75,6 +76,13 @@ SymmetricEigen symmetric_eigen(const Matrix& A) {
   return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
+Matrix whitening(const Matrix& gram) {
+  const Vector units = gram.diagonal().cwiseMax(1e-200).cwiseSqrt().cwiseInverse();
+  const SymmetricEigen axes = symmetric_eigen(units.asDiagonal() * gram * units.asDiagonal());
+  return units.asDiagonal() * axes.vectors *
+         axes.values.cwiseMax(1e-13).cwiseSqrt().cwiseInverse().asDiagonal();
+}
+
 RealEigen real_eigen(const Matrix& A) {
   const Eigen::EigenSolver<Matrix> solver(A);
   if (solver.info() != Eigen::Success) return {A, Matrix::Zero(A.rows(), A.rows()), kInfinity};
@@ -143,6 +151,32 @@ Matrix stack(const Matrix& top, const Matrix& bottom) {
   if (bottom.rows() == 0) return top;
   Matrix result(top.rows() + bottom.rows(), top.cols());
   result << top, bottom;
+  return result;
+}
+
+Matrix beside(const Matrix& left, const Matrix& right) {
+  Matrix result(left.rows(), left.cols() + right.cols());
+  result.leftCols(left.cols()) = left;
+  result.rightCols(right.cols()) = right;
+  return result;
+}
+
+Matrix diagonal_blocks(const Matrix& first, const Matrix& second) {
+  Matrix result = Matrix::Zero(first.rows() + second.rows(), first.cols() + second.cols());
+  result.topLeftCorner(first.rows(), first.cols()) = first;
+  result.bottomRightCorner(second.rows(), second.cols()) = second;
+  return result;
+}
+
+std::vector<int> first_indices(Index count) {
+  std::vector<int> indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+Matrix selection(const std::vector<int>& indices, Index size) {
+  Matrix result = Matrix::Zero(static_cast<Index>(indices.size()), size);
+  for (Index i = 0; i < result.rows(); ++i) result(i, indices[i]) = 1;
   return result;
 }
 

@@ -31,6 +31,9 @@ struct SymmetricEigen {
 };
 SymmetricEigen symmetric_eigen(const Matrix& A);
 
+/// W with W' gram W = I, as far as rounding lets the small directions be seen.
+Matrix whitening(const Matrix& gram);
+
 /// A * vectors = vectors * blocks, where `blocks` is block diagonal: 1 by 1 for a real eigenvalue
 /// and 2 by 2 for a complex pair. `vectors` is close to singular when A is defective.
 struct RealEigen {
@@ -53,6 +56,18 @@ std::optional<Regulator> lqr(const Matrix& A, const Matrix& B, const Matrix& Q, 
 
 /// [top; bottom]. Either may have no rows.
 Matrix stack(const Matrix& top, const Matrix& bottom);
+
+/// [left, right].
+Matrix beside(const Matrix& left, const Matrix& right);
+
+/// [first, 0; 0, second].
+Matrix diagonal_blocks(const Matrix& first, const Matrix& second);
+
+/// 0, 1, ..., count - 1.
+std::vector<int> first_indices(Index count);
+
+/// These rows of the identity of this size.
+Matrix selection(const std::vector<int>& indices, Index size);
 
 /// The matrix with these rows, each of length `columns`.
 Matrix from_rows(const std::vector<Vector>& rows, Index columns);

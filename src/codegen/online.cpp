@@ -48,7 +48,8 @@ template <class Data>
 Backend write_with(const Data& set, const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::FilterData<double>& filter = request.filter;
-  const bool fixed = filter.tuning.variables <= kMostFixedVariables;
+  const bool fixed =
+      filter.tuning.variables <= kMostFixedVariables && filter.plant.outputs.inputs.rows == 0;
   const int inputs = fixed ? filter.plant.inputs : 0;
 
   Backend backend;

@@ -39,9 +39,10 @@ std::string about_the_disturbance(const CheckedDesign& design) {
   std::string text = "The model is exact and no disturbance acts";
   if (problem.disturbance) {
     const Limits region = disturbance_limits(problem);
-    if (!region.contains(Vector::Zero(region.lower.size()))) {
+    if (design.model.frame.centred.value_or(false) ||
+        !region.contains(Vector::Zero(region.lower.size()))) {
       text = fmt::format("The model is exact and the disturbance stays at its centre ({})",
-                         describe_values(region.names, split_disturbance(region).shift));
+                         describe_values(region.names, split_disturbance(region, true).shift));
     }
   }
   if (design.model.plant.disturbance.empty()) return text + '.';

@@ -5,6 +5,7 @@
 
 #include "base/linalg.hpp"
 #include "model/direct_plant.hpp"
+#include "verify/combination.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -37,7 +38,9 @@ Matrix limit_sizes(const Model& model) {
   Matrix sizes =
       stack(Matrix::Zero(1, scale.size()), rows(model.sampled.input_limits, model.frame.u_eq));
   if (model.sampled.rate_limits) sizes = stack(sizes, rows(*model.sampled.rate_limits, 0 * scale));
-  return sizes;
+  return stack(
+      sizes,
+      output_rows(direct_plant(model.sampled, model.frame)).rightCols(scale.size()).cwiseAbs());
 }
 
 /// What one step's rounding can do, in unit roundoffs unless it says otherwise.
@@ -56,7 +59,8 @@ RoundingTerms rounding_terms(const Arithmetic& arithmetic, const Plant& plant,
   const auto n = static_cast<double>(plant.states());
   const auto m = static_cast<double>(plant.inputs());
   const Vector extent = state_extent(arithmetic.proof, plant.states());
-  const Vector far_x = model.origin.cwiseAbs().cwiseQuotient(model.scale);
+  Vector far_x = model.origin.cwiseAbs().cwiseQuotient(model.scale);
+  for (const int state : model.frame.free) far_x(state) = 0;
   const Vector far_u = model.frame.u_eq.cwiseAbs().cwiseQuotient(model.frame.u_scale);
   const Vector input_effect = plant.B.cwiseAbs() * inputs;
 
@@ -65,13 +69,18 @@ RoundingTerms rounding_terms(const Arithmetic& arithmetic, const Plant& plant,
   // n + 1 in the row.
   Vector sums = (2 * n + m + 8) * (plant.A.cwiseAbs() * extent) + (n + m + 8) * input_effect;
   Vector origin = 2 * (plant.A.cwiseAbs() * far_x) + 5 * (plant.B.cwiseAbs() * far_u);
+  // A constant input is returned as the nearest number, and its part of the offset is rounded.
+  const Vector constants = model.sampled.constant_terms.cwiseProduct(model.frame.x_gain());
+  if (!constants.isZero(0)) origin.head(constants.size()) += 2 * constants;
+  const Matrix outputs = output_rows(plant).leftCols(plant.states()).cwiseAbs();
+  const double of_states = (n + m + 8) * largest_or_zero(outputs * (far_x + 3 * extent));
   if (!arithmetic.set.listed) {
     // A carried witness also meets the rounding of the next measurement.
     sums += 5 * extent;
     origin += 2 * far_x;
   }
   return {(rows * origin).maxCoeff(), (rows * sums).maxCoeff() + 4,
-          (m + 5) * (limit_sizes(model) * (far_u + inputs)).maxCoeff(),
+          (m + 5) * (limit_sizes(model) * (far_u + inputs)).maxCoeff() + of_states,
           (rows * input_effect).maxCoeff(), rows.rowwise().sum().maxCoeff() * model.residual};
 }
 
@@ -152,10 +161,12 @@ Numerics make_numerics(const Arithmetic& arithmetic, bool single) {
       numerics.tolerance + numerics.search_tolerance +
       (limit_lipschitz > 0 ? numerics.limit_margin * std::max(1.0, terms.input_effect) : 0);
   numerics.least_margin = numerics.margin;
-  numerics.room = robust ? proof.room : 1 - proof.contraction;
+  numerics.room = std::min(robust ? proof.room : 1 - proof.contraction, 1 - proof.coupled_use);
   numerics.covered = proved && numerics.room >= numerics.needed_room;
   if (!numerics.covered) {
-    const double build_up = 2 * numerics.tolerance * settling_steps(model.plant);
+    const double build_up =
+        2 * numerics.tolerance * std::min(set.settling, settling_steps(model.plant));
+    if (single && std::isfinite(set.settling)) numerics.from_witness += build_up / 2;
     numerics.margin = single ? numerics.margin + build_up
                              : std::max(numerics.margin, std::min(build_up, kMostBuildUp));
   }

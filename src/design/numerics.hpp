@@ -31,6 +31,8 @@ struct SetRounding {
 
   /// False where a witness cannot be carried through a disturbance without a solve.
   bool follows_disturbance = true;
+
+  double settling = kInfinity;  ///< The steps of its longest plan, where it has one.
 };
 
 /// See TuningData and CheckData.

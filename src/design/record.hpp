@@ -7,6 +7,7 @@
 #include "design/law.hpp"
 #include "design/learned.hpp"
 #include "model/model.hpp"
+#include "setcbf/summary.hpp"
 #include "sets/safe_set.hpp"
 
 namespace setcbf::internal {
@@ -23,6 +24,7 @@ struct Record {
   std::optional<double> room;  ///< For rounding, that the set was computed with. No proof uses it.
   std::optional<ExplicitLaw> explicit_law;
   std::optional<Learned> learned;
+  std::optional<Reach> reach;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -36,6 +38,7 @@ struct Record {
     visit("room", self.room);
     visit("explicit_law", self.explicit_law);
     visit("learned", self.learned);
+    visit("reach", self.reach);
   }
 };
 

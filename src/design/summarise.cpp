@@ -44,6 +44,7 @@ void add_size(const CheckedDesign& data, Summary& summary) {
       },
       data.record.set);
   summary.share_of_maximal = data.record.share_of_maximal;
+  summary.reach = data.record.reach;
   if (!data.proof.volume) return;
   const Model& model = data.model;
   const double volume = *data.proof.volume * model.scale.prod();
@@ -101,6 +102,49 @@ void add_claims(const CheckedDesign& data, Summary& summary) {
   }
 }
 
+/// Says where the set has no end.
+void add_open_sides(const CheckedDesign& data, Summary& summary) {
+  const auto add = [](std::string& list, const std::string& name) {
+    list += (list.empty() ? "" : ", ") + name;
+  };
+  std::string free;
+  for (const int state : data.model.frame.free) add(free, summary.states[state]);
+  if (!free.empty())
+    summary.notes.push_back(fmt::format("No limit sees {}, which the filter leaves free.", free));
+  const auto* set = as_implicit(data.record.set);
+  const std::vector<std::string> names = data.model.sampled.augmented_names();
+  std::string open;
+  for (std::size_t k = 0; set != nullptr && k < set->open.size(); ++k) {
+    if (set->open[k] != 0) add(open, (set->open[k] > 0 ? "high " : "low ") + names[set->states[k]]);
+  }
+  if (!open.empty()) summary.notes.push_back(fmt::format("The set has no end towards {}.", open));
+}
+
+/// What to try where the set is small.
+std::optional<std::string> warning_on_reach(const Record& record) {
+  constexpr double kSmallMedian = 0.8;
+  constexpr double kSmallLeast = 0.4;
+  if (!record.reach || (record.reach->median >= kSmallMedian && record.reach->least >= kSmallLeast))
+    return std::nullopt;
+  const SafeSetOptions& options = record.problem.safe_set;
+  std::string remedy = "Try method: implicit, or leave the keys of safe_set out.";
+  if (options.contraction.value_or(1) < 1) {
+    remedy = "Try a safe_set.contraction nearer to 1.";
+  } else if (record.learned) {
+    remedy = "Try a smaller error for the learned barrier, or the exact filter.";
+  } else if (record.method == "implicit") {
+    remedy = record.problem.disturbance
+                 ? "Try a longer sampling period, a smaller disturbance, or method: mpc."
+                 : "Try a longer sampling period, which allows a longer step, or method: mpc.";
+  } else if (record.share_of_maximal.value_or(0) > 0.9) {
+    return std::nullopt;  // Then it is the bound that is far off.
+  }
+  return fmt::format(
+      "WARNING: the set is small beside its outer bound, so the filter may step in far earlier "
+      "than it has to. {}",
+      remedy);
+}
+
 }  // namespace
 
 Summary summarise(const CheckedDesign& design, int iteration_bound) {
@@ -129,6 +173,9 @@ Summary summarise(const CheckedDesign& design, int iteration_bound) {
         "shrink: auto found no certified contraction, so there is no "
         "recovery band. Ask for one with safe_set.contraction.");
   }
+  if (const auto warning = warning_on_reach(design.record))
+    summary.notes.insert(summary.notes.begin(), *warning);
+  add_open_sides(design, summary);
   add_claims(design, summary);
   summary.assumptions = assumptions_of(design);
   if (const std::optional<std::string> remedy = remedy_for_rounding(design))

@@ -116,6 +116,12 @@ std::string internal::percent_at_most(double share) {
   return fmt::format("{:.3g}%", 100 * std::ceil(share / digit - 1e-9) * digit);
 }
 
+std::string internal::reach_text(const Reach& reach) {
+  return fmt::format(
+      "{} of an outer bound at the median of {} rays, and {} at the least (measured)",
+      percent_at_least(reach.median), reach.rays, percent_at_least(reach.least));
+}
+
 std::string internal::set_size_text(const Summary& summary) {
   return fmt::format("{} {}", summary.size, wording_of(summary).unit);
 }
@@ -135,6 +141,7 @@ std::string to_text(const Summary& summary) {
   std::string text;
   if (!summary.name.empty()) add_paragraph(text, "Plant", summary.name);
   add_paragraph(text, "Set", describe_set(summary));
+  if (summary.reach) add_paragraph(text, "Reach", internal::reach_text(*summary.reach));
   const bool origin = summary.x_eq.isZero(0) && summary.u_eq.isZero(0);
   add_paragraph(text, "Equilibrium",
                 origin ? "the origin"

@@ -13,4 +13,7 @@ std::string percent_at_most(double share);
 /// "24 facets".
 std::string set_size_text(const Summary& summary);
 
+/// As a summary and a report say it.
+std::string reach_text(const Reach& reach);
+
 }  // namespace setcbf::internal

@@ -3,6 +3,7 @@
 #include "explicit/solve_law.hpp"
 #include "filter/explicit/law_kernel.hpp"
 #include "setcbf/explicit.hpp"
+#include "synthesis/design.hpp"
 
 namespace setcbf {
 
@@ -13,7 +14,8 @@ Design make_explicit(const Design& design, const ExplicitOptions& options,
     throw InputError("max_bytes",
                      fmt::format("is {}, but must be from 1 to {}", options.max_bytes, kMostBytes));
   }
-  const internal::DesignData& data = internal::data_of(design);
+  const Design bounded = internal::bounded_design(design, progress);
+  const internal::DesignData& data = internal::data_of(bounded);
   if (data.record.learned && data.record.learned->network) {
     throw Refusal("A network's filter has no explicit law. Learn the model facets instead.");
   }

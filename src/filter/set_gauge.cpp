@@ -4,6 +4,7 @@
 
 #include "filter/layout/layout.hpp"
 #include "runtime/oracles/hull.hpp"
+#include "runtime/oracles/implicit.hpp"
 #include "runtime/oracles/predictive.hpp"
 #include "runtime/oracles/zonotope.hpp"
 #include "verify/combination.hpp"
@@ -17,6 +18,7 @@ class SetGauge::Solver {
   virtual double gauge(const Vector& y) = 0;
   /// False when the solve fails.
   virtual bool facet(const Vector& y, double gauge, Vector& facet) = 0;
+  virtual double work() const { return 0; }
 };
 
 namespace {
@@ -61,6 +63,11 @@ class OracleGauge final : public SetGauge::Solver {
            oracle_->separate(y.data(), gauge * (1 - 1e-9), facet.data()) == runtime::Side::outside;
   }
 
+  double work() const override {
+    if constexpr (std::is_same_v<Oracle, runtime::ImplicitOracle<double>>) return oracle_->work();
+    return 0;
+  }
+
  private:
   std::unique_ptr<Storage> storage_;
   typename Oracle::Data data_;
@@ -84,7 +91,8 @@ GaugeSolver make_gauge_solver(const SafeSet& any, const Model& model) {
       [](const Polytope& set) -> GaugeSolver { return std::make_unique<ListedGauge>(set.rows); },
       [&](const Hull& set) { return oracle_gauge<runtime::HullOracle>(set, model); },
       [&](const Zonotope& set) { return oracle_gauge<runtime::ZonotopeOracle>(set, model); },
-      [&](const Predictive& set) { return oracle_gauge<runtime::PredictiveOracle>(set, model); });
+      [&](const Predictive& set) { return oracle_gauge<runtime::PredictiveOracle>(set, model); },
+      [&](const Implicit& set) { return oracle_gauge<runtime::ImplicitOracle>(set, model); });
 }
 
 Refusal gauge_failure() {
@@ -105,6 +113,10 @@ double SetGauge::operator()(const Vector& y) {
   return gauge_;
 }
 
+double SetGauge::work() const {
+  return solver_->work();
+}
+
 Vector SetGauge::facet() {
   Vector facet;
   if (!solver_->facet(state_, gauge_, facet)) throw gauge_failure();
@@ -123,7 +135,8 @@ std::optional<Vector> checked_support(const SafeSet& any, const Matrix& directio
       },
       [&](const Hull& set) -> Support { return largest_products(directions, set.vertices); },
       [&](const Zonotope& set) -> Support { return segments(set).support(directions); },
-      [](const Predictive&) -> Support { return std::nullopt; });
+      [](const Predictive&) -> Support { return std::nullopt; },
+      [](const Implicit&) -> Support { return std::nullopt; });
 }
 
 }  // namespace setcbf::internal

@@ -20,6 +20,9 @@ class SetGauge {
   /// Of the last call: facet . y is the gauge, and facet . z <= 1 over the set.
   Vector facet();
 
+  /// The multiply-adds of all solves so far, for an implicit set.
+  double work() const;
+
   class Solver;
 
  private:

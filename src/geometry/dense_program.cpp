@@ -23,6 +23,16 @@ double inverse_norm(double norm) {
   return 1 / std::max(norm, 1e-3);
 }
 
+/// target += factor * matrix * vector. Up to a dozen columns, a kernel's set-up costs more than it
+/// saves.
+void add_product(Vector& target, double factor, const Matrix& matrix, const Vector& vector) {
+  if (matrix.cols() > 12) {
+    target.noalias() += factor * (matrix * vector);
+  } else {
+    target.noalias() += factor * matrix.lazyProduct(vector);
+  }
+}
+
 }  // namespace
 
 DenseProgram::DenseProgram(const Matrix& rows, const Vector& bounds)
@@ -81,13 +91,14 @@ bool DenseProgram::refactor() {
 
 // Finds the basis's vertex, and says whether the inverse was still accurate enough for that.
 bool DenseProgram::locate() {
-  point_.noalias() = inverse_.lazyProduct(basis_bounds_);
+  point_.setZero(inverse_.rows());
+  add_product(point_, 1, inverse_, basis_bounds_);
   for (int pass = 0; pass < 3; ++pass) {
     scratch_ = basis_bounds_;
-    scratch_.noalias() -= basis_rows_.lazyProduct(point_);
+    add_product(scratch_, -1, basis_rows_, point_);
     const double size = std::max(1.0, point_.lpNorm<Eigen::Infinity>());
     if (scratch_.lpNorm<Eigen::Infinity>() <= 0.2 * kRowTolerance * size) return true;
-    point_.noalias() += inverse_.lazyProduct(scratch_);
+    add_product(point_, 1, inverse_, scratch_);
   }
   return false;
 }
@@ -110,7 +121,10 @@ Index DenseProgram::scan() {
   const double threshold = tolerance_ * std::max(1.0, point_.lpNorm<Eigen::Infinity>());
   const bool many = count_ > 16 * kShortlistLength;
   if (static_cast<Index>(shortlist_.size()) > kShortlistLength) {
-    shortlist_.erase(shortlist_.begin(), shortlist_.end() - kShortlistLength);
+    const Index dropped = static_cast<Index>(shortlist_.size()) - kShortlistLength;
+    shortlist_.erase(shortlist_.begin(), shortlist_.begin() + dropped);
+    for (Index k = 0; k < kShortlistLength; ++k)
+      shortlisted_rows_.col(k) = shortlisted_rows_.col(k + dropped);
   }
   const Index block = many ? count_ / kShortlistLength + 1 : count_;
   Index worst = kNoIndex;
@@ -119,17 +133,25 @@ Index DenseProgram::scan() {
     if (!(largest > threshold)) continue;
     Index row = first;
     while (violations(row) != largest) ++row;
-    if (many) shortlist_.push_back(row);
+    if (many) shortlist(row);
     if (worst == kNoIndex || largest > violations(worst)) worst = row;
   }
   return worst;
 }
 
+void DenseProgram::shortlist(Index row) {
+  shortlisted_rows_.resize(rows_.cols(), 2 * kShortlistLength);
+  shortlisted_rows_.col(static_cast<Index>(shortlist_.size())) = rows_.row(row);
+  shortlist_.push_back(row);
+}
+
 Index DenseProgram::most_violated() {
   Index worst = kNoIndex;
   double largest = 1e-9 * std::max(1.0, point_.lpNorm<Eigen::Infinity>());
-  for (const Index row : shortlist_) {
-    const double violation = (rows_.row(row).dot(point_) - bounds_(row)) * inverse_norms_(row);
+  for (Index k = 0; k < static_cast<Index>(shortlist_.size()); ++k) {
+    const Index row = shortlist_[k];
+    const double violation =
+        (shortlisted_rows_.col(k).dot(point_) - bounds_(row)) * inverse_norms_(row);
     if (violation > largest) {
       largest = violation;
       worst = row;
@@ -182,7 +204,7 @@ DenseProgram::Outcome DenseProgram::finish() {
   return capped ? Outcome::capped : Outcome::optimal;
 }
 
-DenseProgram::Outcome DenseProgram::maximize(const Vector& cost, double cap) {
+DenseProgram::Outcome DenseProgram::maximize(const Vector& cost, double cap, double enough) {
   cost_ = cost;
   start(cap);
   const Index patience = 50 + 20 * rows_.cols();
@@ -191,6 +213,7 @@ DenseProgram::Outcome DenseProgram::maximize(const Vector& cost, double cap) {
       if (!refactor()) return Outcome::failed;
       locate();
     }
+    if (enough > -kInfinity && cost_.dot(point_) <= enough) return finish();
     // Rounding can make rows that meet in one vertex displace each other without end.
     if (pivots % (2 * patience) == 0) tolerance_ = std::min(4 * tolerance_, kLoosestRowTolerance);
     const Index entering = most_violated();

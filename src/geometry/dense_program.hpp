@@ -42,8 +42,10 @@ class DenseProgram {
     narrow_columns_ = columns;
   }
 
-  /// A zero cost asks for any feasible point.
-  Outcome maximize(const Vector& cost, double cap = 1e7);
+  /// A zero cost asks for any feasible point. Once the maximum is shown to be at most `enough`,
+  /// that counts as `optimal`: the value and the multipliers are then a bound, and the point is of
+  /// no use.
+  Outcome maximize(const Vector& cost, double cap = 1e7, double enough = -kInfinity);
 
   /// After `optimal` or `capped`.
   const Vector& point() const { return point_; }
@@ -61,6 +63,7 @@ class DenseProgram {
   bool locate();
   Index most_violated();
   Index scan();
+  void shortlist(Index row);
   Index leaving_slot() const;
   void pivot(Index entering, Index slot);
   Outcome finish();
@@ -79,6 +82,7 @@ class DenseProgram {
 
   std::vector<Index> basis_;  // a row, the cap, or a variable that is still held at 0
   std::vector<Index> shortlist_;
+  Matrix shortlisted_rows_;  // one per column, since a row of `rows_` is scattered over the memory
   Matrix basis_rows_, inverse_;
   Vector basis_bounds_, weights_, expansion_, scratch_;
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/linalg.hpp"
+#include "base/random.hpp"
 #include "geometry/dense_program.hpp"
 
 namespace setcbf::internal {
@@ -100,6 +101,55 @@ std::optional<std::vector<SparseVector>> least_weights(const Matrix& rows,
     if (program.maximize(directions.row(i)) != DenseProgram::Outcome::optimal) return std::nullopt;
     weights.push_back(program.multipliers());
   }
+  return weights;
+}
+
+// Parallel rows have the same height along any direction, so sorting by one brings them together.
+std::vector<std::optional<SparseVector>> parallel_weights(const Matrix& rows,
+                                                          const Matrix& directions, double most) {
+  constexpr double kParallel = 1e-14;
+  const Vector probe = Random(1).direction(rows.cols());
+  const Vector lengths = rows.rowwise().norm();
+  const Vector heights = rows * probe;
+  std::vector<std::pair<double, int>> order;
+  for (int i = 0; i < rows.rows(); ++i) {
+    if (lengths(i) > 0) order.emplace_back(heights(i) / lengths(i), i);
+  }
+  std::sort(order.begin(), order.end());
+  std::vector<std::optional<SparseVector>> weights(directions.rows());
+  for (Index k = 0; k < directions.rows(); ++k) {
+    const Vector direction = directions.row(k);
+    const double length = direction.norm();
+    if (length == 0) weights[k].emplace();
+    const double height = length > 0 ? direction.dot(probe) / length : kInfinity;
+    double least = most;
+    for (auto near =
+             std::lower_bound(order.begin(), order.end(), std::pair(height - 2 * kParallel, 0));
+         near != order.end() && near->first <= height + 2 * kParallel; ++near) {
+      const double weight = length / lengths(near->second);
+      const Vector row = rows.row(near->second);
+      if (weight > least || (weight * row - direction).norm() > kParallel * length) continue;
+      least = weight;
+      weights[k] = {{near->second}, {weight}};
+    }
+  }
+  return weights;
+}
+
+std::optional<std::vector<SparseVector>> sufficient_weights(const Matrix& rows,
+                                                            const Matrix& directions,
+                                                            double enough) {
+  const auto parallel = parallel_weights(rows, directions, enough);
+  std::vector<int> others;
+  for (int k = 0; k < directions.rows(); ++k) {
+    if (!parallel[k]) others.push_back(k);
+  }
+  const auto solved = least_weights(rows, select_rows(directions, others));
+  if (!solved) return std::nullopt;
+  std::vector<SparseVector> weights;
+  weights.reserve(parallel.size());
+  auto next = solved->begin();
+  for (const auto& found : parallel) weights.push_back(found ? *found : *next++);
   return weights;
 }
 

@@ -34,4 +34,13 @@ Matrix without_redundant(const Matrix& rows);
 std::optional<std::vector<SparseVector>> least_weights(const Matrix& rows,
                                                        const Matrix& directions);
 
+/// For each direction that is a multiple of a row by at most `most`, the least such weight.
+std::vector<std::optional<SparseVector>> parallel_weights(const Matrix& rows,
+                                                          const Matrix& directions, double most);
+
+/// As `least_weights`, but one weight of at most `enough` on a parallel row saves the solve.
+std::optional<std::vector<SparseVector>> sufficient_weights(const Matrix& rows,
+                                                            const Matrix& directions,
+                                                            double enough);
+
 }  // namespace setcbf::internal

@@ -14,7 +14,7 @@ template <>
 Kernel* new_kernel(const runtime::FilterData<double>& filter,
                    const runtime::HalfspaceData<double>& set, runtime::Arena<double>& arena) {
   // Small plants get code for their own sizes, with the loops unrolled.
-  const int inputs = filter.tuning.variables == filter.plant.inputs ? filter.plant.inputs : 0;
+  const int inputs = runtime::fixable_inputs(filter);
 #ifdef __AVX2__
   const int states = filter.plant.states;
   if (states == 2 && inputs == 1) return new HalfspaceKernel<2, 1>(filter, set, arena);

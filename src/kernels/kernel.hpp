@@ -47,6 +47,9 @@ class Kernel {
 
   /// Of the last step.
   virtual int iterations() const { return 0; }
+
+  /// The multiply-adds of an implicit set's solves since `reset`.
+  virtual double solver_work() const { return 0; }
 };
 
 // Each file in this folder defines both of these for one kind of set data. The caller owns the

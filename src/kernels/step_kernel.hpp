@@ -8,7 +8,7 @@ namespace setcbf::internal::SETCBF_ISA {
 
 /// The runtime's step behind the host's interface.
 template <class Set, int N = 0, int M = 0>
-class StepKernel final : public Kernel {
+class StepKernel : public Kernel {
  public:
   StepKernel(const runtime::FilterData<double>& filter, const typename Set::Data& set,
              runtime::Arena<double>& arena)
@@ -25,7 +25,7 @@ class StepKernel final : public Kernel {
   void forget_prediction() override { step_.forget_prediction(); }
   int iterations() const override { return step_.iterations(); }
 
- private:
+ protected:
   runtime::Step<double, Set, N, M> step_;
 };
 

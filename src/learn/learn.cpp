@@ -6,6 +6,8 @@
 #include "learn/facets.hpp"
 #include "learn/mlp.hpp"
 #include "model/checks.hpp"
+#include "synthesis/attempt.hpp"
+#include "synthesis/design.hpp"
 #include "synthesis/room_search.hpp"
 #include "verify/check.hpp"
 
@@ -61,10 +63,10 @@ Design exact_design(const Design& design) {
 Design learn(const Design& design, const LearnOptions& options, const Progress& progress) {
   using namespace internal;
   validate_learning(options, model_of(design).plant.states());
-  const Design exact = exact_design(design);
+  const Design exact = bounded_design(exact_design(design), progress);
   const DesignData& data = data_of(exact);
   if (options.model == LearnedModel::facets) {
-    return design_with_room(data.model.plant, {}, [&](double room, Slack) {
+    const Design fitted = design_with_room(data.model.plant, {}, [&](double room, Slack) {
       Record record = data.record;
       for (std::string& note : record.notes) note.insert(0, "Of the exact set: ");
       learn_facets(record, data.model, data.proof.radius(), room, options, progress);
@@ -72,6 +74,7 @@ Design learn(const Design& design, const LearnOptions& options, const Progress& 
       report(progress, "checking the result", 0);
       return Attempted{make_design(std::move(record))};
     });
+    return with_findings(fitted, measure_reach(fitted, outer_bound(data.model, progress)));
   }
   Record record = data.record;
   record.learned = learn_network(data, options, record.notes, progress);

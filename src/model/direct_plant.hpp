@@ -8,4 +8,7 @@ namespace setcbf::internal {
 /// itself. It is `Model::plant` unless there is a rate limit, which it leaves out.
 Plant direct_plant(const Sampled& sampled, const Frame& frame);
 
+/// The limits of that plant that hold both a state and an input, as rows on [y; v].
+Matrix output_rows(const Plant& plant);
+
 }  // namespace setcbf::internal

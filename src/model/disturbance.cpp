@@ -106,16 +106,16 @@ Disturbance Disturbance::mapped(const Matrix& map) const {
   return result;
 }
 
-SplitDisturbance split_disturbance(const Limits& region) {
+SplitDisturbance split_disturbance(const Limits& region, bool centred) {
   const Index size = region.lower.size();
   const Halfspaces rows = halfspaces(region);
-  const bool has_zero = region.contains(Vector::Zero(size));
+  centred = centred || !region.contains(Vector::Zero(size));
   SplitDisturbance split{{}, Vector::Zero(size)};
   Vector lowest = Vector::Zero(size);
   Vector highest = Vector::Zero(size);
   for (const std::vector<Index>& group : coupled_groups(region.H)) {
     Matrix corners = group_corners(region, rows, group);
-    if (!has_zero) {
+    if (centred) {
       const Vector centre = corners.rowwise().mean();
       corners.colwise() -= centre;
       split.shift += centre;

@@ -33,13 +33,14 @@ struct Disturbance {
 
 struct Limits;
 
-/// The user's region as `shift + set`. The shift is its centre when it lacks 0, and else 0.
+/// The user's region as `shift + set`. The shift is its centre when it lacks 0 or is to be
+/// `centred`, and else 0.
 struct SplitDisturbance {
   Disturbance set;
   Vector shift;
 };
 
 /// Throws InputError when the region is empty or unbounded.
-SplitDisturbance split_disturbance(const Limits& region);
+SplitDisturbance split_disturbance(const Limits& region, bool centred = false);
 
 }  // namespace setcbf::internal

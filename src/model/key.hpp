@@ -16,6 +16,7 @@ enum class Space {
   none,
   states,
   inputs,
+  outputs,
   disturbances,
   augmented,  ///< The states, then the remembered inputs.
   region,     ///< That of the region which holds the key.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/linalg.hpp"
@@ -22,15 +23,45 @@ void require_frame_part(const Vector& value, Index size, const char* key, bool p
   }
 }
 
-Matrix rows_about(const Limits& limits, const Vector& origin, const Vector& scale) {
-  const Halfspaces region = halfspaces(limits);
+Matrix rows_about(const Halfspaces& region, const std::vector<std::string>& names,
+                  const Vector& origin, const Vector& scale) {
   const Vector slack = region.h - region.H * origin;
   for (Index i = 0; i < slack.size(); ++i) {
     if (slack(i) > 0) continue;
     throw Refusal(fmt::format("The equilibrium ({}) is not strictly inside {}.",
-                              describe_values(limits.names, origin), region.labels[i]));
+                              describe_values(names, origin), region.labels[i]));
   }
   return normalise(region, origin, scale);
+}
+
+Matrix rows_about(const Limits& limits, const Vector& origin, const Vector& scale) {
+  return rows_about(halfspaces(limits), limits.names, origin, scale);
+}
+
+void require_free(const Problem& problem, const Sampled& plant, const Frame& frame) {
+  if (!frame.free.empty() && frame.free != unseen_states(problem, plant))
+    throw InputError("frame.free", "must be empty, or list all states that no limit sees");
+  for (Index j = 0; j < frame.u_eq.size(); ++j) {
+    if (!plant.is_constant(j) || frame.u_eq(j) == plant.input_limits.lower(j)) continue;
+    throw InputError("frame.u_eq",
+                     fmt::format("gives {} as {}, but that is the constant {}", plant.inputs[j],
+                                 frame.u_eq(j), plant.input_limits.lower(j)));
+  }
+}
+
+/// With a delay, the input that acts is the oldest remembered one.
+void add_mixed_limits(const Sampled& sampled, const Frame& frame, Plant& plant) {
+  if (sampled.mixed_limits.h.size() == 0) return;
+  const Index n = sampled.A.rows();
+  const Index m = plant.inputs();
+  std::vector<std::string> names = sampled.states;
+  names.insert(names.end(), sampled.inputs.begin(), sampled.inputs.end());
+  const Matrix rows = rows_about(sampled.mixed_limits, names, stack(frame.x_eq, frame.u_eq),
+                                 stack(frame.x_scale, frame.u_scale));
+  Matrix joint = Matrix::Zero(rows.rows(), plant.states() + m);
+  joint.leftCols(n) = rows.leftCols(n);
+  joint.middleCols(sampled.delay > 0 ? n : plant.states(), m) = rows.rightCols(m);
+  plant.set_limits(stack(plant.joint_rows(), joint));
 }
 
 /// From A x + B u + offset - x over the scale, in extended precision.
@@ -40,7 +71,9 @@ void measure_residual(Model& model) {
   const Frame& frame = model.frame;
   const Vector rounding =
       rounding_of_rest(sampled, frame.x_eq, frame.u_eq, frame.x_scale, frame.u_scale);
+  const Vector gain = frame.x_gain();
   for (Index i = 0; i < sampled.A.rows(); ++i) {
+    if (gain(i) == 0) continue;
     Long sum = Long{sampled.offset(i)} - frame.x_eq(i);
     for (Index j = 0; j < sampled.A.cols(); ++j) sum += Long{sampled.A(i, j)} * frame.x_eq(j);
     for (Index j = 0; j < sampled.B.cols(); ++j) sum += Long{sampled.B(i, j)} * frame.u_eq(j);
@@ -68,7 +101,15 @@ void drive_by_rate(const Limits& rate, Model& model) {
   }
   plant.A.rightCols(m) += plant.B;
   plant.B = plant.B * share.asDiagonal();
+  Matrix coupled = Matrix::Zero(0, plant.states() + m);
+  if (plant.coupled()) {
+    coupled = plant.joint_rows().bottomRows(model.sampled.mixed_limits.h.size());
+    coupled.middleCols(plant.states() - m, m) = coupled.rightCols(m);
+    coupled.rightCols(m) = coupled.rightCols(m) * share.asDiagonal();
+  }
   plant.input_rows = rows * share.asDiagonal();
+  plant.coupling = Matrix();
+  if (coupled.rows() > 0) plant.set_limits(stack(plant.joint_rows(), coupled));
   model.input_scale = model.frame.u_scale.cwiseProduct(share);
 }
 
@@ -81,6 +122,33 @@ Vector followed_by(const Vector& states, const Vector& input, Index times) {
 
 }  // namespace
 
+void Plant::set_limits(const Matrix& joint) {
+  std::vector<Vector> on_states;
+  std::vector<Vector> others;
+  for (Index i = 0; i < joint.rows(); ++i) {
+    const Vector row = joint.row(i);
+    if (!row.isZero(0)) (row.tail(inputs()).isZero(0) ? on_states : others).push_back(row);
+  }
+  state_rows = from_rows(on_states, joint.cols()).leftCols(states());
+  const Matrix rest = from_rows(others, joint.cols());
+  input_rows = rest.rightCols(inputs());
+  coupling = rest.leftCols(states()).isZero(0) ? Matrix() : Matrix(rest.leftCols(states()));
+}
+
+Vector Frame::x_gain() const {
+  Vector gain = x_scale.cwiseInverse();
+  for (const int state : free) gain(state) = 0;
+  return gain;
+}
+
+std::vector<int> Frame::seen_states() const {
+  std::vector<int> seen;
+  for (int i = 0; i < x_eq.size(); ++i) {
+    if (std::find(free.begin(), free.end(), i) == free.end()) seen.push_back(i);
+  }
+  return seen;
+}
+
 Vector rounding_of_rest(const Sampled& plant, const Vector& x, const Vector& u,
                         const Vector& x_scale, const Vector& u_scale) {
   const Matrix change = plant.A - Matrix::Identity(x.size(), x.size());
@@ -89,7 +157,8 @@ Vector rounding_of_rest(const Sampled& plant, const Vector& x, const Vector& u,
   const Vector solved = far * (change.cwiseAbs() * x_scale + plant.B.cwiseAbs() * u_scale);
   // A diagonal entry near 1 holds its change to the last place of 1 only.
   const Vector sampled = (change.diagonal().array() != 0).select(x.cwiseAbs(), 0.0);
-  return 1e-13 * solved + 4 * std::numeric_limits<double>::epsilon() * sampled;
+  return 1e-13 * solved +
+         4 * std::numeric_limits<double>::epsilon() * (sampled + plant.constant_terms);
 }
 
 Plant direct_plant(const Sampled& sampled, const Frame& frame) {
@@ -97,7 +166,7 @@ Plant direct_plant(const Sampled& sampled, const Frame& frame) {
   const Index m = sampled.B.cols();
   const Index size = n + m * sampled.remembered();
   Matrix to_plant = Matrix::Zero(size, n);
-  to_plant.diagonal() = frame.x_scale.cwiseInverse();
+  to_plant.diagonal() = frame.x_gain();
   const Matrix input_effect = to_plant * sampled.B * frame.u_scale.asDiagonal();
 
   Plant plant;
@@ -108,6 +177,10 @@ Plant direct_plant(const Sampled& sampled, const Frame& frame) {
       plant.A(i, j) = sampled.A(i, j) * (frame.x_scale(j) / frame.x_scale(i));
     }
   }
+  for (const int state : frame.free) {
+    plant.A.row(state).setZero();
+    plant.A.col(state).setZero();
+  }
   if (sampled.delay > 0) {
     plant.A.middleCols(n, m) = input_effect;
   } else {
@@ -117,15 +190,25 @@ Plant direct_plant(const Sampled& sampled, const Frame& frame) {
   if (size > n) plant.B.bottomRows(m).setIdentity();
 
   const Matrix states = rows_about(sampled.state_limits, frame.x_eq, frame.x_scale);
-  plant.input_rows = rows_about(sampled.input_limits, frame.u_eq, frame.u_scale);
+  plant.input_rows = rows_about(sampled.widened_input_limits(), frame.u_eq, frame.u_scale);
   const Index each = plant.input_rows.rows();
   plant.state_rows = Matrix::Zero(states.rows() + each * sampled.remembered(), size);
   plant.state_rows.topLeftCorner(states.rows(), n) = states;
   for (Index k = 0; k < sampled.remembered(); ++k) {
     plant.state_rows.block(states.rows() + k * each, n + k * m, each, m) = plant.input_rows;
   }
+  add_mixed_limits(sampled, frame, plant);
   plant.disturbance = sampled.disturbance.mapped(to_plant);
   return plant;
+}
+
+Matrix output_rows(const Plant& plant) {
+  std::vector<Vector> rows;
+  for (Index i = 0; i < plant.input_rows.rows(); ++i) {
+    if (plant.is_coupled(i))
+      rows.emplace_back(beside(plant.coupling.row(i), plant.input_rows.row(i)).transpose());
+  }
+  return from_rows(rows, plant.states() + plant.inputs());
 }
 
 std::string Model::describe(const Vector& y) const {
@@ -134,12 +217,13 @@ std::string Model::describe(const Vector& y) const {
 
 Model make_model(const Problem& problem, const Frame& frame) {
   Model model;
-  model.sampled = sample(problem);
+  model.sampled = sample(problem, frame.centred.value_or(false));
   const Sampled& sampled = model.sampled;
   require_frame_part(frame.x_eq, sampled.A.rows(), "frame.x_eq", false);
   require_frame_part(frame.u_eq, sampled.B.cols(), "frame.u_eq", false);
   require_frame_part(frame.x_scale, sampled.A.rows(), "frame.x_scale", true);
   require_frame_part(frame.u_scale, sampled.B.cols(), "frame.u_scale", true);
+  require_free(problem, sampled, frame);
   model.frame = frame;
   measure_residual(model);
   model.origin = followed_by(frame.x_eq, frame.u_eq, sampled.remembered());
@@ -150,7 +234,7 @@ Model make_model(const Problem& problem, const Frame& frame) {
 
   const Plant& plant = model.plant;
   bool finite = plant.A.allFinite() && plant.B.allFinite() && plant.state_rows.allFinite() &&
-                plant.input_rows.allFinite();
+                plant.input_rows.allFinite() && plant.coupling.allFinite();
   for (const Matrix& part : plant.disturbance.parts) finite = finite && part.allFinite();
   if (!finite)
     throw InputError("system", "overflows when it is scaled by the ranges of its limits");

@@ -17,13 +17,24 @@ struct Sampled {
   std::vector<std::string> states;
   std::vector<std::string> inputs;
   Matrix A;
-  Matrix B;
-  Vector offset;  ///< With the centre of a disturbance region that lacks 0.
+  Matrix B;       ///< 0 for a constant input.
+  Vector offset;  ///< With the constant inputs, and the centre of a disturbance that is centred.
   Disturbance disturbance;
   int delay = 0;
-  Limits state_limits;
-  Limits input_limits;
+  Limits state_limits;  ///< With the limits on outputs that hold no input.
+  Limits input_limits;  ///< With those that hold no state.
   std::optional<Limits> rate_limits;
+  Halfspaces mixed_limits;  ///< The other limits on outputs, over [x; u].
+
+  /// For each state, the sum of the sizes of what the constant inputs add to the offset.
+  Vector constant_terms;
+
+  bool is_constant(Index input) const {
+    return input_limits.lower(input) == input_limits.upper(input);
+  }
+
+  /// The input limits with an interval about each constant, so that they have an inside.
+  Limits widened_input_limits() const;
 
   /// The number of past input vectors that the filter keeps.
   int remembered() const { return rate_limits && delay == 0 ? 1 : delay; }
@@ -39,8 +50,13 @@ void validate(const Problem& problem);
 /// `validate`.
 std::vector<std::string> validate_method(const Problem& problem);
 
-/// Precondition: the problem is valid.
-Sampled sample(const Problem& problem);
+/// The disturbance is centred where its region lacks 0, or on request. Precondition: the problem is
+/// valid.
+Sampled sample(const Problem& problem, bool centred = false);
+
+/// The states that no limit sees: none holds them, and they act on no state that one sees. That is
+/// read off the zeros of the user's own matrices, and so is exact.
+std::vector<int> unseen_states(const Problem& problem, const Sampled& plant);
 
 /// The region of w, whose components are named w1, w2, ... Precondition: the problem has one.
 Limits disturbance_limits(const Problem& problem);
@@ -58,6 +74,13 @@ struct Frame {
   Vector u_eq;
   Vector x_scale;
   Vector u_scale;
+  std::vector<int> free = {};        ///< Unseen states that the normalised plant holds at 0.
+  std::optional<bool> centred = {};  ///< As for `sample`.
+
+  /// 1 / x_scale, and 0 for a free state.
+  Vector x_gain() const;
+  /// The user's states that are not free.
+  std::vector<int> seen_states() const;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -65,6 +88,8 @@ struct Frame {
     visit("u_eq", self.u_eq);
     visit("x_scale", self.x_scale);
     visit("u_scale", self.u_scale);
+    visit("free", self.free);
+    visit("centred", self.centred);
   }
 };
 
@@ -81,6 +106,11 @@ struct Model {
   /// equilibrium itself.
   double residual = 0;
   bool drifts = false;  ///< That error is more than rounding explains.
+
+  /// Where the plant has very many limits on its states or inputs: fewer that imply them, to
+  /// compute a set with. No proof uses them.
+  Matrix fewer_state_rows;
+  Matrix fewer_input_rows;
 
   /// From and to the augmented state in the user's units.
   Vector to_plant(const Vector& x) const { return (x - origin).cwiseQuotient(scale); }

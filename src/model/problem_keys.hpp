@@ -46,6 +46,9 @@ struct Keys<System> : SectionKeys {
           key("input_delay", "Whole samples between the filter's answer and its effect")
               .between(0, limits::kDelay)
               .always_stored());
+    visit(&S::C, key("C", "Outputs by states, for `y = C x + D u`", form::Columns{Space::states}));
+    visit(&S::D, key("D", "Outputs by inputs", form::Rows{Space::outputs}).by_default("0"));
+    visit(&S::outputs, key("outputs", "The names of the outputs").by_default("`y1`, `y2`, ..."));
   }
 };
 
@@ -59,6 +62,8 @@ struct Keys<Constraints> : SectionKeys {
     visit(&S::input_rate,
           key("input_rate", "Limits on the change of `u` per sample; 0 must be strictly inside",
               form::Over{Space::inputs}));
+    visit(&S::output, key("output", "Limits on `y`, with the input that acts in that sample",
+                          form::Over{Space::outputs}));
   }
 };
 

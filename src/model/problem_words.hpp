@@ -13,7 +13,7 @@ inline std::vector<std::string> words_for(Time /*any*/) {
 }
 
 inline std::vector<std::string> words_for(Method /*any*/) {
-  return {"auto", "maximal", "zonotope", "mpc", "data", "given"};
+  return {"auto", "maximal", "zonotope", "mpc", "data", "given", "implicit"};
 }
 
 inline std::vector<std::string> words_for(Requests /*any*/) {

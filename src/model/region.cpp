@@ -130,6 +130,15 @@ void add_disc(const Disc& disc, Index first, Index second, Index size, const std
   }
 }
 
+void require_ordered(const Limits& limits, const std::string& key) {
+  for (Index j = 0; j < limits.lower.size(); ++j) {
+    if (limits.lower(j) <= limits.upper(j)) continue;
+    throw InputError(key,
+                     fmt::format("is empty: the lower bound on {} is {}, above its upper bound {}",
+                                 limits.names[j], limits.lower(j), limits.upper(j)));
+  }
+}
+
 }  // namespace
 
 bool Limits::contains(const VectorView& value) const {
@@ -157,17 +166,39 @@ Limits resolve(const Region& region, const std::vector<std::string>& names, cons
              find_component(disc.second, names, aliases, discs), size, discs, list);
     require_at_most(static_cast<Index>(list.rows.size()), limits::kRegionRows, key, "rows");
   }
-  for (Index j = 0; j < size; ++j) {
-    if (limits.lower(j) <= limits.upper(j)) continue;
-    throw InputError(key,
-                     fmt::format("is empty: the lower bound on {} is {}, above its upper bound {}",
-                                 names[j], limits.lower(j), limits.upper(j)));
-  }
+  require_ordered(limits, key);
   Halfspaces rows = list.finish(size);
   limits.H = std::move(rows.H);
   limits.h = std::move(rows.h);
   limits.labels = std::move(rows.labels);
   return limits;
+}
+
+void add_rows(const Halfspaces& more, const std::string& key, Limits& limits) {
+  std::vector<int> kept;
+  for (int i = 0; i < more.h.size(); ++i) {
+    // The rows of a single input are kept as bounds, which its filter relies on.
+    if (limits.lower.size() == 1) {
+      fold_into_bounds(limits, 0, more.H(i, 0), more.h(i));
+    } else {
+      kept.push_back(i);
+    }
+  }
+  require_ordered(limits, key);
+  const Halfspaces rows = select(more, kept, 0, more.H.cols());
+  if (kept.empty()) return;
+  limits.H = stack(limits.H, rows.H);
+  limits.h = stack(limits.h, rows.h);
+  limits.labels.insert(limits.labels.end(), rows.labels.begin(), rows.labels.end());
+  require_at_most(limits.H.rows(), limits::kRegionRows, key, "rows with the other limits");
+}
+
+Halfspaces select(const Halfspaces& region, const std::vector<int>& rows, Index first,
+                  Index count) {
+  RowList list;
+  for (const int i : rows)
+    list.add(region.H.row(i).segment(first, count), region.h(i), region.labels[i]);
+  return list.finish(count);
 }
 
 Halfspaces halfspaces(const Limits& limits) {

@@ -34,7 +34,13 @@ struct Halfspaces {
 Limits resolve(const Region& region, const std::vector<std::string>& names, const std::string& key,
                const std::vector<std::string>& aliases = {});
 
+/// Narrows the limits by more rows, none of them 0. Errors are about `key`.
+void add_rows(const Halfspaces& more, const std::string& key, Limits& limits);
+
 Halfspaces halfspaces(const Limits& limits);
+
+/// Some rows of a region, over `count` components from `first` on.
+Halfspaces select(const Halfspaces& region, const std::vector<int>& rows, Index first, Index count);
 
 /// The rows R with R y <= 1 for y = (v - origin) / scale. Precondition: H origin < h.
 Matrix normalise(const Halfspaces& region, const Vector& origin, const Vector& scale);

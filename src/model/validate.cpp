@@ -25,11 +25,33 @@ void validate_names(const std::vector<std::string>& names, Index count, const st
     }
     require_at_most(static_cast<Index>(name.size()), limits::kNameLength, key, "bytes in a name");
     if (!taken.insert(name).second) {
-      throw InputError(key, fmt::format("'{}' is used twice, but the names of the states and "
-                                        "inputs must all differ",
-                                        name));
+      throw InputError(
+          key, fmt::format("'{}' is used twice, but the names of the {} must all differ", name,
+                           key == "system.outputs" ? "outputs" : "states and inputs"));
     }
   }
+}
+
+void validate_outputs(const System& system, bool limited) {
+  if (system.C.size() == 0) {
+    if (limited) throw InputError("constraints.output", "needs system.C, for y = C x + D u");
+    if (system.D.size() > 0) throw InputError("system.D", "needs C beside it, for y = C x + D u");
+    if (!system.outputs.empty()) throw InputError("system.outputs", "needs C beside it");
+    return;
+  }
+  const Index count = system.C.rows();
+  require_columns(system.C, system.A.rows(), "system.C", "state");
+  require_at_most(count, limits::kOutputs, "system.C", "outputs");
+  require_finite(system.C, "system.C");
+  if (system.D.size() > 0) {
+    require_rows(system.D, count, "system.D", "output");
+    require_columns(system.D, system.B.cols(), "system.D", "input");
+    require_finite(system.D, "system.D");
+  }
+  // An output is often a state, so it may have that state's name.
+  std::set<std::string> taken;
+  validate_names(names_or_default(system.outputs, count, "y"), count, "system.outputs", "output",
+                 taken);
 }
 
 void validate_system(const System& system) {
@@ -188,6 +210,7 @@ void validate_simulation(const SimulationOptions& options, Index n, Index m) {
 void validate(const Problem& problem) {
   require_at_most(static_cast<Index>(problem.name.size()), limits::kNameLength, "name", "bytes");
   validate_system(problem.system);
+  validate_outputs(problem.system, problem.constraints.output.has_value());
   const Index n = problem.system.A.rows();
   const Index m = problem.system.B.cols();
   require_ranges(problem.constraints, "constraints");

@@ -5,6 +5,7 @@
 
 #include "base/random.hpp"
 #include "filter/make_design.hpp"
+#include "geometry/polyhedron.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -28,6 +29,31 @@ void add_lifted_rows(LinearProgram& program, const std::vector<Lifted::Row>& row
     }
     program.add_row(terms, equations ? row.bound : -kInfinity, row.bound);
   }
+}
+
+/// A set may have no end, so every state is held within kFarLimit.
+DenseProgram dense_program(const Lifted& lifted) {
+  const Index size = lifted.states + lifted.hidden;
+  DenseProgram program(signed_axes(lifted.states) * Matrix::Identity(lifted.states, size) /
+                       kFarLimit);
+  for (const Lifted::Row& row : lifted.inequalities) {
+    Vector terms = Vector::Zero(size);
+    for (std::size_t k = 0; k < row.terms.indices.size(); ++k)
+      terms(row.terms.indices[k]) = row.terms.values[k];
+    program.add_row(terms, row.bound);
+  }
+  return program;
+}
+
+std::optional<PlanePoint> furthest_in_program(DenseProgram& program, const StatePair& pair,
+                                              const PlanePoint& direction) {
+  constexpr double kMostWork = 2e10;
+  Vector cost = Vector::Zero(program.row(0).size());
+  for (const int k : {0, 1}) cost(pair[k]) = direction[k];
+  if (program.work() > kMostWork ||
+      program.maximize(cost, 4 * kFarLimit) != DenseProgram::Outcome::optimal)
+    return std::nullopt;
+  return PlanePoint{program.point()(pair[0]), program.point()(pair[1])};
 }
 
 PlanePoint furthest_vertex(const Zonotope& set, const StatePair& pair,
@@ -93,13 +119,15 @@ Outline BarrierSlicer::level_line(const StatePair& pair, double level) {
 SetProjector::SetProjector(const SafeSet& set, const Plant& plant) : set_(set) {
   const auto build_program = [&] {
     const Lifted lifted = lift(set, plant);
-    program_.add_variables(lifted.states + lifted.hidden);
+    program_.add_variables(lifted.states, -kFarLimit, kFarLimit);
+    program_.add_variables(lifted.hidden);
     add_lifted_rows(program_, lifted.inequalities, false);
     add_lifted_rows(program_, lifted.equations, true);
   };
   match(
       set, [&](const Polytope&) { build_program(); }, [](const Hull&) {}, [](const Zonotope&) {},
-      [&](const Predictive&) { build_program(); });
+      [&](const Predictive&) { build_program(); },
+      [&](const Implicit&) { dense_ = dense_program(lift(set, plant)); });
 }
 
 std::optional<PlanePoint> SetProjector::furthest(const StatePair& pair,
@@ -108,7 +136,8 @@ std::optional<PlanePoint> SetProjector::furthest(const StatePair& pair,
       set_, [&](const Polytope&) { return furthest_in_program(program_, pair, direction); },
       [&](const Hull& set) { return std::optional(furthest_vertex(set, pair, direction)); },
       [&](const Zonotope& set) { return std::optional(furthest_vertex(set, pair, direction)); },
-      [&](const Predictive&) { return furthest_in_program(program_, pair, direction); });
+      [&](const Predictive&) { return furthest_in_program(program_, pair, direction); },
+      [&](const Implicit&) { return furthest_in_program(*dense_, pair, direction); });
 }
 
 Outline SetProjector::project(const StatePair& pair) {

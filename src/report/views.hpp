@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "geometry/dense_program.hpp"
 #include "geometry/linear_program.hpp"
 #include "model/model.hpp"
 #include "report/polygons.hpp"
@@ -42,14 +43,16 @@ class SetProjector {
   /// Keeps a reference to the set.
   SetProjector(const SafeSet& set, const Plant& plant);
 
-  /// Empty when the solver fails, which must not cost the rest of the page.
+  /// Empty when the solver fails or its budget of work is spent, which must not cost the rest of
+  /// the page.
   Outline project(const StatePair& pair);
 
  private:
   std::optional<PlanePoint> furthest(const StatePair& pair, const PlanePoint& direction);
 
   const SafeSet& set_;
-  LinearProgram program_;  ///< Over the lifted set, where there is no closed form.
+  LinearProgram program_;              ///< Over the lifted set, where there is no closed form.
+  std::optional<DenseProgram> dense_;  ///< In its place, where all rows are dense.
 };
 
 /// The state limits, with open sides closed at `kFarLimit`.

@@ -146,12 +146,24 @@ class Cuts {
     }
   }
 
+  /// An oracle's facet is exact only near the state that it was found for, above all in float.
+  bool forget_rows() {
+    barrier_.reset();
+    core_.reset();
+    return true;
+  }
+
   void restore() {
     copy<Real>(carried_z_, witness_.size(), next_z_);
     checked_z_ = next_z_;
   }
 
-  void commit() { copy<Real>(checked_z_, witness_.size(), carried_z_); }
+  void commit() {
+    copy<Real>(checked_z_, witness_.size(), carried_z_);
+    if constexpr (Oracle::Witness::kHoldsState) witness_.fit(next_, carried_z_);
+  }
+
+  const Oracle& oracle() const { return oracle_; }
 
  private:
   static constexpr int kRounds = 6;

@@ -20,6 +20,7 @@ class Facets : public Halfspaces<Real, M> {
         search_(filter.plant.inputs, arena) {}
 
   static constexpr bool exact() { return true; }
+  static constexpr bool forget_rows() { return false; }
   static void restore() {}
   static void commit() {}
 
@@ -30,15 +31,13 @@ class Facets : public Halfspaces<Real, M> {
     this->complete();
     Real* low = search_.low();
     Real* high = search_.high();
-    for (int j = 0; j < limits.inputs(); ++j) {
-      low[j] = limits.within_bounds(j, -filter_.check.extent[j]);
-      high[j] = limits.within_bounds(j, filter_.check.extent[j]);
-    }
+    limits.write_box(filter_.check.extent.data, low, high);
     const Real safe = 1 - filter_.tuning.margin / 2;
     const bool robust = filter_.tuning.robust;
     const Levels<Real> inside{safe, robust ? safe : infinity<Real>()};
-    const bool found = limits.inputs() == 1 && (middle_of_interval(wanted, *low, *high, v) ||
-                                                middle_of_interval(inside, *low, *high, v));
+    const bool found =
+        limits.inputs() == 1 && !limits.has_outputs() &&
+        (middle_of_interval(wanted, *low, *high, v) || middle_of_interval(inside, *low, *high, v));
     if (!found) find_most_slack(limits, smaller(wanted.barrier, 1 - filter_.tuning.margin), v);
     return {this->highest(v, false, low), robust ? this->highest(v, true, low) : 0};
   }
@@ -69,8 +68,8 @@ class Facets : public Halfspaces<Real, M> {
       return this->highest(at, filter_.tuning.robust, normal);
     };
     limits.rest(v);
-    Real least = highest(v, search_.normal());
-    for (int side = 0; side < 2 && limits.inputs() == 1; ++side) {
+    Real least = limits.admit(v, 0) ? highest(v, search_.normal()) : infinity<Real>();
+    for (int side = 0; side < 2 && limits.inputs() == 1 && !limits.has_outputs(); ++side) {
       const Real* end = side == 0 ? search_.low() : search_.high();
       const Real level = highest(end, search_.normal());
       if (level < least) *v = *end;

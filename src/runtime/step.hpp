@@ -11,8 +11,9 @@
 //     bool admits(v, levels)            the check: whether plain arithmetic shows the levels at v
 //     Levels find_safe(limits, wanted, v)   writes the safe input, and returns its levels
 //     void advance(v, target, levels)   moves v towards the target while the levels hold
-//     void restore()                    takes those moves back
-//     void commit()                     keeps what the next step needs to find its safe input
+//     bool forget_rows()                drops the rows kept from earlier steps; false if it keeps
+//     none void restore()                    takes those moves back void commit() keeps what the
+//     next step needs to find its safe input
 #pragma once
 
 #include "runtime/common/barrier.hpp"
@@ -50,7 +51,8 @@ class Step {
         spare_(arena.reals(4 * plant_.inputs)),
         set_(data, set, arena),
         limits_(data, arena),
-        solver_(data, arena) {}
+        solver_(data, arena),
+        output_search_(limits_.has_outputs() ? plant_.inputs : 0, arena) {}
 
   /// Comes before the first step.
   void reset() {
@@ -67,6 +69,8 @@ class Step {
 
   /// Of the solver in the last step.
   int iterations() const { return solver_.iterations(); }
+
+  const Set& set() const { return set_; }
 
   /// The scaled, undisturbed state after the last step of this view.
   void next_state(Real* y) const {
@@ -93,6 +97,7 @@ class Step {
     solver_.begin();
     if (plant_.rate_limited) limits_.follow(memory_);
     if (!take_state(x)) return without_state(u, h);
+    if (limits_.has_outputs()) limits_.take_state(y_);
     const int valid_s = frame_is_valid_s(s);
     const int request = take_request(u_des);
 
@@ -106,13 +111,16 @@ class Step {
     const Goal goal{{frame_target_gauge(allowed, tuning_.shrink, tuning_.margin, outside),
                      tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
                     outside ? infinity<Real>() : check_.safe_level,
-                    larger(gauge, Real{1})};
+                    larger(gauge, Real{1}),
+                    larger(gauge + check_.creep, 1 - tuning_.margin / 2)};
 
     Real reached = project(goal.wanted, goal.size);
     tamper(static_cast<Real*>(solution_));
     bool changed = round_input(u);
+    bool relaxed = false;
     if (!passes(reached, goal)) {
-      reached = recover(goal, reached, u, h);
+      relaxed = limits_.has_outputs() && outside && relax_outputs();
+      reached = recover(goal, reached, relaxed, u, h);
       changed = true;
     }
     set_.commit();
@@ -120,16 +128,17 @@ class Step {
 
     const bool solved = reached < infinity<Real>() && set_.exact();
     if (tuning_.reuse_gauge) *prediction_ = solved ? larger(solution_[inputs()], Real{0}) : -1;
-    return frame_status(solved, !(reached > allowed + tuning_.margin / 2), valid_s, request,
-                        changed);
+    const bool met = !relaxed && !(reached > allowed + tuning_.margin / 2);
+    return frame_status(solved, met, valid_s, request, changed);
   }
 
  private:
   /// What the next state is to meet.
   struct Goal {
     Levels<Real> wanted;
-    Real safe;  ///< No input may go beyond this. Infinite outside the set.
-    Real size;  ///< Rounding grows with the state by this factor.
+    Real safe;     ///< No input may go beyond this. Infinite outside the set.
+    Real size;     ///< Rounding grows with the state by this factor.
+    Real trusted;  ///< Nor may the solver's answer go beyond this, inside the set.
   };
 
   /// Stands in for the set when there is no state.
@@ -148,9 +157,22 @@ class Step {
     const frame_plant<Real> plant = frame();
     stretch_ = frame_take_state<Real>(&plant, x, memory_, y_);
     if (stretch_ == 0) return false;
+    if (stretch_ != 1 && plant_.open.size > 0) take_open_state(x);
     for (int i = 0; i < states(); ++i)
       drift_[i] = dot<Real>(plant_.A.data + i * states(), y_, states());
     return true;
+  }
+
+  /// Far out on an open side, a state is as good as a nearer one, which needs no stretch.
+  SETCBF_APART void take_open_state(const Real* x) {
+    for (int i = 0; i < plant_.measured; ++i) {
+      const Real side = plant_.open[i];
+      const Real far = side * Scalar<Real>::kFarState / 2;
+      const bool beyond = side * ((x[i] - plant_.x_eq[i]) * plant_.x_gain[i] - far) > 0;
+      drift_[i] = beyond ? plant_.x_eq[i] + far / plant_.x_gain[i] : x[i];
+    }
+    const frame_plant<Real> plant = frame();
+    stretch_ = frame_take_state<Real>(&plant, drift_, memory_, y_);
   }
 
   SETCBF_INLINE int take_request(const Real* u_des) {
@@ -212,7 +234,13 @@ class Step {
   /// the safe level.
   SETCBF_INLINE bool passes(Real reached, const Goal& goal) {
     if (!(reached < infinity<Real>())) return false;
-    return meets(reached + tuning_.margin / 2 * larger(reached, goal.size), goal.safe);
+    return meets(
+        smaller(reached + tuning_.margin / 2 * larger(reached, goal.size), highest_trusted(goal)),
+        goal.safe);
+  }
+
+  SETCBF_INLINE static Real highest_trusted(const Goal& goal) {
+    return goal.safe < infinity<Real>() ? smaller(goal.trusted, goal.safe) : goal.safe;
   }
 
   SETCBF_INLINE bool meets(Real barrier, Real safe) {
@@ -223,13 +251,36 @@ class Step {
     return limits_.admit(solution_, beyond * check_.rounding) && set_.admits(solution_, levels);
   }
 
+  /// Outside the set no input may keep the outputs within their limits. Then those give way as
+  /// little as they can. False where they need not.
+  SETCBF_APART bool relax_outputs() {
+    limits_.write_box(check_.extent.data, output_search_.low(), output_search_.high());
+    const auto highest = [&](const Real* at, Real* normal) {
+      Row<Real> row{normal, 0, 0, kHard};
+      return limits_.highest_output(at, row);
+    };
+    const Real enough = 1 - 2 * tuning_.limit_margin;
+    limits_.rest(spare_);
+    output_search_.run([&](const Real* at, Row<Real>& row) { return limits_.find_own(at, row); },
+                       highest, enough, check_.search_tolerance, check_.search_bound,
+                       highest(spare_, output_search_.normal()), spare_);
+    const Real least = highest(spare_, output_search_.normal());
+    if (least > enough) limits_.relax_outputs(least * (1 + tuning_.margin) - enough);
+    return least > enough;
+  }
+
   /// Replaces an input that failed its check. Returns as `project`, and makes h negative unless
   /// the new input passes.
-  SETCBF_APART Real recover(const Goal goal, Real reached, Real* u, Real* h) {
+  SETCBF_APART Real recover(const Goal goal, Real reached, bool relaxed, Real* u, Real* h) {
     Real beyond = 0;
     const Real less = 2 * rounding_bound(beyond);
-    if (reached < infinity<Real>() && less > 0 && less < goal.wanted.barrier / 8) {
-      reached = solve(goal.wanted.plus(-less), goal.size);
+    const bool cancelling =
+        reached < infinity<Real>() && less > 0 && less < goal.wanted.barrier / 8;
+    // In the set, rows can conflict beyond the safe level only if one of them is wrong.
+    const bool wrong_row =
+        reached < infinity<Real>() && reached > highest_trusted(goal) && set_.forget_rows();
+    if (cancelling || relaxed || wrong_row) {
+      reached = solve(goal.wanted.plus(cancelling ? -less : 0), goal.size);
       round_input(u);
       if (passes(reached, goal)) return reached;
     }
@@ -259,6 +310,7 @@ class Step {
       Real* end = target + inputs();
       copy<Real>(target, inputs(), end);
       limits_.pull_inside(end, end + inputs());
+      if (limits_.has_outputs()) limits_.keep_outputs(solution_, end);
       set_.advance(solution_, end, most);
     }
     round_input(u);
@@ -275,6 +327,7 @@ class Step {
     copy<Real>(request_, inputs(), solution_);
     if (plant_.rate_limited) {
       NoRows none;
+      if (limits_.has_outputs()) limits_.forget_state();
       solver_.solve(limits_, none, request_, {1, 1}, tuning_.tolerance, active_, solution_);
       limits_.pull_inside(solution_, spare_);
     }
@@ -301,6 +354,7 @@ class Step {
   Set set_;
   InputLimits<Real, M> limits_;
   Solver<Real, M, V> solver_;
+  EllipsoidMethod<Real> output_search_;
 };
 
 }  // namespace SETCBF_ISA

@@ -46,7 +46,7 @@ struct FeedbackCertificate {
   std::vector<SparseVector> axes;    ///< For the rows of [I; -I].
   std::vector<SparseVector> next;    ///< For rows * (A + B gain).
   std::vector<SparseVector> states;  ///< For state_rows.
-  std::vector<SparseVector> inputs;  ///< For input_rows * gain.
+  std::vector<SparseVector> inputs;  ///< For the input limits under the gain.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -59,7 +59,49 @@ struct FeedbackCertificate {
   }
 };
 
-/// The set rows * y <= 1 with its certificate, which is of one kind or the other.
+/// An invariant polytope of a smaller plant, whose state is `map * y` and which has some of the
+/// inputs to itself: an independent subsystem, or the state at the end of a delay.
+struct Part {
+  Matrix map;
+  std::vector<int> inputs;
+  Matrix A;       ///< With map * plant.A = A * map.
+  Matrix limits;  ///< Its own, on its state and its inputs.
+
+  // Its set, as in a Polytope.
+  Matrix rows;
+  std::optional<VertexCertificate> by_vertices;
+  std::optional<FeedbackCertificate> by_feedback;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("map", self.map);
+    visit("inputs", self.inputs);
+    visit("A", self.A);
+    visit("limits", self.limits);
+    visit("rows", self.rows);
+    visit("by_vertices", self.by_vertices);
+    visit("by_feedback", self.by_feedback);
+  }
+};
+
+/// Invariance of a set whose first rows are those of each part times its map. Each list holds
+/// weights on the rows of `parts_basis` (sets/parts.hpp).
+struct PartsCertificate {
+  std::vector<Part> parts;
+  std::vector<SparseVector> axes;    ///< For the rows of [I; -I].
+  std::vector<SparseVector> next;    ///< For each further row of the set, times [A, B].
+  std::vector<SparseVector> limits;  ///< For the plant's `joint_rows`.
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("parts", self.parts);
+    visit("axes", self.axes);
+    visit("next", self.next);
+    visit("limits", self.limits);
+  }
+};
+
+/// The set rows * y <= 1 with its certificate, which is of one kind at most.
 struct Polytope {
   static constexpr const char* kKind = "halfspaces";
   static constexpr const char* kSizeUnit = "facets";
@@ -72,6 +114,8 @@ struct Polytope {
   /// A state of large gauge that no disturbance moves out of the set, for Theorem 1. May be empty.
   Vector eroded_point;
 
+  std::optional<PartsCertificate> by_parts = {};
+
   Index size() const { return rows.rows(); }
 
   template <class Self, class Visit>
@@ -80,6 +124,7 @@ struct Polytope {
     visit("by_vertices", self.by_vertices);
     visit("by_feedback", self.by_feedback);
     visit("eroded_point", self.eroded_point);
+    visit("by_parts", self.by_parts);
   }
 };
 

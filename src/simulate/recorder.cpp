@@ -98,6 +98,25 @@ bool Recorder::judge_state(std::int64_t step, const VectorView& x) {
   return false;
 }
 
+bool Recorder::judge_outputs(std::int64_t step, const VectorView& x, const VectorView& u) {
+  const Halfspaces& limits = model_.sampled.mixed_limits;
+  const Frame& frame = model_.frame;
+  bool within = true;
+  for (Index i = 0; i < limits.h.size(); ++i) {
+    const auto slack = [&](const VectorView& state, const VectorView& input) {
+      return limits.h(i) - (limits.H.row(i).head(x.size()).dot(state) +
+                            limits.H.row(i).tail(u.size()).dot(input));
+    };
+    const double left = slack(x, u);
+    outcome_.least_margin = std::min(outcome_.least_margin, left / slack(frame.x_eq, frame.u_eq));
+    if (left >= 0) continue;
+    within = false;
+    if (!outcome_.first_violation)
+      outcome_.first_violation = Violation{run_, step, limits.labels[i]};
+  }
+  return within;
+}
+
 void Recorder::count_input_violation(std::int64_t step) {
   ++outcome_.input_violations;
   if (outcome_.s && !outcome_.first_violation) {

@@ -43,6 +43,8 @@ class Recorder {
   /// with a missing value is not judged, and counts as within.
   bool judge_state(std::int64_t step, const VectorView& x);
   void count_state_violation() { ++outcome_.state_violations; }
+  /// Whether the limits that hold a state and the input that acts on it are kept.
+  bool judge_outputs(std::int64_t step, const VectorView& x, const VectorView& u);
   void count_input_violation(std::int64_t step);
   void count_divergence() { ++outcome_.diverged_runs; }
 

@@ -95,9 +95,11 @@ class ClosedLoop {
       recorder_.add(sample);
       if (file != nullptr) file->write(s_, run, sample);
 
+      const bool outputs_within = recorder_.judge_outputs(step, x_, actuator.acting());
       advance(actuator);
       const bool ends_within = recorder_.judge_state(step + 1, x_) && x_.allFinite();
-      if (!ends_within || (step == 0 && !starts_within)) recorder_.count_state_violation();
+      if (!ends_within || !outputs_within || (step == 0 && !starts_within))
+        recorder_.count_state_violation();
       if (diverged()) {
         recorder_.count_divergence();
         return;

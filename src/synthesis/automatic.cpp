@@ -1,3 +1,5 @@
+#include "synthesis/automatic.hpp"
+
 #include <fmt/core.h>
 
 #include <optional>
@@ -8,12 +10,6 @@
 namespace setcbf::internal {
 namespace {
 
-/// Up to this many states the maximal set can nearly always be listed.
-constexpr Index kAlwaysMaximalStates = 4;
-/// Up to this many it often can, as when some of them are remembered inputs.
-constexpr Index kSometimesMaximalStates = 6;
-constexpr double kTrialEffort = 0.25;
-constexpr double kGoodShare = 0.8;
 /// Beyond this many states the terminal set of a predictive set gets very many facets.
 constexpr Index kMostPredictiveStates = 8;
 
@@ -24,7 +20,8 @@ struct MethodChoice {
 };
 
 Found try_maximal_briefly(const Task& task) {
-  return find_maximal_within(task, kTrialEffort);
+  return find_maximal_within(task, kTrialEffort,
+                             task.options.max_facets.value_or(kDefaultMaxFacets));
 }
 
 std::optional<MethodChoice> choice_by_keys(const SafeSetOptions& options) {
@@ -70,6 +67,10 @@ Found run_choice(const Task& task, const MethodChoice& choice, const std::string
 }
 
 }  // namespace
+
+bool keys_choose_a_method(const SafeSetOptions& options) {
+  return choice_by_keys(options).has_value();
+}
 
 Found find_automatic(const Task& task) {
   if (const std::optional<MethodChoice> choice = choice_by_keys(task.options)) {

@@ -1,9 +1,10 @@
-#include <fmt/core.h>
+#include "synthesis/design.hpp"
 
 #include "filter/make_design.hpp"
-#include "model/checks.hpp"
-#include "model/problem_words.hpp"
-#include "synthesis/room_search.hpp"
+#include "synthesis/attempt.hpp"
+#include "synthesis/automatic.hpp"
+#include "synthesis/by_measurement.hpp"
+#include "synthesis/setup/restate.hpp"
 
 namespace setcbf {
 namespace internal {
@@ -24,74 +25,93 @@ Found find_set(const Task& task) {
       return task.options.vertices.size() > 0 ? prove_given_vertices(task)
                                               : prove_given_generators(task);
     case Method::automatic:
+    case Method::implicit:
       break;
   }
   return find_automatic(task);
 }
 
-void note_frame(const Problem& problem, const Model& model, std::vector<std::string>& notes) {
-  const Equilibrium given = problem.equilibrium.value_or(Equilibrium{});
-  const Frame& frame = model.frame;
-  if ((given.x.size() > 0 && given.x != frame.x_eq) ||
-      (given.u.size() > 0 && given.u != frame.u_eq)) {
-    notes.emplace_back(
-        "The given equilibrium was slightly off, and was moved to the nearest exact one.");
-  }
-  if (given.x.size() + given.u.size() == 0 && !(frame.x_eq.isZero(0) && frame.u_eq.isZero(0))) {
-    notes.emplace_back(
-        "The origin is no equilibrium strictly inside the limits, so the set is "
-        "scaled about the equilibrium that is furthest from them.");
-  }
-  if (!problem.disturbance) return;
-  const Limits region = disturbance_limits(problem);
-  if (region.contains(Vector::Zero(region.lower.size()))) return;
-  notes.push_back(
-      fmt::format("The disturbance is never 0, so its centre ({}) counts as part of the offset.",
-                  describe_values(region.names, split_disturbance(region).shift)));
-}
-
-Problem without_set_data(Problem problem) {
-  SafeSetOptions& options = problem.safe_set;
-  options.trajectories.clear();
-  options.H = options.vertices = options.generators = Matrix();
-  options.h = options.center = Vector();
-  return problem;
-}
-
-Attempted design_for(const Problem& problem, const Task& task) {
-  const Model& model = task.model;
-  Found found = find_set(task);
-  Record record;
-  record.problem = without_set_data(problem);
-  record.frame = model.frame;
-  record.set = std::move(found.set);
-  record.unproved = found.unproved;
-  record.method = word_for(found.method.value_or(problem.safe_set.method));
-  record.notes = validate_method(problem);
-  note_frame(problem, model, record.notes);
-  record.notes.insert(record.notes.end(), found.notes.begin(), found.notes.end());
-  record.share_of_maximal = found.share_of_maximal;
-  if (task.room > 0) record.room = task.room;
-  report(task.progress, "checking the proof", 0);
-  return {make_design(std::move(record)), found.defined};
-}
-
-Design design_unlocated(const Problem& problem, const Progress& progress) {
-  const Model model = prepare_model(problem);
-  const auto attempt = [&](double room, Slack slack) {
-    Task task = make_task(problem, model, progress, slack);
-    task.room = room;
-    return design_for(problem, task);
-  };
+/// A set that is bounded in every state, by the method that the problem names or implies.
+Design design_bounded(const Problem& problem, const Preparation& how, bool may_couple,
+                      std::vector<std::string> notes, const Progress& progress) {
+  const Model model = prepare_model(problem, how);
   const SafeSetOptions& options = problem.safe_set;
-  if (options.H.size() + options.vertices.size() + options.generators.size() > 0)
-    return attempt(0, Slack::ample).design;
-  const RoomOptions room{options.terminal || !options.trajectories.empty(),
-                         !model.plant.disturbance.empty() || options.include.size() > 0};
-  return design_with_room(model.plant, room, attempt);
+  const bool by_facets = options.method == Method::maximal || options.H.size() > 0;
+  if (model.plant.coupled() && !(may_couple && by_facets)) {
+    const Problem separate = with_separate_limits(problem, model, notes);
+    return design_bounded(separate, how, false, std::move(notes), progress);
+  }
+  const Design design = design_by(problem, model, progress, find_set);
+  return with_findings(design, measure_reach(design, outer_bound(model, progress)), notes);
+}
+
+/// A disturbance that acts to one side leaves the rest at w = 0 on the edge of where it can hold
+/// the plant. That is no cause to refuse where the set may surround another point.
+bool may_centre(const Problem& problem) {
+  const SafeSetOptions& options = problem.safe_set;
+  const bool given = options.H.size() + options.vertices.size() + options.generators.size() > 0;
+  if (!problem.disturbance || problem.equilibrium || given || !options.trajectories.empty())
+    return false;
+  const Limits region = disturbance_limits(problem);
+  return region.contains(Vector::Zero(region.lower.size())) &&
+         split_disturbance(region, true).shift.norm() >
+             1e-9 * (split_disturbance(region).set.generators.norm());
+}
+
+Design design_unlocated(const Problem& written, const Progress& progress) {
+  validate(written);
+  std::vector<std::string> notes;
+  const Problem problem = without_stand_in_limits(written, notes);
+  std::vector<Preparation> ways{{false, false}};
+  if (may_centre(problem)) ways.push_back({false, true});
+
+  // The refusal that counts is the first of a bounded set, whose methods know the cause best.
+  std::optional<Refusal> refusal;
+  const bool implicit = problem.safe_set.method == Method::implicit;
+  for (Preparation how : is_chosen_by_measurement(problem) ? ways : std::vector<Preparation>{}) {
+    how.free_states = true;
+    try {
+      const Model model = prepare_model(problem, how);
+      if (model.frame.free.size() == model.sampled.states.size()) {
+        throw Refusal("No limit holds a state, so there is no implicit set. Use method: auto.");
+      }
+      return design_by_measurement(problem, model, notes, progress);
+    } catch (const Refusal& next) {
+      if (implicit && !refusal) refusal = next;
+    }
+  }
+  for (const Preparation& how : implicit ? std::vector<Preparation>{} : ways) {
+    try {
+      return design_bounded(problem, how, true, notes, progress);
+    } catch (const Refusal& next) {
+      if (!refusal) refusal = next;
+    }
+  }
+  throw Refusal(*refusal);
 }
 
 }  // namespace
+
+Design bounded_design(const Design& design, const Progress& progress) {
+  const Record& record = record_of(design);
+  const Polytope* polytope = as_polytope(record.set);
+  const bool implicit = as_implicit(record.set) != nullptr;
+  if (!implicit && !(polytope != nullptr && polytope->by_parts) &&
+      !model_of(design).plant.coupled())
+    return design;
+  if (record.method == "given") {
+    throw Refusal(
+        "A given set with a limit on an output that holds an input runs only in the online "
+        "filter.");
+  }
+  Problem problem = record.problem;
+  if (implicit) problem.safe_set.method = Method::automatic;
+  return design_bounded(
+      problem, {false, record.frame.centred.value_or(false)}, false,
+      {"This filter needs a set that is bounded in every state, so the set was designed again."},
+      progress);
+}
+
 }  // namespace internal
 
 Design design(const Problem& problem, const Progress& progress) {

@@ -29,6 +29,9 @@ void scale_next_states(Predictive& set, double factor, const Plant& /*plant*/) {
   set.room = 1 - factor;
 }
 
+/// Its chains take their room themselves.
+void scale_next_states(Implicit& /*set*/, double /*factor*/, const Plant& /*plant*/) {}
+
 }  // namespace
 
 Plant with_room(Plant plant, double room) {
@@ -36,6 +39,11 @@ Plant with_room(Plant plant, double room) {
   plant.A *= factor;
   plant.B *= factor;
   plant.disturbance = plant.disturbance.scaled(factor);
+  for (Index i = 0; i < plant.input_rows.rows(); ++i) {
+    if (!plant.is_coupled(i)) continue;
+    plant.input_rows.row(i) *= factor;
+    plant.coupling.row(i) *= factor;
+  }
   return plant;
 }
 

@@ -29,7 +29,7 @@ constexpr double kMostLoss = 0.03;
 /// The next set has another shape, and so may need more.
 constexpr double kSpare = 1.5;
 
-/// The median share by which the second set is smaller along fixed rays.
+/// The median share by which the second set is smaller along fixed rays of the user's states.
 double median_loss(const Design& first, const Design& second) {
   constexpr int kRays = 33;
   const KernelInstance before(data_of(first));
@@ -37,7 +37,8 @@ double median_loss(const Design& first, const Design& second) {
   Random random(1);
   std::vector<double> losses;
   for (int k = 0; k < kRays; ++k) {
-    const Vector ray = random.direction(model_of(first).plant.states());
+    Vector ray = random.direction(model_of(first).plant.states());
+    ray.tail(ray.size() - model_of(first).sampled.A.rows()).setZero();
     const double loss = 1 - before.kernel().gauge(ray.data()) / after.kernel().gauge(ray.data());
     if (std::isfinite(loss)) losses.push_back(loss);
   }

@@ -24,7 +24,9 @@ struct Task {
 
   /// The share by which a computed set is to keep every disturbed next state inside (room.hpp).
   double room = 0;
-  bool list_facets = true;  ///< Where a set can do without them, and they are few.
+  bool list_facets = true;        ///< Where a set can do without them, and they are few.
+  double disturbance_scale = 1;   ///< Of `plant`, over the model's.
+  double side_limit = kInfinity;  ///< In normalised units, for the methods of `by_measurement.hpp`.
 };
 
 /// What a method found. A method that finds nothing throws Refusal with the cause.
@@ -37,8 +39,17 @@ struct Found {
   std::optional<Method> method;  ///< Set by `find_automatic` to the method that it chose.
 };
 
+/// What a model's frame is to say beside the equilibrium and the scaling.
+struct Preparation {
+  bool free_states = false;
+  bool centred = false;
+};
+
 /// Validates the problem, then finds the equilibrium and the scaling.
-Model prepare_model(const Problem& problem);
+Model prepare_model(const Problem& problem, const Preparation& how = {});
+
+/// As `make_model`, and with fewer rows where the limits have very many.
+Model model_to_design_for(const Problem& problem, const Frame& frame);
 
 /// How far a task's plant draws in the limits and enlarges the disturbance.
 enum class Slack { ample, least };

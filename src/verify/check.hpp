@@ -4,6 +4,7 @@
 #pragma once
 
 #include "model/plant.hpp"
+#include "sets/parts.hpp"
 #include "sets/safe_set.hpp"
 #include "verify/proof.hpp"
 
@@ -13,8 +14,23 @@ Proof check(const Polytope& set, const Plant& plant);
 Proof check(const Hull& set, const Plant& plant);
 Proof check(const Zonotope& set, const Plant& plant);
 Proof check(const Predictive& set, const Plant& plant);
+Proof check(const Implicit& set, const Plant& plant);
+
+/// The bounds of a polytope's certificate by parts, which `check` adds to.
+Proof check_by_parts(const Matrix& rows, const PartsCertificate& certificate, const Plant& plant);
+
+/// What the proof of a part's own set says for `parts_basis`.
+PartBounds bounds_of(const Proof& proof, const Part& part);
+
+/// Sets the three uses from a bound on each of the plant's `joint_rows`.
+void take_uses(Proof& proof, const Vector& uses, const Plant& plant);
+
+/// The share by which a disturbance may grow while each row, at `next` plus its support, stays at
+/// most 1. Infinite where it moves no row.
+double slack_of(const Vector& next, const Vector& w_support);
 
 inline Proof check(const SafeSet& set, const Plant& plant) {
+  if (plant.coupled() && as_polytope(set) == nullptr && as_implicit(set) == nullptr) return {};
   return std::visit([&](const auto& shape) { return check(shape, plant); }, set);
 }
 

@@ -61,6 +61,15 @@ void require_shape(const Matrix& matrix, Index rows, Index columns, std::string_
                                matrix.cols(), rows, columns));
 }
 
+void require_indices(std::vector<int> indices, Index size, std::string_view what) {
+  std::sort(indices.begin(), indices.end());
+  if (!indices.empty() && indices.front() >= 0 && indices.back() < size &&
+      std::adjacent_find(indices.begin(), indices.end()) == indices.end())
+    return;
+  throw InputError(
+      fmt::format("the set's {} must be one or more different numbers below {}", what, size));
+}
+
 double largest_or_zero(const Vector& values) {
   if (values.hasNaN()) return std::nan("");
   return values.size() == 0 ? 0 : std::max(0.0, values.maxCoeff());

@@ -17,6 +17,9 @@ namespace setcbf::internal {
 /// Throws InputError, naming `what`, unless the matrix has this shape.
 void require_shape(const Matrix& matrix, Index rows, Index columns, std::string_view what);
 
+/// Likewise unless there are some indices, all different and below `size`.
+void require_indices(std::vector<int> indices, Index size, std::string_view what);
+
 /// The largest entry, at least 0; NaN if any entry is.
 double largest_or_zero(const Vector& values);
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/linalg.hpp"
 #include "setcbf/error.hpp"
 #include "verify/check.hpp"
 #include "verify/combination.hpp"
@@ -20,12 +21,8 @@ void bound_next_rows(Proof& proof, const Vector& next, const Vector& w_support) 
   proof.contraction = largest_or_zero(next);
   proof.disturbed_gauge = largest_or_zero(next + w_support);
   proof.room = 1 - proof.disturbed_gauge;
-  double slack = kInfinity;
-  for (Index i = 0; i < next.size(); ++i) {
-    if (w_support(i) > kNegligibleSupport)
-      slack = std::min(slack, (1 - next(i)) / w_support(i) - 1);
-  }
-  proof.disturbance_slack = std::isfinite(slack) ? std::max(0.0, slack) : 0;
+  const double slack = slack_of(next, w_support);
+  proof.disturbance_slack = std::isfinite(slack) ? slack : 0;
 }
 
 void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate& certificate,
@@ -46,8 +43,11 @@ void check_by_vertices(Proof& proof, const Matrix& rows, const VertexCertificate
   const Matrix successors = vertices * plant.A.transpose() + inputs * plant.B.transpose();
   const Vector next = largest_products(rows, successors) + rows.cwiseAbs() * error;
   bound_next_rows(proof, factor * next, w_support);
-  proof.state_use = factor * largest_or_zero(largest_products(plant.state_rows, vertices));
-  proof.input_use = factor * largest_or_zero(largest_products(plant.input_rows, inputs));
+  const Vector input_uses =
+      plant.coupled()
+          ? largest_products(beside(plant.coupling, plant.input_rows), beside(vertices, inputs))
+          : largest_products(plant.input_rows, inputs);
+  take_uses(proof, factor * stack(largest_products(plant.state_rows, vertices), input_uses), plant);
   proof.extent = factor * extent;
   proof.input_radius = factor * input_extent.maxCoeff();
   proof.volume = polytope_volume(vertices, certificate.cover);
@@ -72,11 +72,11 @@ void check_by_feedback(Proof& proof, const Matrix& rows, const FeedbackCertifica
   bound_next_rows(proof, next + drift, w_support);
 
   const Matrix& limits = plant.input_rows;
-  const Vector used =
-      bound(limits * gain, certificate.inputs, share * (limits.cwiseAbs() * gain_size), "inputs");
-  proof.input_use =
-      largest_or_zero(used + limits * offset + share * (limits.cwiseAbs() * offset.cwiseAbs()));
-  proof.state_use = largest_or_zero(bound(plant.state_rows, certificate.states, {}, "states"));
+  Vector error = share * (limits.cwiseAbs() * gain_size);
+  if (plant.coupled()) error += share * plant.coupling.cwiseAbs().rowwise().sum();
+  const Vector used = bound(plant.input_rows_under(gain), certificate.inputs, error, "inputs") +
+                      limits * offset + share * (limits.cwiseAbs() * offset.cwiseAbs());
+  take_uses(proof, stack(bound(plant.state_rows, certificate.states, {}, "states"), used), plant);
   proof.extent = bound.units();
   proof.input_radius = (gain.cwiseAbs() * proof.extent + offset.cwiseAbs()).maxCoeff();
 }
@@ -102,13 +102,33 @@ void bound_eroded_rows(Proof& proof, const Polytope& set, const Vector& w_suppor
 
 }  // namespace
 
+double slack_of(const Vector& next, const Vector& w_support) {
+  double slack = kInfinity;
+  for (Index i = 0; i < next.size(); ++i) {
+    if (w_support(i) > kNegligibleSupport)
+      slack = std::min(slack, (1 - next(i)) / w_support(i) - 1);
+  }
+  return std::max(0.0, slack);
+}
+
+void take_uses(Proof& proof, const Vector& uses, const Plant& plant) {
+  const Index states = plant.state_rows.rows();
+  proof.state_use = largest_or_zero(uses.head(states));
+  proof.input_use = largest_or_zero(uses.tail(uses.size() - states));
+  for (Index i = 0; i < plant.input_rows.rows(); ++i) {
+    if (plant.is_coupled(i)) proof.coupled_use = std::max(proof.coupled_use, uses(states + i));
+  }
+}
+
 Proof check(const Polytope& set, const Plant& plant) {
   require_shape(set.rows, std::max<Index>(1, set.size()), plant.states(), "list of rows");
   if (set.by_vertices && set.by_feedback) {
     throw InputError("the set has a certificate by vertices and one by feedback; it may have one");
   }
-  Proof proof;
-  if (!set.rows.allFinite()) return proof;
+  if (set.by_parts && (set.by_vertices || set.by_feedback))
+    throw InputError("the set has a certificate by parts and another; it may have one");
+  if (!set.rows.allFinite()) return {};
+  Proof proof = set.by_parts ? check_by_parts(set.rows, *set.by_parts, plant) : Proof{};
   proof.lipschitz = set.rows.cwiseAbs().maxCoeff();
   const Vector w_support = plant.disturbance.support(set.rows);
   bound_eroded_rows(proof, set, w_support);

@@ -18,9 +18,11 @@ constexpr double kProofTolerance = 1e-10;
 /// listed, that input also meets the sufficient robust condition that the filter enforces.
 struct Proof {
   double state_use = kInfinity;        ///< On state_rows * y over the set.
-  double input_use = kInfinity;        ///< On input_rows * v over those inputs.
+  double input_use = kInfinity;        ///< On the input limits over those inputs.
   double contraction = kInfinity;      ///< On the gauge of the undisturbed next state (lambda).
   double disturbed_gauge = kInfinity;  ///< On the gauge of every disturbed next state.
+
+  double coupled_use = 0;  ///< As `input_use`, for the limits that hold the state too.
 
   /// The share by which those next states keep inside the robust condition.
   double room = -kInfinity;
@@ -32,7 +34,10 @@ struct Proof {
   double eroded_at_least = 0;
   double eroded_at_most = 1;
 
-  Vector extent;                 ///< On each |y_i| over the set. Empty where there is none.
+  /// On each |y_i| over the set; empty where there is none. It is 0 for a free state, and leaves
+  /// out an open side.
+  Vector extent;
+  Vector hidden_extent;          ///< Likewise for the hidden variables of an implicit set.
   double input_radius = 0;       ///< On |v|_inf over the certificate's inputs, if it lists them.
   double lipschitz = kInfinity;  ///< On the gauge of each signed unit vector.
 

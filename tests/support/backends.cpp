@@ -11,6 +11,7 @@
 #include "codegen/float_numerics.hpp"
 #include "runtime/cuts.hpp"
 #include "runtime/oracles/hull.hpp"
+#include "runtime/oracles/implicit.hpp"
 #include "runtime/oracles/predictive.hpp"
 #include "runtime/oracles/zonotope.hpp"
 #include "runtime/step.hpp"
@@ -131,7 +132,7 @@ struct RuntimeMaker {
 
   std::unique_ptr<Backend> operator()(const runtime::HalfspaceData<double>& set) const {
     const runtime::FilterData<double>& filter = internal::data_of(design).filter;
-    const int inputs = filter.tuning.variables == filter.plant.inputs ? filter.plant.inputs : 0;
+    const int inputs = runtime::fixable_inputs(filter);
     if (inputs == 1) return make<runtime::Facets<Real, 1>, 1>(set);
     if (inputs == 2) return make<runtime::Facets<Real, 2>, 2>(set);
     return make<runtime::Facets<Real, 0>, 0>(set);
@@ -144,6 +145,9 @@ struct RuntimeMaker {
   }
   std::unique_ptr<Backend> operator()(const runtime::PredictiveData<double>& set) const {
     return make<runtime::Cuts<Real, runtime::PredictiveOracle<Real>, 0>, 0>(set);
+  }
+  std::unique_ptr<Backend> operator()(const runtime::ImplicitData<double>& set) const {
+    return make<runtime::Cuts<Real, runtime::ImplicitOracle<Real>, 0>, 0>(set);
   }
 };
 

@@ -18,7 +18,7 @@ struct Planned {
   explicit Planned(Problem given)
       : problem(std::move(given)),
         model(prepare_model(problem)),
-        found(find_implicit_predictive(make_task(problem, model))),
+        found(find_unlisted_predictive(make_task(problem, model))),
         set(std::get<Predictive>(found.set)) {}
 
   Problem problem;

@@ -22,13 +22,18 @@ int search_iterations(const Numerics& numerics, const Model& model) {
   const Vector& extent = numerics.input_extent;
   const Vector& scale = model.frame.u_scale;
   const auto m = static_cast<double>(extent.size());
-  double ball = inner_radius(plant.input_limits, model.frame.u_eq, scale, extent.minCoeff());
+  const double thinnest = (extent.array() > 0).select(extent, 2.0).minCoeff();
+  double ball = inner_radius(plant.widened_input_limits(), model.frame.u_eq, scale, thinnest);
+  // An output leaves as little as the margin about the certificate's input.
+  if (model.plant.coupled())
+    ball *= std::min(1.0, numerics.margin / (4 * numerics.limit_gain * extent.maxCoeff()));
   if (plant.rate_limits) {
-    const double width = 2 * extent.norm();
+    const double width = 2 * std::max(extent.norm(), thinnest);
     ball *= inner_radius(*plant.rate_limits, Vector::Zero(extent.size()), scale, width) / width;
   }
   const double range = std::max(1.0, 2 * numerics.input_gain.dot(extent));
-  const double ratio = std::sqrt(m) * extent.maxCoeff() / ball * range / numerics.search_tolerance;
+  const double ratio = std::sqrt(m) * std::max(extent.maxCoeff(), thinnest) / ball * range /
+                       numerics.search_tolerance;
   const double cuts = m == 1 ? std::log2(ratio) : 2 * m * (m + 1) * std::log(ratio);
   return 1 + static_cast<int>(std::ceil(std::min(cuts, 1e9)));
 }
@@ -45,6 +50,10 @@ PivotCounts pivot_counts(const runtime::HalfspaceData<double>& /*set*/) {
 }
 
 PivotCounts pivot_counts(const runtime::PredictiveData<double>& set) {
+  return {1, set.pivot_bound};
+}
+
+PivotCounts pivot_counts(const runtime::ImplicitData<double>& set) {
   return {1, set.pivot_bound};
 }
 
@@ -88,7 +97,8 @@ Budget divide_budget(const FilterOptions& options, const SetTables& set, const N
         "the disturbance is not a box of independent directions, so each step must solve "
         "for the state's gauge. Give such a box, or use method: mpc");
   }
-  const bool interval = listed && model.plant.inputs() == 1 && !layout.explicit_law;
+  const bool interval =
+      listed && model.plant.inputs() == 1 && !layout.explicit_law && !model.plant.coupled();
   if (interval && (numerics.covered || std::isinf(numerics.safe_level))) {
     // The safe inputs are an interval, so the search is only for a state outside the set.
     budget.search = std::min(budget.search, left / 2);

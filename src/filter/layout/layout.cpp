@@ -28,8 +28,12 @@ Vector representable_bounds(Vector bounds, float inward, bool single) {
 runtime::RegionData<double> lay_out_region(const Limits& limits, const Vector& origin, bool single,
                                            const Layout& layout) {
   constexpr float kUp = std::numeric_limits<float>::infinity();
-  return {layout.storage.keep(representable_bounds(limits.lower, kUp, single)),
-          layout.storage.keep(representable_bounds(limits.upper, -kUp, single)),
+  // A constant becomes the nearest float, as the equilibrium's input does.
+  const auto inward = [&](const Vector& bounds, float way) {
+    return layout.storage.keep((limits.lower.array() == limits.upper.array())
+                                   .select(bounds, representable_bounds(bounds, way, single)));
+  };
+  return {inward(limits.lower, kUp), inward(limits.upper, -kUp),
           layout.storage.table(
               normalise({limits.H, limits.h, {}}, origin, layout.model.frame.u_scale))};
 }
@@ -44,13 +48,18 @@ runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
   data.states = static_cast<int>(plant.states());
   data.inputs = static_cast<int>(plant.inputs());
   data.x_eq = storage.keep(model.origin);
-  data.x_gain = storage.keep(model.scale.cwiseInverse());
+  Vector x_gain = model.scale.cwiseInverse();
+  x_gain.head(data.measured) = model.frame.x_gain();
+  data.x_gain = storage.keep(x_gain);
   data.u_eq = storage.keep(model.frame.u_eq);
   data.u_gain = storage.keep(model.frame.u_scale.cwiseInverse());
   data.u_scale = storage.keep(model.frame.u_scale);
   data.A = storage.keep(plant.A.transpose());
   data.B = storage.keep(plant.B);
   data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, single, layout);
+  const Matrix outputs = output_rows(plant);
+  data.outputs = {storage.table(outputs.leftCols(data.states)),
+                  storage.table(outputs.rightCols(data.inputs))};
   data.rate_limited = sampled.rate_limits.has_value();
   if (sampled.rate_limits) {
     // The first change counts from the equilibrium's input, which float remembers rounded.
@@ -123,7 +132,11 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   check.bounded = numerics.inputs_bounded;
   check.search_tolerance = numerics.search_tolerance;
   check.search_bound = budget.search;
-  return {lay_out_plant(numerics.single, layout), tuning, check};
+  check.creep = !numerics.covered && std::isfinite(set.rounding.settling) ? 2 * numerics.tolerance
+                                                                          : kInfinity;
+  runtime::PlantData<double> plant = lay_out_plant(numerics.single, layout);
+  plant.open = layout.storage.keep(set.open);
+  return {plant, tuning, check};
 }
 
 SetTables lay_out_set(const SafeSet& any, bool may_list, const Layout& layout) {
@@ -136,7 +149,8 @@ SetTables lay_out_set(const SafeSet& any, bool may_list, const Layout& layout) {
         if (may_list) listed.rows = list_facets(segments(set), most).value_or(Matrix());
         return listed.size() > 0 ? lay_out(listed, layout) : lay_out(set, layout);
       },
-      [&](const Predictive& set) { return lay_out(set, layout); });
+      [&](const Predictive& set) { return lay_out(set, layout); },
+      [&](const Implicit& set) { return lay_out(set, layout); });
 }
 
 }  // namespace setcbf::internal

@@ -1,4 +1,5 @@
 #include "io/json/json_writer.hpp"
+#include "io/json/reach_fields.hpp"
 #include "setcbf/summary.hpp"
 
 namespace setcbf {
@@ -53,6 +54,7 @@ struct Fields<Summary> {
     visit("volume", self.volume);
     visit("share_of_limits", self.share_of_limits);
     visit("share_of_maximal", self.share_of_maximal);
+    visit("reach", self.reach);
     visit("guarantee", to_string(self.guarantee));
     visit("robust", self.robust);
     visit("contraction", self.contraction);

@@ -120,6 +120,8 @@ class SectionReader {
         return names_or_numbered(system.states, "x", system.A.rows());
       case Space::inputs:
         return names_or_numbered(system.inputs, "u", system.B.cols());
+      case Space::outputs:
+        return names_or_numbered(system.outputs, "y", system.C.rows());
       case Space::disturbances:
         return names_or_numbered({}, "w", system.E.size() > 0 ? system.E.cols() : system.A.rows());
       case Space::augmented:

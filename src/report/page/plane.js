@@ -7,6 +7,8 @@ const LEVEL = { color: "#7fa3c4", width: 1 };
 const NEGATIVE_LEVEL = { color: "#a9afb8", width: 1, dash: [2, 3] };
 const COMPARED = { color: "#6a2c91", dash: DASHES[1] };
 
+const FAR_SCALES = 3000;
+
 const SAFE_NAME = data.proved ? "safe set" : "h ≥ 0, not proved safe";
 
 const plane = { chart: null, scene: null, labels: [], pair: [...data.firstPair], view: "slice" };
@@ -39,8 +41,15 @@ function planeScene() {
 function planeRange(scene, axis) {
   const index = plane.pair[axis];
   const along = (outline) => outline.map((corner) => corner[axis]);
-  const span = new Span([data.states[index].origin, ...along(scene.invariant)]);
-  const size = span.size || data.states[index].scale;
+  const { origin, scale } = data.states[index];
+  // Where the set has no end, its outline is closed far away, and the runs alone show the range.
+  const ends = along(scene.invariant).filter((value) => Math.abs(value - origin) < FAR_SCALES * scale);
+  const span = new Span([origin, ...ends]);
+  if (ends.length < scene.invariant.length) {
+    for (const run of shownRuns()) if (run.filtered) run.x[index].forEach((value) => span.hold(value));
+  }
+  const size = span.size || scale;
+  if (span.size === 0) span.holdNear([origin - scale, origin + scale], 1, size);
   span.holdNear(along(scene.limits), 1.5, size);
   for (const run of shownRuns()) if (run.filtered) span.lean(run.x[index], 2, size);
   for (const run of shownRuns()) if (!run.filtered) span.follow(run.x[index], 0.4);

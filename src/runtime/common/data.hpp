@@ -55,6 +55,19 @@ struct RegionData {
   }
 };
 
+/// Limits that hold a state and an input: states * y + inputs * v <= 1.
+template <class Real>
+struct OutputData {
+  Table<Real> states;
+  Table<Real> inputs;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("states", self.states);
+    visit("inputs", self.inputs);
+  }
+};
+
 /// y+ = A y + B v, with the limits on the input.
 template <class Real>
 struct PlantData {
@@ -62,7 +75,7 @@ struct PlantData {
   int states;    ///< Those and the remembered inputs.
   int inputs;
   Array<Real> x_eq;    ///< With the remembered inputs.
-  Array<Real> x_gain;  ///< 1 / x_scale, likewise.
+  Array<Real> x_gain;  ///< 1 / x_scale, likewise. 0 for a free state.
   Array<Real> u_eq;
   Array<Real> u_gain;
   Array<Real> u_scale;
@@ -72,6 +85,9 @@ struct PlantData {
   bool rate_limited;
   RegionData<Real> rate;
   Array<Real> change_scale;  ///< Under a rate limit: v - last v per unit of a certificate's input.
+  OutputData<Real> outputs;
+  Array<Real>
+      open;  ///< For each of the user's states, as in an Implicit set. Empty where all are 0.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -89,6 +105,8 @@ struct PlantData {
     visit("rate_limited", self.rate_limited);
     visit("rate", self.rate);
     visit("change_scale", self.change_scale);
+    visit("outputs", self.outputs);
+    visit("open", self.open);
   }
 };
 
@@ -154,6 +172,11 @@ struct CheckData {
   Real search_tolerance;  ///< Of an EllipsoidMethod.
   int search_bound;
 
+  /// Where the safe level is above 1: the most that the solver's answer may add to a gauge near the
+  /// boundary. Beyond that the certificate's input is better. Infinite where there is no such
+  /// bound.
+  Real creep;
+
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
     visit("safe_level", self.safe_level);
@@ -164,6 +187,7 @@ struct CheckData {
     visit("bounded", self.bounded);
     visit("search_tolerance", self.search_tolerance);
     visit("search_bound", self.search_bound);
+    visit("creep", self.creep);
   }
 };
 
@@ -182,6 +206,14 @@ struct FilterData {
 };
 
 inline namespace SETCBF_ISA {
+
+/// The number of inputs, where a step may be compiled for it with as many variables. Otherwise 0.
+template <class Real>
+int fixable_inputs(const FilterData<Real>& filter) {
+  const PlantData<Real>& plant = filter.plant;
+  return filter.tuning.variables == plant.inputs && plant.outputs.inputs.rows == 0 ? plant.inputs
+                                                                                   : 0;
+}
 
 /// The plant as frame.h takes it. `N` and `M` are the numbers of states and inputs, or 0.
 template <int N = 0, int M = 0, class Real>

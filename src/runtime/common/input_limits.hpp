@@ -5,7 +5,8 @@
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
-/// The input and rate limits of one step. `M` is the number of inputs, or 0.
+/// The limits on the input in one step: its own, its rate's, and those on outputs that hold it.
+/// `M` is the number of inputs, or 0. Only with 0 may there be such outputs.
 template <class Real, int M>
 class InputLimits {
  public:
@@ -18,7 +19,8 @@ class InputLimits {
         upper_(arena, inputs()),
         low_(arena, inputs()),
         high_(arena, inputs()),
-        rest_(arena, inputs()) {
+        rest_(arena, inputs()),
+        output_constants_(M == 0 ? arena.reals(plant_.outputs.inputs.stride) : nullptr) {
     if (M > 0 || arena.real_base != nullptr) take_input_bounds();
   }
 
@@ -34,6 +36,52 @@ class InputLimits {
       high_[j] = scaled(j, upper_[j]);
       rest_[j] = scaled(j, frame_last_input(&plant, memory, j));
     }
+  }
+
+  SETCBF_INLINE bool has_outputs() const { return M == 0 && plant_.outputs.inputs.rows > 0; }
+
+  /// Takes the step's state into the limits on outputs.
+  void take_state(const Real* y) {
+    const Table<Real>& table = plant_.outputs.states;
+    for (int i = 0; i < table.rows; i += S::kLanes) {
+      S::store(output_constants_ + i,
+               accumulate<0>(S::all(0), table.columns.data + i, table.stride, y, plant_.states));
+    }
+  }
+
+  /// Without a state, the limits on outputs ask for nothing.
+  void forget_state() {
+    fill<Real>(output_constants_, plant_.outputs.inputs.rows, -Scalar<Real>::kFarState);
+  }
+
+  /// Lets the outputs pass their limits by this much in this step.
+  void relax_outputs(Real excess) {
+    for (int i = 0; i < plant_.outputs.inputs.rows; ++i) output_constants_[i] -= excess;
+  }
+
+  /// The highest limit on an output at v. Writes that row.
+  Real highest_output(const Real* v, Row<Real>& row) const {
+    Real top = -infinity<Real>();
+    int worst = 0;
+    for (int i = 0; i < plant_.outputs.inputs.rows; ++i) {
+      const Real value = output_value(i, v);
+      worst = value > top ? i : worst;
+      top = larger(value, top);
+    }
+    recall(first_output() + worst, row);
+    return top;
+  }
+
+  /// Moves `end` back towards `from`, which meets the limits on outputs, until it does too.
+  void keep_outputs(const Real* from, Real* end) const {
+    Real share = 1;
+    for (int i = 0; i < plant_.outputs.inputs.rows; ++i) {
+      const Real near = output_value(i, from);
+      const Real far = output_value(i, end);
+      const Real room = larger(1 - tuning_.limit_margin - near, Real{0});
+      if (far - near > room) share = smaller(room / (far - near), share);
+    }
+    for (int j = 0; j < inputs() && share < 1; ++j) end[j] = from[j] + share * (end[j] - from[j]);
   }
 
   SETCBF_INLINE Real scaled(int j, Real u) const { return (u - plant_.u_eq[j]) * plant_.u_gain[j]; }
@@ -54,13 +102,24 @@ class InputLimits {
     return larger(smaller(v, high_[j]), low_[j]);
   }
 
-  /// Writes an input that meets the limits.
+  /// The bounds, cut down to `extent` on either side.
+  void write_box(const Real* extent, Real* low, Real* high) const {
+    for (int j = 0; j < inputs(); ++j) {
+      low[j] = within_bounds(j, -extent[j]);
+      high[j] = within_bounds(j, extent[j]);
+    }
+  }
+
+  /// Writes an input that meets its own limits and the rate's.
   void rest(Real* v) const { copy<Real>(rest_, inputs(), v); }
 
   /// Whether v meets the rows with room for rounding, which grows by `rounding_bound` times the
   /// rows' size. `give` keeps the bounds. The last pass stands for another as in
   /// Halfspaces::admits.
   SETCBF_INLINE bool admit(const Real* v, Real rounding_bound) const {
+    if (has_outputs() &&
+        broken_output(v, 1 - tuning_.limit_margin / 4 - row_size_ * rounding_bound) != kNoRow)
+      return false;
     Real distance = rounding_bound;
     for (int j = 0; j < inputs(); ++j) distance += magnitude(v[j] - seen_[j]);
     return row_size_ * distance <= tuning_.limit_margin / 4 || row_size_ == 0 ||
@@ -76,6 +135,14 @@ class InputLimits {
 
   /// Writes a limit that v breaks, if there is one.
   SETCBF_INLINE bool find(const Real* v, Row<Real>& row) const {
+    if (find_own(v, row)) return true;
+    const int id = has_outputs() ? broken_output(v, 1 - tuning_.limit_margin / 2) : kNoRow;
+    if (id != kNoRow) recall(id, row);
+    return id != kNoRow;
+  }
+
+  /// Likewise, but for the limits on outputs.
+  SETCBF_INLINE bool find_own(const Real* v, Row<Real>& row) const {
     int id = broken_bound(v);
     const Real level = 1 - tuning_.limit_margin / 2;
     if (id == kNoRow && !(row_size_ * largest_magnitude(v, inputs()) <= level))
@@ -89,7 +156,8 @@ class InputLimits {
     return true;
   }
 
-  /// Writes the limit with this id: the bounds come first, then the input's rows, then the rate's.
+  /// Writes the limit with this id: the bounds come first, then the rows of the input, the
+  /// rate and the outputs.
   SETCBF_INLINE void recall(int id, Row<Real>& row) const {
     row.id = id;
     row.priority = kHard;
@@ -100,24 +168,32 @@ class InputLimits {
       row.rhs = upper ? high_[id / 2] : -low_[id / 2];
       return;
     }
+    row.rhs = 1 - tuning_.limit_margin;
+    if (has_outputs() && id >= first_output()) {
+      const Table<Real>& table = plant_.outputs.inputs;
+      gather<M>(table.columns.data + id - first_output(), table.stride, inputs(), row.normal);
+      row.constant = output_constants_[id - first_output()];
+      return;
+    }
     const bool on_change = id >= first_id(true);
     const Table<Real>& table = on_change ? plant_.rate.rows : plant_.input.rows;
     gather<M>(table.columns.data + id - first_id(on_change), table.stride, inputs(), row.normal);
     if (on_change) row.constant = -dot<Real>(row.normal, rest_, inputs());
-    row.rhs = 1 - tuning_.limit_margin;
   }
 
-  /// Moves v towards the resting input until it meets the limits.
+  /// Moves v towards the resting input until it meets its own limits and the rate's.
   void pull_inside(Real* v, Real* scratch) const {
     Row<Real> row{scratch, 0, 0, kHard};
-    const int limits = first_id(true) + plant_.rate.rows.rows;
-    for (int pulls = 0; pulls <= limits && find(v, row); ++pulls) {
+    for (int j = 0; j < inputs(); ++j) {
+      if (low_[j] == high_[j]) v[j] = low_[j];
+    }
+    for (int pulls = 0; pulls <= first_output() && find_own(v, row); ++pulls) {
       const Real at_rest = dot<Real>(row.normal, rest_, inputs());
       const Real room = row.rhs - row.constant - at_rest;
       const Real share = room > 0 ? room / (dot<Real>(row.normal, v, inputs()) - at_rest) : 0;
       for (int j = 0; j < inputs(); ++j) v[j] = rest_[j] + share * (v[j] - rest_[j]);
     }
-    if (!all_finite<Real>(v, inputs()) || find(v, row)) rest(v);
+    if (!all_finite<Real>(v, inputs()) || find_own(v, row)) rest(v);
   }
 
  private:
@@ -141,6 +217,27 @@ class InputLimits {
 
   SETCBF_INLINE int first_id(bool on_change) const {
     return 2 * inputs() + (on_change ? plant_.input.rows.rows : 0);
+  }
+
+  SETCBF_INLINE int first_output() const { return first_id(true) + plant_.rate.rows.rows; }
+
+  Real output_value(int i, const Real* v) const {
+    const Table<Real>& table = plant_.outputs.inputs;
+    Real sum = output_constants_[i];
+    for (int j = 0; j < inputs(); ++j) sum += table.columns[j * table.stride + i] * v[j];
+    return sum;
+  }
+
+  /// The most broken one. NaN breaks any.
+  SETCBF_APART int broken_output(const Real* v, Real level) const {
+    int worst = kNoRow;
+    for (int i = 0; i < plant_.outputs.inputs.rows; ++i) {
+      const Real value = output_value(i, v);
+      if (value <= level) continue;
+      worst = first_output() + i;
+      level = value;
+    }
+    return worst;
   }
 
   SETCBF_INLINE int broken_bound(const Real* v) const {
@@ -177,7 +274,8 @@ class InputLimits {
   Scratch<Real, M> upper_;
   Scratch<Real, M> low_;  ///< Scaled.
   Scratch<Real, M> high_;
-  Scratch<Real, M> rest_;  ///< An input that meets the limits: the last one, or else 0.
+  Scratch<Real, M> rest_;   ///< An input that meets the limits: the last one, or else 0.
+  Real* output_constants_;  ///< What the state adds to the limits on outputs.
 };
 
 }  // namespace SETCBF_ISA

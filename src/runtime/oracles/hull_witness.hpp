@@ -12,6 +12,7 @@ template <class Real>
 class HullWitness {
  public:
   static constexpr bool kHasResidual = true;
+  static constexpr bool kHoldsState = false;
 
   SETCBF_INLINE HullWitness(const HullData<Real>& data, const CheckData<Real>& /*check*/,
                             Arena<Real>& arena)

@@ -24,6 +24,7 @@
 //     template <class Real> class ThingWitness {
 //      public:
 //       static constexpr bool kHasResidual;   // false where `fit` has nothing to do
+//       static constexpr bool kHoldsState;    // true where z must be fitted before it is carried
 //       ThingWitness(const ThingData<Real>& data, const CheckData<Real>& check, Arena<Real>&);
 //       int size() const;
 //       Real gauge(const Real* y, const Real* z);

@@ -13,6 +13,7 @@ template <class Real>
 class PlanWitness {
  public:
   static constexpr bool kHasResidual = false;
+  static constexpr bool kHoldsState = false;
 
   PlanWitness(const PredictiveData<Real>& data, const CheckData<Real>& check, Arena<Real>& arena)
       : data_(data),

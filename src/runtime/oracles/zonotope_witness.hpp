@@ -11,6 +11,7 @@ template <class Real>
 class ZonotopeWitness {
  public:
   static constexpr bool kHasResidual = true;
+  static constexpr bool kHoldsState = false;
 
   SETCBF_INLINE ZonotopeWitness(const ZonotopeData<Real>& data, const CheckData<Real>& /*check*/,
                                 Arena<Real>& arena)

@@ -28,7 +28,7 @@ class FeedbackSearch {
   FeedbackSearch(const Matrix& rows, const Plant& plant, double contraction)
       : n_(plant.states()),
         m_(plant.inputs()),
-        unforced_(stack(rows * plant.A, Matrix::Zero(plant.input_rows.rows(), n_))),
+        unforced_(stack(rows * plant.A, plant.input_rows_under(Matrix::Zero(m_, n_)))),
         forced_(stack(rows * plant.B, plant.input_rows)),
         levels_(Vector::Ones(forced_.rows())),
         set_(rows),

@@ -78,7 +78,7 @@ std::optional<Polytope> with_feedback(const Matrix& rows, const Plant& plant, co
   auto axes = least_weights(rows, signed_axes(plant.states()));
   auto next = least_weights(rows, rows * (plant.A + plant.B * gain));
   auto states = least_weights(rows, plant.state_rows);
-  auto inputs = least_weights(rows, plant.input_rows * gain);
+  auto inputs = least_weights(rows, plant.input_rows_under(gain));
   if (!axes || !next || !states || !inputs) return std::nullopt;
   Polytope set;
   set.rows = rows;
@@ -95,7 +95,7 @@ std::optional<Polytope> with_feedback(const Matrix& rows, const Plant& plant, co
 std::optional<Polytope> invariant_under_gain(const Plant& plant, const Matrix& gain,
                                              double contraction, Index max_facets,
                                              const Progress& progress) {
-  const Matrix limits = stack(plant.state_rows, plant.input_rows * gain);
+  const Matrix limits = stack(plant.state_rows, plant.input_rows_under(gain));
   // Later rows make some earlier ones redundant.
   const Index limit = 2 * max_facets + limits.rows();
   PreimageClosure closure(plant, gain, contraction);

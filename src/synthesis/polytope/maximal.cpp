@@ -51,7 +51,7 @@ std::string remedy(const Task& task, const Matrix& rows, const LargestOptions& o
           100 * factor, 1 / factor);
     }
   }
-  if (!none_exists) return "Raise safe_set.max_facets, or use method: mpc or zonotope.";
+  if (!none_exists) return "Raise safe_set.max_facets, or use method: implicit.";
   return task.contraction < 1 ? "Ask for a contraction nearer to 1." : "Widen the input limits.";
 }
 
@@ -74,31 +74,12 @@ Refusal explain_failure(const Task& task, const Largest& largest, const Matrix& 
     return refusal_at(
         task,
         fmt::format("No {} of at most {} facets was found that includes {}, though one "
-                    "may exist. Raise safe_set.max_facets, or use method: mpc.",
+                    "may exist. Raise safe_set.max_facets, or use method: implicit.",
                     kind, options.max_facets, task.model.describe(largest.missing)),
         largest.missing);
   }
   return Refusal(fmt::format("No {} of at most {} facets was found, though one may exist. {}", kind,
                              options.max_facets, remedy(task, rows, options, false)));
-}
-
-/// Notes for the chosen limits that the set reaches.
-std::vector<std::string> closure_notes(const Task& task, const Closure& closure,
-                                       const Matrix& rows) {
-  const Index n = task.plant.states();
-  const Matrix axes = signed_axes(n);
-  const Vector extent = support(rows, axes);
-  std::vector<std::string> notes;
-  for (const int side : closure.chosen) {
-    if (extent(side) < 0.9 * closure.limit) continue;
-    const Vector corner = task.model.to_user(closure.limit * axes.row(side));
-    notes.push_back(fmt::format(
-        "The maximal set is unbounded or very long towards {}, so it was closed by the generous "
-        "limit {} {} {:.6g}. Add a limit there to choose another.",
-        side_name(task.model, side), task.model.sampled.augmented_names()[side % n],
-        side < n ? "<=" : ">=", corner(side % n)));
-  }
-  return notes;
 }
 
 std::string size_note(const Largest& largest, Index max_facets, bool closed) {
@@ -112,8 +93,8 @@ std::string size_note(const Largest& largest, Index max_facets, bool closed) {
   if (!largest.share) {
     return fmt::format(
         "The plant has too many states to list the vertices of its maximal set. This is the "
-        "largest set under a linear regulator, within a budget of {} facets; method: mpc or "
-        "zonotope may give a larger one.",
+        "largest set under a linear regulator, within a budget of {} facets; method: "
+        "implicit may give a larger one.",
         max_facets);
   }
   return fmt::format(
@@ -124,12 +105,12 @@ std::string size_note(const Largest& largest, Index max_facets, bool closed) {
 
 }  // namespace
 
-Found find_maximal_within(const Task& task, double effort) {
-  const Closure closure = close_open_sides(task);
+Found find_maximal_within(const Task& task, double effort, Index max_facets) {
+  const Closure closure = close_open_sides(task.plant, task.include, task.side_limit);
   LargestOptions options;
   options.contraction = task.contraction;
   options.room = task.room;
-  options.max_facets = task.options.max_facets.value_or(kDefaultMaxFacets);
+  options.max_facets = max_facets;
   options.include = task.include;
   options.effort =
       effort * std::max(1.0, static_cast<double>(options.max_facets) / kDefaultMaxFacets);
@@ -140,7 +121,8 @@ Found find_maximal_within(const Task& task, double effort) {
   if (!largest.found()) throw explain_failure(task, largest, closure.rows, options);
 
   Found found;
-  found.notes = closure_notes(task, closure, largest.set.rows);
+  found.notes = closure_notes(task.model, first_indices(task.plant.states()), closure,
+                              support(largest.set.rows, signed_axes(task.plant.states())));
   found.notes.push_back(size_note(largest, options.max_facets, !found.notes.empty()));
   found.share_of_maximal = largest.share;
   found.set = std::move(largest.set);
@@ -148,7 +130,7 @@ Found find_maximal_within(const Task& task, double effort) {
 }
 
 Found find_maximal(const Task& task) {
-  return find_maximal_within(task, 1);
+  return find_maximal_within(task, 1, task.options.max_facets.value_or(kDefaultMaxFacets));
 }
 
 }  // namespace setcbf::internal

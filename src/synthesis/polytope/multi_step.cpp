@@ -12,7 +12,8 @@ int longest_step_count(const Plant& plant, double contraction) {
   const double speed =
       std::max({change.cwiseAbs().rowwise().sum().maxCoeff(), 1 - contraction, 1e-6});
   const auto steps = static_cast<int>(0.3 / speed);
-  return steps < 3 ? 1 : steps;
+  // Inputs can be averaged over steps only where their limits do not move with the state.
+  return steps < 3 || plant.coupled() ? 1 : steps;
 }
 
 MultiStepPlant extrapolated(const Plant& plant, double contraction, int steps) {

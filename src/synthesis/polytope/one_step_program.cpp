@@ -1,5 +1,7 @@
 #include "synthesis/polytope/one_step_program.hpp"
 
+#include "base/linalg.hpp"
+
 namespace setcbf::internal {
 
 Vector next_levels(const Matrix& rows, const Plant& plant, double contraction) {
@@ -21,6 +23,14 @@ OneStepProgram::OneStepProgram(const Matrix& rows, const Vector& levels, const P
       cost_(-Vector::Unit(plant.inputs() + 1, plant.inputs())),
       program_(step_rows(rows, plant)) {
   levels_ = levels;
+  if (!plant.coupled()) return;
+  // A state may leave no input that meets a coupled limit, so those count like the set's rows.
+  unforced_ = stack(unforced_, plant.coupling);
+  levels_ = stack(levels, Vector::Ones(plant.input_rows.rows()));
+  for (Index i = 0; i < plant.input_rows.rows(); ++i) {
+    if (plant.is_coupled(i))
+      program_.set_row(rows.rows() + i, program_.row(rows.rows() + i) + cost_);
+  }
 }
 
 std::optional<OneStepProgram::Step> OneStepProgram::best(const Vector& state) {

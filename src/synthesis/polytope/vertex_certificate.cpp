@@ -19,6 +19,7 @@ class ContractionSearch {
  public:
   ContractionSearch(const Matrix& rows, const Plant& plant)
       : unforced_(rows * plant.A),
+        coupling_(plant.coupling),
         w_support_(spared(plant.disturbance.support(rows))),
         cost_(-Vector::Unit(plant.inputs() + 1, plant.inputs())),
         program_(program_rows(rows, plant)),
@@ -27,6 +28,8 @@ class ContractionSearch {
   std::optional<Vector> input(const Vector& state, double contraction) {
     const Index count = w_support_.size();
     program_.bounds().head(count).noalias() = -(unforced_ * state);
+    if (coupling_.size() > 0)
+      program_.bounds().segment(count, coupling_.rows()) = 1 - (coupling_ * state).array();
     for (;; slack_ = slack_ > kLeastSlack ? slack_ / 2 : 0) {
       if (robust_) {
         program_.bounds().tail(count) =
@@ -57,7 +60,7 @@ class ContractionSearch {
     return stack(nominal, robust);
   }
 
-  Matrix unforced_;
+  Matrix unforced_, coupling_;
   Vector w_support_, cost_;
   DenseProgram program_;
   bool robust_;

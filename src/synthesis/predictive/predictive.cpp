@@ -117,10 +117,9 @@ Candidate with_chosen_horizon(const Predictive& start, const Task& task) {
     if (volume_gain < 0.01 && !missing_state(best.set, task)) break;
     best = std::move(longer);
   }
-  best.note += fmt::format(" A horizon of {} was chosen: {}.", best.set.horizon,
-                           best.set.horizon < kLongestChosenHorizon
-                               ? "twice as many steps add under about 1% of volume"
-                               : "a longer safe_set.horizon may give a larger set");
+  best.note +=
+      fmt::format(" A horizon of {} was chosen; a longer safe_set.horizon may give a larger set.",
+                  best.set.horizon);
   return best;
 }
 
@@ -159,8 +158,8 @@ std::optional<Polytope> as_listed(const Predictive& set, const Task& task) {
 
 }  // namespace
 
-Found find_implicit_predictive(const Task& task) {
-  const Closure closure = close_open_sides(task);
+Found find_unlisted_predictive(const Task& task) {
+  const Closure closure = close_open_sides(task.plant, task.include);
   const Predictive start = closed_start(task, closure);
   Candidate chosen = task.options.horizon ? with_horizon(start, *task.options.horizon, task)
                                           : with_chosen_horizon(start, task);
@@ -187,7 +186,7 @@ Found find_implicit_predictive(const Task& task) {
 namespace {
 
 Found find_in_either_form(const Task& task) {
-  Found found = find_implicit_predictive(task);
+  Found found = find_unlisted_predictive(task);
   if (!task.list_facets) return found;
   const int horizon = std::get<Predictive>(found.set).horizon;
   if (std::optional<Polytope> listed = as_listed(std::get<Predictive>(found.set), task)) {

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "base/linalg.hpp"
-#include "geometry/linear_program.hpp"
+#include "geometry/tall_program.hpp"
 #include "model/checks.hpp"
 #include "synthesis/setup/slack_rows.hpp"
 
@@ -77,8 +77,9 @@ void pin(Family& family, Index first, const Vector& wanted) {
   family.hold(part);
 }
 
-/// The member with the largest least slack, then the largest next one, and so on.
-Vector most_slack(Family family, const SlackRows& limits) {
+/// The member with the largest least slack, then the largest next one, and so on. No search moves
+/// it by more than `reach` along a direction.
+Vector most_slack_within(Family family, const SlackRows& limits, double reach) {
   while (family.directions.cols() > 0) {
     const Index free = family.directions.cols();
     const Matrix slopes = limits.rows * family.moves();
@@ -90,17 +91,25 @@ Vector most_slack(Family family, const SlackRows& limits) {
     if (moving.empty()) break;
     Matrix rows(moving.size(), free + 1);
     rows << slopes(moving, Eigen::all), Vector::Ones(rows.rows());
-    LinearProgram program;
-    program.add_variables(free);
-    program.set_cost(program.add_variables(1, -kInfinity, 0.5), -1);
-    program.add_rows(rows, 0, slacks(moving));
-    if (program.decide("the search for an equilibrium") != LinearProgram::Outcome::optimal) break;
-    family.point += family.moves() * program.values(0, free);
-    const Vector binding = (program.duals(0, rows.rows()).array().abs() > 1e-9).cast<double>();
+    TallProgram program(rows, slacks(moving));
+    for (int k = 0; k < free && std::isfinite(reach); ++k) program.set_bounds(k, -reach, reach);
+    program.set_bounds(static_cast<int>(free), -kInfinity, 0.5);
+    if (!program.maximize(Vector::Unit(free + 1, free), "the search for an equilibrium")) break;
+    family.point += family.moves() * program.point().head(free);
+    const Vector binding = (program.multipliers().array() > 1e-9).cast<double>();
     family.hold(binding.asDiagonal() * rows.leftCols(free));
     if (family.directions.cols() == free) break;
   }
   return family.point;
+}
+
+/// Along an open side a search can run far out for no gain, where rounding would spoil the point.
+Vector most_slack(const Family& family, const SlackRows& limits) {
+  constexpr double kNear = 10;
+  Vector point = most_slack_within(family, limits, kInfinity);
+  if ((point - family.point).cwiseQuotient(family.scale).norm() <= 10 * kNear) return point;
+  Vector near = most_slack_within(family, limits, kNear);
+  return (limits.bounds - limits.rows * near).minCoeff() > kLeastSlack ? near : point;
 }
 
 /// The member of the family near `point` that is 0 wherever `point` holds only the solver's noise.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "synthesis/task.hpp"
@@ -16,6 +17,13 @@ struct Closure {
   double limit = 0;
 };
 
-Closure close_open_sides(const Task& task);
+/// `include` holds states that the rows must leave inside, one per row. A finite
+/// `side_limit` closes every side that a set could pass it on.
+Closure close_open_sides(const Plant& plant, const Matrix& include, double side_limit = kInfinity);
+
+/// A note for each chosen side that a set with this support along `signed_axes` reaches. `states`
+/// are those of the model that the closed plant has.
+std::vector<std::string> closure_notes(const Model& model, const std::vector<int>& states,
+                                       const Closure& closure, const Vector& extent);
 
 }  // namespace setcbf::internal

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/linalg.hpp"
-#include "geometry/linear_program.hpp"
+#include "geometry/tall_program.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -115,21 +115,16 @@ Vector support_along(const Matrix& directions, const Halfspaces& region, const U
                      const std::string& key) {
   const Matrix rows = region.H * units.scale.asDiagonal();
   const Vector inverse = unknown_as_one(rows.rowwise().norm()).cwiseInverse();
-  LinearProgram program;
-  program.add_variables(rows.cols());
-  program.add_rows(inverse.asDiagonal() * rows, 0,
-                   inverse.cwiseProduct(region.h - region.H * units.centre));
-  if (program.decide("the check of " + key) == LinearProgram::Outcome::infeasible) {
+  const Vector bounds = inverse.cwiseProduct(region.h - region.H * units.centre);
+  TallProgram program(inverse.asDiagonal() * rows, bounds);
+  if (!program.is_feasible("the check of " + key))
     throw InputError(key, "is empty: no value meets all of its rows");
-  }
   Vector support_value(directions.rows());
   for (Index i = 0; i < support_value.size(); ++i) {
     const Vector cost = directions.row(i).transpose().cwiseProduct(units.scale);
-    program.set_costs(0, -cost.normalized());
-    const bool bounded = program.decide("the range of " + key) == LinearProgram::Outcome::optimal;
-    support_value(i) =
-        bounded ? directions.row(i).dot(units.centre) + cost.dot(program.values(0, cost.size()))
-                : kInfinity;
+    support_value(i) = program.maximize(cost.normalized(), "the range of " + key)
+                           ? directions.row(i).dot(units.centre) + cost.dot(program.point())
+                           : kInfinity;
   }
   return support_value;
 }

@@ -9,6 +9,7 @@ namespace {
 
 /// A longer log is thinned to about this many samples, which only moves the equilibrium inward.
 constexpr Index kSamplesForEquilibrium = 20'000;
+constexpr Index kRowsWithWidths = 2'500;
 constexpr Index kFacetsForEquilibrium = 4'000;
 
 /// Recorded states, each followed by the inputs of the samples before it.
@@ -64,6 +65,12 @@ SlackRows::SlackRows(const Problem& problem, const Sampled& plant, const PlantUn
   add(listed_.back().region, whole.topRows(n));
   listed_.push_back({halfspaces(plant.input_limits), units.input, "constraints.input"});
   add(listed_.back().region, whole.bottomRows(m));
+  if (plant.mixed_limits.h.size() > 0) {
+    const Units both{stack(units.state.centre, units.input.centre),
+                     stack(units.state.scale, units.input.scale)};
+    listed_.push_back({plant.mixed_limits, both, "constraints.output"});
+    add(plant.mixed_limits, whole);
+  }
 
   const SafeSetOptions& options = problem.safe_set;
   if (options.H.size() > 0) {
@@ -139,8 +146,11 @@ void SlackRows::divide_by_widths() {
   for (const Listed& listed : listed_) {
     const Matrix& H = listed.region.H;
     if (H.rows() == 0) continue;
+    // Each width takes two programs over all rows.
     const Vector support_value =
-        support_along(stack(H, -H), listed.region, listed.units, listed.key);
+        H.rows() > kRowsWithWidths
+            ? Vector(Vector::Constant(2 * H.rows(), kInfinity))
+            : support_along(stack(H, -H), listed.region, listed.units, listed.key);
     for (Index i = 0; i < H.rows(); ++i, ++row) {
       // An open or flat region has no width to go by, so the units stand in.
       const double stand_in = 2 * H.row(i).cwiseAbs().dot(listed.units.scale);

@@ -292,7 +292,7 @@ Found search_zonotope(const Task& task) {
                      fmt::format("is {}; a set in {} states needs at least as many generators",
                                  *task.options.size, n));
   }
-  const Closure closure = close_open_sides(task);
+  const Closure closure = close_open_sides(task.plant, task.include);
   Plant closed = task.plant;
   closed.state_rows = stack(closed.state_rows, closure.rows);
   ZonotopeSearch search(task, std::move(closed));

@@ -1,0 +1,82 @@
+#include "synthesis/measure/step_work.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/random.hpp"
+#include "filter/engine.hpp"
+#include "model/direct_plant.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+constexpr std::array<int, 8> kHolds{1, 3, 10, 50, 1, 5, 20, 150};
+constexpr int kRunSteps = 150;
+/// Of one run, after which the rest of it is left out.
+constexpr double kMostRunWork = 2.5e8;
+
+/// The part of a step that no solver counts: passes over the table, and the program of the inputs.
+struct FixedWork {
+  double per_step = 0;
+  double per_iteration = 0;
+};
+
+FixedWork fixed_work(const DesignData& data) {
+  const auto n = static_cast<double>(data.filter.plant.states);
+  const auto m = static_cast<double>(data.filter.plant.inputs);
+  FixedWork work{n * n + 200, 30 * m * m + 100};
+  std::visit(Overloads{[&](const runtime::HalfspaceData<double>& set) {
+                         work.per_step += set.facets.rows * (n + m);
+                         work.per_iteration += set.facets.rows * m / 2;
+                       },
+                       [&](const runtime::ImplicitData<double>& set) {
+                         work.per_step += (data.robust() ? 3.0 : 2.0) * set.rows.size;
+                       },
+                       [](const auto& /*not_counted*/) {}},
+             data.set);
+  return work;
+}
+
+}  // namespace
+
+WorkBudget work_budget(const Problem& problem) {
+  const double quarter = problem.system.dt.value_or(kInfinity) / 4;
+  return {kWorkPerSecond * std::min(quarter, 2e-3), kWorkPerSecond * std::min(quarter, 2e-2)};
+}
+
+double worst_step_work(const Design& design) {
+  const DesignData& data = data_of(design);
+  const Model& model = data.model;
+  const Plant plant = direct_plant(model.sampled, model.frame);
+  const FixedWork fixed = fixed_work(data);
+  const Frame& frame = model.frame;
+  const KernelInstance instance(data);
+  Kernel& kernel = instance.kernel();
+  Random random(1);
+  Vector request = frame.u_eq;
+  Vector u = frame.u_eq;
+  double worst = 0;
+  for (const int hold : kHolds) {
+    kernel.reset();
+    Vector y = Vector::Zero(plant.states());
+    y.head(frame.x_eq.size()) = random.direction(frame.x_eq.size());
+    y *= 0.8 / std::max(kernel.gauge(y.data()), 1e-2);
+    double total = 0;
+    for (int step = 0; step < kRunSteps && total < kMostRunWork; ++step) {
+      for (Index j = 0; j < request.size() && step % hold == 0; ++j)
+        request(j) = frame.u_eq(j) + frame.u_scale(j) * random.uniform(-2, 2);
+      const double before = kernel.solver_work();
+      double h = 0;
+      kernel.step(model.to_user(y).data(), request.data(), 1, {}, u.data(), &h);
+      const double work = kernel.solver_work() - before + fixed.per_step +
+                          fixed.per_iteration * kernel.iterations();
+      worst = std::max(worst, work);
+      total += work;
+      y = plant.A * y + plant.B * (u - frame.u_eq).cwiseQuotient(frame.u_scale);
+      if (data.robust()) y += plant.disturbance.furthest(random.direction(y.size()));
+    }
+  }
+  return worst;
+}
+
+}  // namespace setcbf::internal

@@ -1,0 +1,24 @@
+// What a step costs, in counted multiply-adds, so that no choice depends on the clock.
+#pragma once
+
+#include "setcbf/design.hpp"
+
+namespace setcbf::internal {
+
+/// The multiply-adds that stand for a second: a cautious figure for one core of a desktop
+/// processor.
+constexpr double kWorkPerSecond = 2.5e9;
+
+/// The most that a step should take.
+struct WorkBudget {
+  double usual = 0;    ///< A quarter of the sampling period, and at most 2 ms.
+  double longest = 0;  ///< Likewise, at most 20 ms, where less would cost much of the set.
+};
+
+WorkBudget work_budget(const Problem& problem);
+
+/// The costliest step of seeded hostile runs from near the edge of the set. It is a measurement,
+/// and no bound. Precondition: the set is listed or implicit.
+double worst_step_work(const Design& design);
+
+}  // namespace setcbf::internal
