@@ -101,9 +101,12 @@ TEST(Hostile, UnlistedZonotope) {
 TEST(Hostile, UnlistedPredictiveSet) {
   expect_safe_on_an_oracle("predictive");
 }
+TEST(Hostile, ImplicitSet) {
+  expect_safe_on_an_oracle("implicit");
+}
 
 TEST(Hostile, NoStepAllocatesUnderABudget) {
-  for (const char* name : {"vertices", "zonotope", "predictive"}) {
+  for (const char* name : {"vertices", "zonotope", "predictive", "implicit"}) {
     Problem problem = unlisted(name);
     problem.filter.max_iterations = 1;
     const Design safe = design(problem);

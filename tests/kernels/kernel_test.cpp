@@ -44,7 +44,7 @@ TEST(Kernels, AgreeOnListedFacets) {
 }
 
 TEST(Kernels, AgreeOnEachOracle) {
-  for (const char* name : {"vertices", "zonotope", "predictive"}) {
+  for (const char* name : {"vertices", "zonotope", "predictive", "implicit"}) {
     SCOPED_TRACE(name);
     expect_kernels_agree(unlisted(name));
   }

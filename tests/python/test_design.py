@@ -186,3 +186,23 @@ def test_a_locale_with_decimal_commas_changes_nothing(motor: Path, tmp_path: Pat
     command = [sys.executable, "-c", program, str(EXAMPLES / "pmsm.yaml")]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"LOCPATH": str(tmp_path)}, check=True)
     assert (tmp_path / "b.json").read_bytes() == motor.read_bytes()
+
+
+def test_a_model_brings_its_outputs_only_where_they_are_limited(tmp_path: Path) -> None:
+    model = control.ss(0.9, 0.1, 1, 0.5, dt=True, outputs="voltage")
+    limits: Problem = {"state": {"lower": -3, "upper": 3}, "input": {"lower": -1, "upper": 1}}
+    limited = limits | {"output": {"upper": 1}}
+    designs = [
+        setcbf.design(system=model, constraints=limited),
+        setcbf.design(system=setcbf.system(model, states=["charge"]), constraints=limited),
+        setcbf.design(DATA / "known/terminal_voltage.yaml", system=model),
+    ]
+    for design in designs:
+        assert design.filter(s=1)([0.8], [1]).u == pytest.approx([0.4])
+        assert design.plant.mixed_limits is not None
+        np.testing.assert_array_equal(design.plant.mixed_limits[0], [[1, 0.5]])
+        assert design.summary["reach"]["least"] > 0.99
+    assert "voltage" in str(designs[0].simulate(u_des=1))
+
+    setcbf.design(system=model, constraints=limits).save(tmp_path / "plain.json")
+    assert "C" not in json.loads((tmp_path / "plain.json").read_text())["problem"]["system"]

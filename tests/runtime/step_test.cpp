@@ -32,7 +32,8 @@ INSTANTIATE_TEST_SUITE_P(
                     "tests/data/known/never_converges.yaml",
                     "tests/data/faults/uneven_weights.yaml", "tests/data/unlisted/predictive.yaml",
                     "tests/data/unlisted/zonotope.yaml", "tests/data/unlisted/vertices.yaml",
-                    "tests/data/unlisted/given_terminal.yaml"));
+                    "tests/data/unlisted/given_terminal.yaml", "tests/data/unlisted/implicit.yaml",
+                    "tests/data/known/terminal_voltage.yaml"));
 
 TEST(Fallback, GoesAsFarTowardsTheRequestAsTheBarrierAllows) {
   const Design safe = design(integrator());

@@ -107,14 +107,16 @@ bool Attack::step(double s) {
     }
     within = plant_.advance(plant_.corners().col(corner_)) && within;
   } else {
-    within = plant_.advance(plant_.centre()) && within;
+    within = plant_.advance(frame_.centred ? Vector(plant_.corners().rowwise().mean())
+                                           : plant_.centre()) &&
+             within;
   }
   outcome_.violations += within ? 0 : 1;
   return within;
 }
 
 double Attack::gauge_at(const Vector& x) {
-  y_.head(x.size()) = (x - frame_.x_eq).cwiseQuotient(frame_.x_scale);
+  y_.head(x.size()) = (x - frame_.x_eq).cwiseProduct(frame_.x_gain());
   internal::Index first = x.size();
   for (const Vector& input : plant_.memory()) {
     y_.segment(first, input.size()) = (input - frame_.u_eq).cwiseQuotient(frame_.u_scale);

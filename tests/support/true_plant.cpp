@@ -103,6 +103,10 @@ TruePlant::TruePlant(const Problem& problem)
   state_limits_ = rows_of(problem.constraints.state, system.states, n, 'x');
   input_limits_ = rows_of(problem.constraints.input, system.inputs, m, 'u');
   rate_limits_ = rows_of(problem.constraints.input_rate.value_or(Region{}), system.inputs, m, 'u');
+  C_ = system.C.size() > 0 ? system.C : Matrix(0, n);
+  D_ = system.D.size() > 0 ? system.D : Matrix(Matrix::Zero(C_.rows(), m));
+  output_limits_ =
+      rows_of(problem.constraints.output.value_or(Region{}), system.outputs, C_.rows(), 'y');
 }
 
 void TruePlant::start(const Vector& x, const Vector& rest) {
@@ -111,15 +115,26 @@ void TruePlant::start(const Vector& x, const Vector& rest) {
   pending_.assign(remembers_ ? std::max(delay_, 1) : 0, rest);
 }
 
+Vector TruePlant::as_meant(Vector u) const {
+  for (Index j = 0; j < u.size(); ++j) {
+    const double upper = input_limits_.h(2 * j);
+    if (upper == -input_limits_.h(2 * j + 1) && u(j) == static_cast<float>(upper)) u(j) = upper;
+  }
+  return u;
+}
+
 bool TruePlant::apply(const Vector& u) {
   change_ = u - last_;
   last_ = u;
-  next_ = offset_ + A_.lazyProduct(x_) + B_.lazyProduct(delay_ > 0 ? pending_.front() : u);
+  const Vector& acting = delay_ > 0 ? pending_.front() : u;
+  next_ = offset_ + A_.lazyProduct(x_) + B_.lazyProduct(acting);
+  const bool outputs_hold =
+      C_.rows() == 0 || output_limits_.hold(C_.lazyProduct(x_) + D_.lazyProduct(acting));
   if (remembers_) {
     std::rotate(pending_.begin(), pending_.begin() + 1, pending_.end());
     pending_.back() = u;
   }
-  return input_limits_.hold(u) && rate_limits_.hold(change_);
+  return outputs_hold && input_limits_.hold(as_meant(u)) && rate_limits_.hold(change_);
 }
 
 bool TruePlant::advance(const VectorView& push) {

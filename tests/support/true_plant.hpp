@@ -19,7 +19,8 @@ class TruePlant {
   /// The inputs that a filter remembers, oldest first.
   const std::deque<Vector>& memory() const { return pending_; }
 
-  /// Takes in an input, and finds the undisturbed next state. False when it breaks a limit.
+  /// Takes in an input, and finds the undisturbed next state. False when it or an output breaks a
+  /// limit.
   bool apply(const Vector& u);
   const Vector& undisturbed() const { return next_; }
 
@@ -41,9 +42,12 @@ class TruePlant {
   static Rows rows_of(const Region& region, std::vector<std::string> names, Eigen::Index size,
                       char letter);
 
-  Matrix A_, B_, corners_;
+  /// The nearest float to a constant input stands for that constant.
+  Vector as_meant(Vector u) const;
+
+  Matrix A_, B_, C_, D_, corners_;
   Vector offset_, centre_;
-  Rows state_limits_, input_limits_, rate_limits_;
+  Rows state_limits_, input_limits_, rate_limits_, output_limits_;
   int delay_;
   bool remembers_;
   std::deque<Vector> pending_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "base/linalg.hpp"
 #include "base/random.hpp"
@@ -31,15 +32,24 @@ std::string matrix_text(const Matrix& rows, int digits = 17) {
   return '[' + text + ']';
 }
 
+/// What the zeros and signs of a plant offer to `method: auto`.
+enum class Structure { none, free_states, open_side, subsystems, constant_input, plain };
+
 /// Draws a plant whose limits are about 1 from its equilibrium, and writes it in other units about
 /// another origin.
 class ProblemDrawer {
  public:
   explicit ProblemDrawer(std::uint64_t seed) : random_(seed) {
+    internal::Random kinds(~seed);
+    if (kinds.uniform() < 0.45) structure_ = static_cast<Structure>(1 + kinds.below(5));
+    outputs_ =
+        kinds.uniform() < (structure_ == Structure::none ? 0.12 : 0.35) ? 1 + kinds.below(2) : 0;
     n_ = 1 + random_.below(chance(0.5) ? 3 : 8);
     m_ = 1 + random_.below(std::min<Index>(4, n_ + 1));
     delay_ = chance(0.2) && n_ + m_ <= 7 ? 1 + random_.below(n_ + 2 * m_ <= 6 ? 2 : 1) : 0;
     rate_ = chance(0.2) && n_ + m_ <= 7;
+    if (delay_ > 0 && structure_ != Structure::none) delay_ += kinds.below(8);
+    seen_ = structure_ == Structure::free_states ? 1 + kinds.below(n_) : n_;
     size_ = n_ + m_ * std::max(delay_, rate_ ? 1 : 0);
     x_scale_ = scales(n_);
     u_scale_ = scales(m_);
@@ -85,6 +95,35 @@ class ProblemDrawer {
     return A;
   }
 
+  /// Free states are integrators, and an open side is that of a chain of them.
+  void impose_structure(Matrix& A, Matrix& B) {
+    A.rightCols(n_ - seen_).setZero();
+    if (structure_ == Structure::open_side) {
+      const Index open = 1 + random_.below(std::min<Index>(2, n_));
+      A.leftCols(open).setZero();
+      if (open == 2) A(0, 1) = 1;
+      open_states_ = open;
+    }
+    if (structure_ != Structure::subsystems || n_ < 2 || m_ < 2) return;
+    A.topRightCorner(n_ / 2, n_ - n_ / 2).setZero();
+    A.bottomLeftCorner(n_ - n_ / 2, n_ / 2).setZero();
+    B.topRightCorner(n_ / 2, m_ - m_ / 2).setZero();
+    B.bottomLeftCorner(n_ - n_ / 2, m_ / 2).setZero();
+  }
+
+  /// Each is limited to about 1 either side of its rest. Most hold an input.
+  std::string outputs() {
+    if (outputs_ == 0) return "";
+    Matrix C = random_.normal(outputs_, n_) * x_scale_.cwiseInverse().asDiagonal();
+    C.leftCols(std::min(open_states_, n_ - 1)).setZero();
+    C.rightCols(n_ - seen_).setZero();
+    const Matrix D = (chance(0.7) ? 0.7 : 0) * random_.normal(outputs_, m_) *
+                     u_scale_.cwiseInverse().asDiagonal();
+    output_limits_ =
+        "  output: " + region(C * x_rest_ + D * u_rest_, Vector::Ones(outputs_), 0.3, false);
+    return fmt::format("  C: {}\n  D: {}\n", matrix_text(C), matrix_text(D));
+  }
+
   std::string system() {
     const double dt = std::pow(10, random_.uniform(size_ <= 2 ? -2.5 : -1.2, -0.3));
     const bool continuous = chance(0.5);
@@ -92,14 +131,17 @@ class ProblemDrawer {
     Matrix B =
         random_.normal(n_, m_) * std::pow(10, random_.uniform(-0.3, chance(0.1) ? 2.5 : 0.5));
     if (n_ > m_ && chance(0.3)) B.row(0).setZero();
+    Matrix rates = dynamics();
+    impose_structure(rates, B);
     const Matrix change =
-        step * x_scale_.asDiagonal() * dynamics() * x_scale_.cwiseInverse().asDiagonal();
+        step * x_scale_.asDiagonal() * rates * x_scale_.cwiseInverse().asDiagonal();
     B = step * x_scale_.asDiagonal() * B * u_scale_.cwiseInverse().asDiagonal();
     const Matrix A = continuous ? change : Matrix(Matrix::Identity(n_, n_) + change);
     std::string text = fmt::format(
         "system:\n  time: {}\n  dt: {}\n  input_delay: {}\n  A: {}\n  B: {}\n  offset: {}\n",
         continuous ? "continuous" : "discrete", dt, delay_, matrix_text(A), matrix_text(B),
         list_text(-change * x_rest_ - B * u_rest_));
+    text += outputs();
     if (!chance(0.45)) return text;
     const Index q = 1 + random_.below(std::min<Index>(3, n_ + 1));
     const double size = std::pow(10, random_.uniform(-5, -2));
@@ -112,8 +154,9 @@ class ProblemDrawer {
                               matrix_text(step * x_scale_.asDiagonal() * random_.normal(n_, q)));
   }
 
-  /// The first component keeps both of its bounds if `anchored`.
-  std::string region(const Vector& rest, const Vector& scale, double open, bool anchored) {
+  /// The first component keeps both of its bounds if `anchored`. `fix` has the last word on them.
+  std::string region(const Vector& rest, const Vector& scale, double open, bool anchored,
+                     const std::function<void(double sign, Vector& bounds)>& fix = {}) {
     const Index size = rest.size();
     const double lopsided = chance(0.15) ? -2.5 : chance(0.5) ? -0.7 : 0;
     const auto side = [&](double sign) {
@@ -124,11 +167,12 @@ class ProblemDrawer {
         const bool missing = chance(open) && !(anchored && i == 0);
         bounds(i) = rest(i) + sign * scale(i) * (missing ? INFINITY : width);
       }
+      if (fix) fix(sign, bounds);
       return list_text(bounds);
     };
     std::string text = "{lower: " + side(-1);
     text += ", upper: " + side(1);
-    if (size > 1 && chance(0.25)) {
+    if (size > 1 && chance(0.25) && !fix) {
       const Matrix H = random_.normal(2, size) * scale.cwiseInverse().asDiagonal();
       text += fmt::format(", H: {}, h: {}", matrix_text(H), list_text((H * rest).array() + 1));
     }
@@ -136,9 +180,20 @@ class ProblemDrawer {
   }
 
   std::string constraints() {
-    std::string text =
-        "constraints:\n  state: " + region(x_rest_, x_scale_, chance(0.25) ? 0.3 : 0, true);
-    text += "  input: " + region(u_rest_, u_scale_, chance(0.15) ? 0.7 : 0, false);
+    std::function<void(double, Vector&)> fix_states;
+    std::function<void(double, Vector&)> fix_inputs;
+    if (seen_ < n_ || open_states_ > 0) {
+      fix_states = [&](double sign, Vector& bounds) {
+        bounds.tail(n_ - seen_).setConstant(sign * INFINITY);
+        if (sign > 0) bounds.head(open_states_).setConstant(INFINITY);
+      };
+    }
+    if (structure_ == Structure::constant_input && m_ > 1)
+      fix_inputs = [&](double /*sign*/, Vector& bounds) { bounds(m_ - 1) = u_rest_(m_ - 1); };
+    std::string text = "constraints:\n  state: " +
+                       region(x_rest_, x_scale_, chance(0.25) ? 0.3 : 0, true, fix_states);
+    text += "  input: " + region(u_rest_, u_scale_, chance(0.15) ? 0.7 : 0, false, fix_inputs);
+    text += output_limits_;
     if (rate_)
       text +=
           "  input_rate: " + region(0 * u_rest_, random_.uniform(0.1, 1) * u_scale_, 0.1, false);
@@ -153,6 +208,12 @@ class ProblemDrawer {
 
   std::string safe_set(const std::string& plant, Derived derived) {
     if (derived == Derived::network) return "safe_set: {contraction: 0.7, max_facets: 40}\n";
+    if (structure_ != Structure::none) {
+      const char* contraction = chance(0.15) ? "contraction: 0.995, " : "";
+      return fmt::format("safe_set: {{{}method: {}, max_facets: {}}}\n", contraction,
+                         derived == Derived::nothing && chance(0.5) ? "implicit" : "auto",
+                         derived == Derived::explicit_law ? 40 : 150);
+    }
     if (derived == Derived::explicit_law) return "safe_set: {method: maximal, max_facets: 40}\n";
     const std::string more = chance(0.15) ? "contraction: 0.995, " : "";
     const int kind = random_.below(size_ <= 3 ? 10 : 6);
@@ -231,7 +292,11 @@ class ProblemDrawer {
   int delay_;
   bool rate_;
   Vector x_scale_, u_scale_, x_rest_, u_rest_;
-  std::string disturbance_;
+  std::string disturbance_, output_limits_;
+  Structure structure_ = Structure::none;
+  Index outputs_ = 0;
+  Index seen_ = 0;  // the first states; the others are free
+  Index open_states_ = 0;
 };
 
 }  // namespace

@@ -57,8 +57,11 @@ std::string form_of(const Design& design, Derived derived) {
   if (derived == Derived::network) return "network";
   if (derived == Derived::facets) return "fitted facets";
   const Summary& summary = design.summary();
-  return summary.method + " as " +
-         (internal::data_of(design).rounding.listed ? "halfspaces" : summary.representation);
+  const internal::DesignData& data = internal::data_of(design);
+  const bool unbounded = !data.model.frame.free.empty() || data.filter.plant.open.size > 0;
+  return summary.method + " as " + (data.rounding.listed ? "halfspaces" : summary.representation) +
+         (unbounded ? ", unbounded" : "") +
+         (design.problem().constraints.output ? ", with outputs" : "");
 }
 
 bool is_proved(Guarantee guarantee) {
@@ -67,11 +70,13 @@ bool is_proved(Guarantee guarantee) {
 
 class Attacker {
  public:
-  Attacker(const Design& design, std::uint64_t seed, std::int64_t steps, Trial& trial)
-      : design_(design), seed_(seed), steps_(steps), trial_(trial) {}
+  Attacker(const Design& design, const Problem& asked, std::uint64_t seed, std::int64_t steps,
+           Trial& trial)
+      : design_(design), asked_(asked), seed_(seed), steps_(steps), trial_(trial) {}
 
   void operator()(const std::string& name, Backend& backend, Guarantee guarantee) const {
     Attack attack(design_, backend, seed_);
+    attack.use_plant(asked_);
     attack.from_rest(steps_ / 2, 1);
     attack.from_rest(steps_ / 4, 0.05);
     for (const double s : {1.0, 0.02, 1.0, 0.3}) attack.from_boundary(steps_ / 16, s);
@@ -96,17 +101,19 @@ class Attacker {
 
  private:
   const Design& design_;
+  const Problem& asked_;
   std::uint64_t seed_;
   std::int64_t steps_;
   Trial& trial_;
 };
 
-void attack_backends(const Design& design, Derived derived, std::uint64_t seed,
-                     const TrialOptions& options, Trial& trial) {
+/// The limits are those that were asked for, whatever the design made of them.
+void attack_backends(const Design& design, const Problem& asked, Derived derived,
+                     std::uint64_t seed, const TrialOptions& options, Trial& trial) {
   const internal::DesignData& data = internal::data_of(design);
   const bool online = derived == Derived::nothing || derived == Derived::facets;
   const bool quick = data.rounding.listed && derived != Derived::network;
-  const Attacker attack(design, seed, options.steps * (quick ? 8 : 1) / 3, trial);
+  const Attacker attack(design, asked, seed, options.steps * (quick ? 8 : 1) / 3, trial);
   const Guarantee guarantee = design.summary().guarantee;
   attack("host", *on_host(design), guarantee);
 
@@ -115,8 +122,8 @@ void attack_backends(const Design& design, Derived derived, std::uint64_t seed,
   // A set without room assumes that small errors do not add up, which these would on purpose.
   const auto spoil = [&](const char* name, Precision precision, Guarantee claimed) {
     if (!online || claimed != Guarantee::proved) return;
-    Attacker(design, seed, options.steps / 6, trial)(name, *on_runtime(design, precision, 0.2),
-                                                     claimed);
+    Attacker(design, asked, seed, options.steps / 6, trial)(
+        name, *on_runtime(design, precision, 0.2), claimed);
   };
   spoil("spoilt double", Precision::float64, guarantee);
   if (compile && random.below(4) == 0)
@@ -148,7 +155,8 @@ Trial run_trial(const RandomProblem& problem, std::uint64_t seed, const TrialOpt
     const Guarantee guarantee = loaded.summary().guarantee;
     ++trial.counts[fmt::format("designed, {}: {}", form_of(loaded, problem.derived),
                                to_string(guarantee))];
-    if (is_proved(guarantee)) attack_backends(loaded, problem.derived, seed, options, trial);
+    if (is_proved(guarantee))
+      attack_backends(loaded, parse_problem(problem.text), problem.derived, seed, options, trial);
   } catch (const Refusal& refusal) {
     ++trial.counts["refused:" + cause_of(refusal.what())];
   } catch (const std::exception& error) {

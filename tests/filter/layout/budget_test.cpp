@@ -75,7 +75,8 @@ TEST_P(UnlistedSet, FindsItsStartByRepeatingTheFirstStep) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Budget, UnlistedSet,
-                         testing::Values("predictive", "zonotope", "vertices", "given_terminal"));
+                         testing::Values("predictive", "zonotope", "vertices", "given_terminal",
+                                         "implicit"));
 
 TEST(Budget, SimulationStartsAwayFromTheEquilibrium) {
   const Design free = design(unlisted("predictive"));
