@@ -11,12 +11,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import page  # noqa: E402
 from compare import compare  # noqa: E402
 from peers import PEERS  # noqa: E402
+from plants import plants  # noqa: E402
 from sweeps import SWEEPS, sweep  # noqa: E402
 from workloads import ROOT  # noqa: E402
 
 
 def main() -> int:
-    parts = [*PEERS, *SWEEPS]
+    parts = [*PEERS, *SWEEPS, "plants"]
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--program", type=Path, required=True, help="setcbf_benchmarks")
@@ -33,6 +34,8 @@ def main() -> int:
     if peers:
         sections = compare(options.program, peers, options.seconds, faults)
     sections |= {name: sweep(options.program, name, faults) for name in SWEEPS if name in chosen}
+    if "plants" in chosen:
+        sections["plants"] = plants(options.program.with_name("setcbf"), faults)
     for name, body in sections.items():
         print(f"## {name}\n\n{body}\n")
     if len(peers) < len(PEERS):

@@ -42,7 +42,7 @@ def main() -> None:
                     "-lm",
                     cwd=folder,
                 )
-                ratios.append(float(run(folder / "a.out", cwd=folder)) / library_us)
+                ratios.append(float(run(folder / "a.out", 25, cwd=folder).split()[0]) / library_us)
         print(f"| `{case}` | {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |", flush=True)
 
 

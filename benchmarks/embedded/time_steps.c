@@ -1,11 +1,13 @@
-/* Prints the mean time of a step over samples.bin in microseconds, as setcbf_benchmarks takes it:
- * each step's least time over several passes from a fresh workspace. */
+/* Prints the mean and the worst time of a step over samples.bin in microseconds, as
+ * setcbf_benchmarks takes them: each step's least time over several passes from a fresh workspace.
+ * Usage: time_steps PASSES */
 #include <stdio.h>
+#include <stdlib.h>
 #include <time.h>
 
 #include "safety.h"
 
-enum { MOST = 1000, PASSES = 25, WIDTH = safety_STATES + safety_INPUTS + 1 };
+enum { MOST = 20000, WIDTH = safety_STATES + safety_INPUTS + 1 };
 
 static double microseconds(void) {
   struct timespec now;
@@ -13,15 +15,15 @@ static double microseconds(void) {
   return (double)(now.tv_sec % 1000) * 1e6 + (double)now.tv_nsec / 1e3;
 }
 
-int main(void) {
+int main(int given, char **arguments) {
   static safety_workspace work __attribute__((aligned(64)));
   static safety_real samples[MOST][WIDTH];
   static double least[MOST];
   FILE *file = fopen("samples.bin", "rb");
-  if (file == NULL) return 1;
+  if (given != 2 || file == NULL) return 1;
   const int count = (int)fread(samples, sizeof samples[0], MOST, file);
-  double total = 0;
-  for (int pass = 0; pass < PASSES; ++pass) {
+  double total = 0, worst = 0;
+  for (int pass = 0; pass < atoi(arguments[1]); ++pass) {
     safety_init(&work);
     for (int k = 0; k < count; ++k) {
       safety_real u[safety_INPUTS], h;
@@ -31,7 +33,10 @@ int main(void) {
       if (pass == 0 || taken < least[k]) least[k] = taken;
     }
   }
-  for (int k = 0; k < count; ++k) total += least[k];
-  printf("%g\n", total / count);
+  for (int k = 0; k < count; ++k) {
+    total += least[k];
+    if (least[k] > worst) worst = least[k];
+  }
+  printf("%g %g\n", total / count, worst);
   return 0;
 }

@@ -24,8 +24,8 @@ class Plant:
     """The plant over one sample, in the user's units: `x+ = A x + B u + offset`.
 
     `u` is the input of `input_delay` samples ago. Each of the limits is `(H, h)` with `H v <= h`.
-    A limit on an output is among those of the states or of the inputs; where it holds both, it is in
-    `mixed_limits`, on `v = [x; u]`. A constant input is part of `offset`.
+    A limit on an output is among those of the states or of the inputs; where it holds both, it is
+    in `mixed_limits`, on `v = [x; u]`. A constant input is part of `offset`.
     """
 
     A: Floats

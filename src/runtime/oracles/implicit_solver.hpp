@@ -105,8 +105,9 @@ class ImplicitSolver {
       *work_ += static_cast<Real>(pricing_.take_work() + 5 * unknowns_ * (unknowns_ + 40));
       if (!all_finite(solution(), unknowns_)) break;
       // Rounding can make facets that meet in one point displace each other without end.
-      const auto leniency = static_cast<Real>(1 + pivots / (2 * unknowns_));
-      const Real size = largest_magnitude(solution(), unknowns_);
+      const int rounds = pivots / (2 * unknowns_);
+      const auto leniency = static_cast<Real>(1 + rounds);
+      const Real size = larger(largest_magnitude(solution(), unknowns_ - 1), height());
       const Real tolerance = kTolerance * leniency * leniency * (8 + size);
       const Real ceiling = larger(height() + tolerance, level);
       int id = broken_open_state(tolerance);

@@ -59,31 +59,40 @@ class ImplicitDesigner {
   }
 
   Measured run() {
-    std::optional<Measured> last;
-    std::vector<PlanShape> last_shapes;
-    // How much more a step was measured to take than the search expected.
-    double correction = 1;
+    std::optional<Refusal> refusal;
     for (int round = 0; round < kMostRounds; ++round) {
-      choose_shapes(correction);
-      const double allowed =
-          correction * expected_work() <= budget_.usual ? budget_.usual : budget_.longest;
-      if (last && !(shapes_ < last_shapes) && !(last_shapes < shapes_)) break;
-      last_shapes = shapes_;
-      Measured next = measure(design_with_room(), ends_);
-      const double work = next.work;
-      if (!last || is_better(next, *last, budget_)) last = std::move(next);
-      if (work <= allowed) break;
-      // That holds for these shapes, and may for others.
-      const double miss = work / (correction * expected_work());
-      const double rise = std::max(1.1, std::sqrt(miss));
-      correction *= rise;
-      for (std::size_t k = 0; k < shapes_.size(); ++k)
-        searches_[k].scale_work(shapes_[k], miss / rise);
+      try {
+        if (try_next_shapes()) break;
+      } catch (const Refusal& next) {
+        if (!refusal) refusal = next;
+        if (shapes_.size() < searches_.size()) break;
+        // A set that cannot be proved is no cause to give up on its neighbours.
+        for (std::size_t k = 0; k < shapes_.size(); ++k) searches_[k].reject(shapes_[k]);
+      }
     }
-    return std::move(*last);
+    if (!best_) throw Refusal(refusal.value());
+    return *best_;
   }
 
  private:
+  /// Proves and measures the best shapes so far. True when there is no call for others.
+  bool try_next_shapes() {
+    const std::vector<PlanShape> last = shapes_;
+    choose_shapes();
+    if (!(shapes_ < last) && !(last < shapes_)) return true;
+    const double expected = correction_ * expected_work();
+    Measured next = measure(design_with_room(), ends_);
+    const double work = next.work;
+    if (!best_ || is_better(next, *best_, budget_)) best_ = std::move(next);
+    if (work <= (expected <= budget_.usual ? budget_.usual : budget_.longest)) return true;
+    // The miss holds for these shapes, and may for others.
+    const double rise = std::max(1.1, std::sqrt(work / expected));
+    correction_ *= rise;
+    for (std::size_t k = 0; k < shapes_.size(); ++k)
+      searches_[k].scale_work(shapes_[k], work / expected / rise);
+    return false;
+  }
+
   Matrix own_ends(const Subsystem& subsystem) const {
     const Plant& plant = task_.model.plant;
     if (subsystems_.size() == 1)
@@ -93,9 +102,9 @@ class ImplicitDesigner {
   }
 
   /// Subsystems share one table, whose width is the sum of theirs.
-  void choose_shapes(double correction) {
+  void choose_shapes() {
     const auto count = static_cast<double>(searches_.size());
-    const double parts = correction * count * count;
+    const double parts = correction_ * count * count;
     shapes_.clear();
     for (ShapeSearch& search : searches_)
       shapes_.push_back(search.best_within({budget_.usual / parts, budget_.longest / parts}));
@@ -139,7 +148,11 @@ class ImplicitDesigner {
       if (numerics.covered || needed <= room ||
           (single && (large || !for_float || !can_afford(needed))))
         continue;
-      design = design_for_room(room = needed);
+      try {
+        design = design_for_room(needed);
+        room = needed;
+      } catch (const Refusal&) {  // Then it is proved with the room that it has.
+      }
     }
     return design;
   }
@@ -207,6 +220,8 @@ class ImplicitDesigner {
   WorkBudget budget_;
   std::vector<ShapeSearch> searches_;
   std::vector<PlanShape> shapes_;
+  double correction_ = 1;  // how much more a step was measured to take than the search expected
+  std::optional<Measured> best_;
 };
 
 }  // namespace

@@ -36,6 +36,9 @@ class ShapeSearch {
   /// Corrects that shape's estimate by a measurement.
   void scale_work(const PlanShape& shape, double factor) { trials_.at(shape).work *= factor; }
 
+  /// That shape is not returned again.
+  void reject(const PlanShape& shape) { trials_.at(shape) = {}; }
+
   PlanDemands demands(double room) const;
   ShapeTrial run_trial(const PlanShape& shape, double room, double most_work);
 

@@ -39,18 +39,32 @@ Matrix some_rows(const Matrix& rows) {
   return select_rows(rows, kept);
 }
 
-/// The steps from each test of the state to the next. They grow by a constant factor.
-std::vector<Index> test_intervals(const Plant& plant) {
+/// The steps before an input first moves one of these states.
+Index dead_steps(const Plant& plant, const std::vector<int>& states) {
+  Index steps = 0;
+  for (Matrix effect = plant.B; steps < plant.states() && select_rows(effect, states).isZero(0);
+       effect = plant.A * effect)
+    ++steps;
+  return steps;
+}
+
+/// The steps from each test of the state to the next: even ones through a delay, at whose end the
+/// state is often furthest out, and from there ones that grow by a constant factor.
+std::vector<Index> test_intervals(const Plant& plant, const std::vector<int>& states) {
   const auto entries = static_cast<double>((plant.A.array() != 0).count() + plant.states());
   const Index tests = std::clamp<Index>(static_cast<Index>(kMostEntries / entries), 4, kMostTests);
   const double affordable = kMostEntries / static_cast<double>(plant.B.size());
   const double horizon = std::min({kSettlingsAhead * settling_steps(plant), affordable,
-                                   static_cast<double>(kMostInputs / plant.inputs())});
+                                   kMostInputs / static_cast<double>(plant.inputs())});
   const double radius = real_eigen(plant.A).spectral_radius;
   const double longest = radius > 1 ? std::log(kMostGrowth) / std::log(radius) : horizon;
   std::vector<Index> intervals;
+  for (Index left = dead_steps(plant, states); left > 0; left -= intervals.back()) {
+    const auto even = static_cast<double>(std::max<Index>(1, plant.states() / 8));
+    intervals.push_back(std::min(left, static_cast<Index>(std::max(1.0, std::min(even, longest)))));
+  }
   double now = 0;
-  for (Index left = tests; left > 0 && (now < horizon || intervals.size() < 8); --left) {
+  for (Index left = tests; left > 0 && (now < horizon || now < 8); --left) {
     const double growth = std::pow(horizon / (now + 1), 1 / static_cast<double>(left));
     intervals.push_back(
         static_cast<Index>(std::max(1.0, std::min((now + 1) * (growth - 1), longest))));
@@ -204,7 +218,7 @@ Vector distances_along(const Matrix& rays, const Plant& plant, const std::vector
 }  // namespace
 
 Matrix outer_bound(const Plant& plant, const std::vector<int>& states, const Progress& progress) {
-  const std::vector<Index> intervals = test_intervals(plant);
+  const std::vector<Index> intervals = test_intervals(plant, states);
   const Matrix all_axes = selection(states, plant.states());
   // Many axes get one side each, and very many only a sample of them.
   const Index size = all_axes.rows();
@@ -239,7 +253,7 @@ Matrix outer_bound(const Plant& plant, const std::vector<int>& states, const Pro
 Vector axis_reach(const Plant& plant, const std::vector<int>& states, const Progress& progress) {
   const auto count = static_cast<Index>(states.size());
   const Matrix rays = signed_axes(count) * selection(states, plant.states());
-  const Vector distances = distances_along(rays, plant, test_intervals(plant), progress);
+  const Vector distances = distances_along(rays, plant, test_intervals(plant, states), progress);
   return distances.head(count).cwiseMin(distances.tail(count));
 }
 

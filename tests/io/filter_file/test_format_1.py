@@ -16,6 +16,8 @@ KINDS = {
     "explicit": "halfspaces",
     "facets": "halfspaces",
     "mlp": "halfspaces",
+    "implicit": "implicit",
+    "parts": "halfspaces",
 }
 
 

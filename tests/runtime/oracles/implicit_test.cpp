@@ -1,6 +1,9 @@
+#include "runtime/oracles/implicit.hpp"
+
 #include <gtest/gtest.h>
 
 #include "base/random.hpp"
+#include "filter/layout/layout.hpp"
 #include "filter/set_gauge.hpp"
 #include "support/build_kind.hpp"
 #include "support/designs.hpp"
@@ -43,6 +46,23 @@ TEST(ImplicitOracle, AgreesWithAGeneralSolverOnOpenSidesAndFreeStates) {
 system: {time: continuous, dt: 0.2, A: [[0, 1, 0], [0, 0, 0], [1, 0, 0]], B: [0, 1, 0]}
 constraints: {state: {lower: [-1, -.inf, -.inf]}, input: {lower: -1, upper: 1}}
 )"));
+}
+
+TEST(ImplicitOracle, SeesAnOpenStateFromAColdStart) {
+  const Design safe = design(test::problem_at("examples/platoon.yaml"));
+  const Model& model = model_of(safe);
+  Storage storage;
+  const auto data = lay_out_oracle(*as_implicit(record_of(safe).set), {model, {}, false, storage});
+  using Oracle = runtime::ImplicitOracle<double>;
+  Workspace<> workspace(workspace_size([&](auto& arena) { return Oracle(data, arena); }));
+  runtime::Arena<double> arena = workspace.arena();
+  Oracle oracle(data, arena);
+  oracle.reset();
+  // The first gap is closed by twice what it may be.
+  const Vector y = -2 * Vector::Unit(8, 2) / -model.plant.state_rows(0, 2);
+  Vector facet(8);
+  EXPECT_EQ(oracle.separate(y.data(), 1, facet.data()), runtime::Side::outside);
+  EXPECT_GT(facet.dot(y), 1);
 }
 
 }  // namespace

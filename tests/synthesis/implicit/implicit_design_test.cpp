@@ -86,7 +86,10 @@ TEST(ImplicitDesign, HasNoEndWhereAMoveCannotHurt) {
       EXPECT_EQ(backend->step(x.data(), request.data(), 1, u.data(), &h), Status::modified);
       EXPECT_GE(h, 0);
       EXPECT_NEAR(u(0), 1, 1e-3);
-      EXPECT_LT(u(3), u(2));
+      // Under the worst disturbance it can still stop, at 18 m/s^2.
+      const double closing = u(3) - u(2) + 2;
+      EXPECT_GE(0.7 - 0.3 - 0.005 * closing, std::pow(3 + 0.1 * closing, 2) / 36);
+      EXPECT_GT(closing, 2);
     }
   }
   expect_to_withstand(safe, problem, 1'000);
