@@ -4,33 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "base/linalg.hpp"
 #include "model/corners.hpp"
+#include "model/groups.hpp"
 #include "model/region.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
 namespace {
-
-/// The components in groups such that no row of H holds two groups.
-std::vector<std::vector<Index>> coupled_groups(const Matrix& H) {
-  std::vector<Index> label(H.cols());
-  std::iota(label.begin(), label.end(), 0);
-  for (Index i = 0; i < H.rows(); ++i) {
-    Index joined = -1;
-    for (Index j = 0; j < H.cols(); ++j) {
-      if (H(i, j) == 0 || label[j] == joined) continue;
-      if (joined < 0) joined = label[j];
-      std::replace(label.begin(), label.end(), Index{label[j]}, joined);
-    }
-  }
-  std::vector<std::vector<Index>> groups(H.cols());
-  for (Index j = 0; j < H.cols(); ++j) groups[label[j]].push_back(j);
-  groups.erase(std::remove(groups.begin(), groups.end(), std::vector<Index>{}), groups.end());
-  return groups;
-}
 
 /// The corners of one group's region, with zeros in the other components.
 Matrix group_corners(const Limits& region, const Halfspaces& rows,

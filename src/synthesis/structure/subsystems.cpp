@@ -5,21 +5,10 @@
 #include <algorithm>
 
 #include "base/linalg.hpp"
+#include "model/groups.hpp"
 
 namespace setcbf::internal {
 namespace {
-
-/// Gives one label to all components that a row of `links` holds.
-void join_rows(const Matrix& links, std::vector<int>& labels) {
-  for (Index i = 0; i < links.rows(); ++i) {
-    int joined = -1;
-    for (Index j = 0; j < links.cols(); ++j) {
-      if (links(i, j) == 0 || labels[j] == joined) continue;
-      if (joined < 0) joined = labels[j];
-      std::replace(labels.begin(), labels.end(), int{labels[j]}, joined);
-    }
-  }
-}
 
 /// The side of state j that raises no limit; 2 where no limit holds it, and 0 where both do.
 int side_by_limits(const Matrix& limits, Index j) {
@@ -33,18 +22,17 @@ int side_by_limits(const Matrix& limits, Index j) {
 std::vector<Subsystem> independent_subsystems(const Model& model) {
   const Plant& plant = model.plant;
   const auto n = static_cast<int>(plant.states());
-  std::vector<int> labels = first_indices(n + plant.inputs());
   Matrix dynamics = beside(plant.A, plant.B);
   dynamics.diagonal().setOnes();
-  join_rows(dynamics, labels);
-  join_rows(plant.joint_rows(), labels);
-
-  std::vector<Subsystem> groups(labels.size());
   const std::vector<int>& free = model.frame.free;
-  for (int j = 0; j < static_cast<int>(labels.size()); ++j) {
-    if (j >= n) groups[labels[j]].inputs.push_back(j - n);
-    if (j < n && std::find(free.begin(), free.end(), j) == free.end())
-      groups[labels[j]].states.push_back(j);
+  std::vector<Subsystem> groups;
+  for (const std::vector<Index>& members : coupled_groups(stack(dynamics, plant.joint_rows()))) {
+    Subsystem& group = groups.emplace_back();
+    for (const Index member : members) {
+      const auto j = static_cast<int>(member);
+      if (j >= n) group.inputs.push_back(j - n);
+      if (j < n && std::find(free.begin(), free.end(), j) == free.end()) group.states.push_back(j);
+    }
   }
   const auto whole = std::stable_partition(groups.begin(), groups.end(), [&](const Subsystem& one) {
     return !one.inputs.empty() && !one.states.empty() && one.states[0] < model.sampled.A.rows();
@@ -101,7 +89,7 @@ std::vector<int> harmless_sides(const Plant& plant) {
       }
     }
   }
-  // What is left acts on no limit at all. Closing it may strike out those that act on it.
+  // A side is left undecided only where a state acts on no limit after all. Then none is claimed.
   const bool unseen = std::find(sides.begin(), sides.end(), kEither) != sides.end();
   return unseen ? std::vector<int>(n, 0) : sides;
 }
