@@ -187,7 +187,9 @@ Plant direct_plant(const Sampled& sampled, const Frame& frame) {
     plant.B = input_effect;
   }
   for (Index i = n; i < size - m; ++i) plant.A(i, i + m) = 1;
-  if (size > n) plant.B.bottomRows(m).setIdentity();
+  // A proof must not steer what is remembered of a constant, since the filter cannot.
+  for (Index j = 0; j < m && size > n; ++j)
+    plant.B(size - m + j, j) = sampled.is_constant(j) ? 0 : 1;
 
   const Matrix states = rows_about(sampled.state_limits, frame.x_eq, frame.x_scale);
   plant.input_rows = rows_about(sampled.widened_input_limits(), frame.u_eq, frame.u_scale);

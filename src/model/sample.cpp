@@ -150,6 +150,7 @@ Sampled sample(const Problem& problem, bool centred) {
     sampled.offset += effect;
     sampled.constant_terms += effect.cwiseAbs();
     sampled.B.col(j).setZero();
+    if (sampled.rate_limits) sampled.rate_limits->H.col(j).setZero();  // It never changes.
   }
   sampled.disturbance = region.mapped(held.rightCols(E.cols()));
   return sampled;

@@ -134,5 +134,25 @@ TEST(ConstantInput, IsReturnedWhateverIsAskedAndCostsNoSize) {
   }
 }
 
+// The rate row is |change of u1| <= 0.1 in truth. A change of the constant would widen it.
+TEST(ConstantInput, LendsNoRateAndMovesNoRememberedInput) {
+  Problem problem = parse_problem(R"(
+system: {time: continuous, dt: 0.2, A: [[0, 1], [0, 0]], B: [[0, 0], [1, 1]]}
+constraints:
+  state: {lower: -1, upper: 1}
+  input: {lower: [-1, 0], upper: [1, 0]}
+  input_rate: {lower: -1, upper: 1, H: [[1, -1], [-1, 1]], h: [0.1, 0.1]}
+)");
+  for (const int delay : {0, 2}) {
+    for (const Method method : {Method::automatic, Method::implicit}) {
+      problem.system.input_delay = delay;
+      problem.safe_set.method = method;
+      const Design safe = design(problem);
+      EXPECT_TRUE(internal::model_of(safe).plant.B.col(1).isZero(0));
+      expect_to_withstand(safe, problem);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace setcbf::test
