@@ -77,7 +77,13 @@ Design design_unlocated(const Problem& written, const Progress& progress) {
       }
       return design_by_measurement(problem, model, notes, progress);
     } catch (const Refusal& next) {
-      if (implicit && !refusal) refusal = next;
+      if (!implicit || refusal) continue;
+      const bool of_method = std::string_view(next.what()).rfind("No implicit set", 0) == 0;
+      refusal = Refusal(
+          next.what() + std::string(of_method ? " Leave safe_set.method out: auto also tries the "
+                                                "other methods, and names what rules a set out."
+                                              : ""),
+          next.witness());
     }
   }
   for (const Preparation& how : implicit ? std::vector<Preparation>{} : ways) {
