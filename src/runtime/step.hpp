@@ -11,9 +11,9 @@
 //     bool admits(v, levels)            the check: whether plain arithmetic shows the levels at v
 //     Levels find_safe(limits, wanted, v)   writes the safe input, and returns its levels
 //     void advance(v, target, levels)   moves v towards the target while the levels hold
-//     bool forget_rows()                drops the rows kept from earlier steps; false if it keeps
-//     none void restore()                    takes those moves back void commit() keeps what the
-//     next step needs to find its safe input
+//     void restore()                    takes those moves back
+//     void commit()                     keeps what the next step needs to find its safe input
+//     bool forget_rows()                drops the rows of earlier steps; false if it keeps none
 #pragma once
 
 #include "runtime/common/barrier.hpp"
