@@ -1,5 +1,6 @@
 #include "requests.hpp"
 
+#include <algorithm>
 #include <fstream>
 #include <vector>
 
@@ -44,9 +45,21 @@ Requests read_requests(const Summary& summary, const std::filesystem::path& stem
   return requests;
 }
 
+/// A state of the set on a random ray. Where the remembered inputs rule that out, it moves towards
+/// one that they allow.
+Vector scattered_state(Filter& filter, const internal::Frame& frame, const Vector& allowed,
+                       internal::Random& random) {
+  const Vector ray = random.direction(allowed.size()).cwiseProduct(frame.x_scale);
+  const double gauge = std::max(1 - filter.barrier(frame.x_eq + ray), 0.1);
+  Vector x = frame.x_eq + ray * random.uniform(0.3, 1) / gauge;
+  for (int halving = 0; halving < 30 && filter.barrier(x) < 0; ++halving) x = (x + allowed) / 2;
+  return x;
+}
+
 Requests draw_requests(const Design& design, bool loop) {
   const internal::Model& model = internal::model_of(design);
   const internal::Frame& frame = model.frame;
+  const internal::Sampled& plant = model.sampled;
   const Index count = loop ? 600 : 200;
   Requests requests{Matrix(frame.x_eq.size(), count), Matrix(frame.u_eq.size(), count), {}};
   internal::Random random(1);
@@ -56,14 +69,14 @@ Requests draw_requests(const Design& design, bool loop) {
   for (Index k = 0; k < count; ++k) {
     const Vector noise = random.normal(wish.size(), 1);
     wish = loop ? Vector(0.9 * wish + 0.25 * noise) : Vector(0.6 * noise);
-    if (!loop) {
-      const Vector ray = random.direction(x.size()).cwiseProduct(frame.x_scale);
-      x = frame.x_eq + ray * random.uniform(0.3, 1) / (1 - filter.barrier(frame.x_eq + ray));
-    }
+    if (!loop) x = scattered_state(filter, frame, x, random);
     requests.states.col(k) = x;
     requests.inputs.col(k) = frame.u_eq + wish.cwiseProduct(frame.u_scale);
+    const Vector oldest = filter.memory().head(plant.delay > 0 ? wish.size() : 0);
     const Vector& u = filter(x, requests.inputs.col(k)).u;
-    x = model.sampled.A * x + model.sampled.B * u + model.sampled.offset;
+    x = plant.A * x + plant.B * (plant.delay > 0 ? oldest : u) + plant.offset;
+    if (design.summary().robust)
+      x += random.uniform() * plant.disturbance.furthest(random.direction(x.size()));
   }
   return requests;
 }

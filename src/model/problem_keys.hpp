@@ -92,7 +92,7 @@ struct Keys<SafeSetOptions> : SectionKeys {
     visit(&S::max_facets,
           key("max_facets",
               "The most facets of a set that `maximal`, `mpc` or `data` lists. "
-              "With `mpc`, 0 never lists them")
+              "With `mpc` or a zonotope, 0 never lists them")
               .between(0, limits::kFacets)
               .by_default("1,000; for `mpc` 2,000; for `data` 1,000 more than its hull has"));
     visit(&S::size, key("size", "The number of generators; at least that of the states")

@@ -36,7 +36,8 @@ std::vector<std::string> validate_method(const Problem& problem) {
     if (key.method && *key.method != set.method && is_set(set.*member, defaults.*member))
       note_unused(key.name, *key.method);
   });
-  if (set.max_facets && set.method == Method::zonotope) note_unused("max_facets", Method::maximal);
+  if (set.max_facets > 0 && set.method == Method::zonotope)
+    note_unused("max_facets", Method::maximal);
   return notes;
 }
 
