@@ -66,7 +66,7 @@ Backend write_law(const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::FilterData<double>& filter = request.filter;
   const LawPrograms programs =
-      law_programs(filter, std::get<runtime::HalfspaceData<double>>(request.data.set));
+      law_programs(filter, {*as_polytope(request.data.record.set), request.data.model, request.data.robust()});
   const ExplicitLaw law = solved_again(*request.data.record.explicit_law, programs,
                                        request.data.model.sampled.remembered());
   const LawTables tables = lay_out_law(law, programs, filter, facet_trees(programs));

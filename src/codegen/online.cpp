@@ -13,7 +13,7 @@ namespace {
 
 /// Up to these sizes, loops are unrolled and the scratch numbers are on the stack.
 constexpr int kMostFixedStates = 12;
-constexpr int kMostFixedVariables = 3;
+constexpr int kMostFixedVariables = 8;
 
 constexpr const char* kOnlineSource = R"(#include "@NAME@.h"
 

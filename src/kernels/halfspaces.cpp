@@ -25,6 +25,8 @@ Kernel* new_kernel(const runtime::FilterData<double>& filter,
   if (inputs == 3) return new HalfspaceKernel<0, 3>(filter, set, arena);
   if (inputs == 4) return new HalfspaceKernel<0, 4>(filter, set, arena);
   if (inputs == 5) return new HalfspaceKernel<0, 5>(filter, set, arena);
+  if (inputs == 6) return new HalfspaceKernel<0, 6>(filter, set, arena);
+  if (inputs == 7) return new HalfspaceKernel<0, 7>(filter, set, arena);
 #endif
   if (inputs == 1) return new HalfspaceKernel<0, 1>(filter, set, arena);
   if (inputs == 2) return new HalfspaceKernel<0, 2>(filter, set, arena);

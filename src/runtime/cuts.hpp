@@ -13,6 +13,7 @@ template <class Real, class Oracle, int M>
 class Cuts {
  public:
   using Data = typename Oracle::Data;
+  static constexpr bool kListed = false;
 
   SETCBF_INLINE Cuts(const FilterData<Real>& filter, const Data& data, Arena<Real>& arena)
       : plant_(filter.plant),

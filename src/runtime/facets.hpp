@@ -4,20 +4,22 @@
 
 #include "runtime/common/ellipsoid_method.hpp"
 #include "runtime/common/input_limits.hpp"
-#include "runtime/halfspaces.hpp"
+#include "runtime/qp/single_input.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
 /// Listed facets as a step's set: the contract is in step.hpp.
 template <class Real, int M>
-class Facets : public Halfspaces<Real, M> {
+class Facets : public SingleInput<Real, M> {
  public:
   SETCBF_INLINE Facets(const FilterData<Real>& filter, const HalfspaceData<Real>& data,
                        Arena<Real>& arena)
-      : Halfspaces<Real, M>(filter, data, arena),
+      : SingleInput<Real, M>(filter, data, arena),
         filter_(filter),
         search_(filter.plant.inputs, arena) {}
+
+  static constexpr bool kListed = true;
 
   static constexpr bool exact() { return true; }
   static constexpr bool forget_rows() { return false; }
@@ -28,7 +30,6 @@ class Facets : public Halfspaces<Real, M> {
   /// input with the most slack.
   SETCBF_APART Levels<Real> find_safe(const InputLimits<Real, M>& limits,
                                       const Levels<Real>& wanted, Real* v) {
-    this->complete();
     Real* low = search_.low();
     Real* high = search_.high();
     limits.write_box(filter_.check.extent.data, low, high);

@@ -5,31 +5,36 @@
 namespace setcbf::runtime {
 
 /// The set facets * y <= 1.
+///
+/// With one input, the rows are in ascending order of their normals, and a mirrored set keeps the
+/// facet of each pair whose normal is not negative.
 template <class Real>
 struct HalfspaceData {
   static constexpr const char* kType = "HalfspaceData";
   static constexpr const char* kHeader = "runtime/facets.hpp";
 
   Table<Real> facets;
+  bool mirrored;          ///< Each row also stands for its negative.
   Array<Real> normals;    ///< facets * B, laid out like the facets.
   Array<Real> w_support;  ///< The support of W along each facet; empty without a disturbance.
 
-  /// With one input, two columns of 1 / normal: for the rows that bound it below, and above. The
-  /// other entries are NaN. A row that the input cannot move bounds it above, by an infinity.
-  Array<Real> inverse_normals;
+  // The rest is for one input.
+  int falling;  ///< The rows with a negative normal.
 
-  /// With one input and a set that is its own mirror image, this stands in for `inverse_normals`,
-  /// and has one facet of each opposite pair: its row, 1 / normal (which is positive), and its
-  /// support of W.
-  Table<Real> pairs;
+  /// 1 / normal for those rows and for the others, each from the start of its first block of 8 and
+  /// padded with NaN. It is infinite for a row that the input cannot move.
+  Array<Real> falling_inverses;
+  Array<Real> rising_inverses;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
     visit("facets", self.facets);
+    visit("mirrored", self.mirrored);
     visit("normals", self.normals);
     visit("w_support", self.w_support);
-    visit("inverse_normals", self.inverse_normals);
-    visit("pairs", self.pairs);
+    visit("falling", self.falling);
+    visit("falling_inverses", self.falling_inverses);
+    visit("rising_inverses", self.rising_inverses);
   }
 };
 

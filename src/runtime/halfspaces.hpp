@@ -8,8 +8,10 @@ inline namespace SETCBF_ISA {
 
 /// The rows that a listed polytope H y <= 1 puts on the input: H B v <= level - H A y, and for a
 /// robust filter also H B v <= 1 - w_support - H A y. The gauge is the largest entry of H y.
-/// `begin` takes 2 multiply-adds for each facet and state, and each other pass one for each facet
-/// and input. `M` is the number of inputs, or 0.
+/// `begin` takes 2 multiply-adds for each row and state, and each other pass one for each row and
+/// input. `M` is the number of inputs, or 0.
+///
+/// Facet 2 i is row i, and facet 2 i + 1 its mirror image. Facet f has the id -2 - f.
 template <class Real, int M>
 class Halfspaces {
  public:
@@ -17,10 +19,10 @@ class Halfspaces {
 
   SETCBF_INLINE Halfspaces(const FilterData<Real>& filter, const Data& data, Arena<Real>& arena)
       : data_(data),
+        constants_(arena.reals(data.facets.stride)),
         states_(filter.plant.states),
         inputs_(filter.plant.inputs),
         gain_(filter.check.gain.data),
-        constants_(arena.reals(data.facets.stride)),
         seen_low_(arena, inputs_) {}
 
   void reset() {}
@@ -28,18 +30,16 @@ class Halfspaces {
   Real gauge(const Real* y) const {
     auto top = S::all(0);
     for (int i = 0; i < data_.facets.rows; i += S::kLanes) {
-      top = S::max(
-          accumulate<0>(S::all(0), data_.facets.columns.data + i, data_.facets.stride, y, states_),
-          top);
+      const Pack values =
+          accumulate<0>(S::all(0), data_.facets.columns.data + i, data_.facets.stride, y, states_);
+      top = S::max(data_.mirrored ? S::abs(values) : values, top);
     }
     return S::largest(top);
   }
 
-  /// Starts a step whose next state is `drift + B v`, and returns the gauge of y. `drift` must
-  /// last.
+  /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
-    if (M == 1) drift_ = paired() ? drift : nullptr;
     seen_.barrier = infinity<Real>();
     // Copies that no store can alias stay in registers.
     Real now[N + 1];
@@ -50,14 +50,7 @@ class Halfspaces {
       y = now;
       drift = next;
     }
-    if (paired()) return pass_over<N, true>(data_.pairs, y, drift);
-    return pass_over<N, false>(data_.facets, y, drift);
-  }
-
-  /// With one input, only `narrow` may come between `begin` and this, and not after it.
-  SETCBF_APART void complete() {
-    if (drift_ != nullptr) pass_over<0, false>(data_.facets, drift_, drift_);
-    drift_ = nullptr;
+    return data_.mirrored ? pass_over<N, true>(y, drift) : pass_over<N, false>(y, drift);
   }
 
   /// Writes the row that v breaks most, if there is one.
@@ -67,7 +60,7 @@ class Halfspaces {
       note_inside(v, *v, levels);
       return Side::inside;
     }
-    recall(-2 - worst, levels, row);
+    recall(-2 - upper_facet(worst, v), levels, row);
     return Side::outside;
   }
 
@@ -91,11 +84,13 @@ class Halfspaces {
     Real top = -infinity<Real>();
     int worst = 0;
     for (int i = 0; i < data_.facets.rows; ++i) {
-      const Real value = constants_[i] + (disturbed ? data_.w_support[i] : 0) + along(i, v);
+      const Real own = constants_[i] + along(i, v);
+      const Real value =
+          (data_.mirrored ? magnitude(own) : own) + (disturbed ? data_.w_support[i] : 0);
       worst = value > top ? i : worst;
       top = larger(value, top);
     }
-    gather<M>(data_.normals.data + worst, data_.facets.stride, inputs_, normal);
+    write_normal(upper_facet(worst, v), normal);
     return top;
   }
 
@@ -108,11 +103,13 @@ class Halfspaces {
       const Real bound = robust(levels)
                              ? smaller(levels.robust - data_.w_support[i], levels.barrier)
                              : levels.barrier;
-      const Real left = bound - constants_[i] - along(i, from);
-      const Real rate = along(i, way);
-      if (rate > 0) high = smaller(left / rate, high);
-      if (rate < 0) low = larger(left / rate, low);
-      others = others && (rate != 0 || left >= 0);
+      Real value = constants_[i] + along(i, from);
+      Real rate = along(i, way);
+      for (int side = data_.mirrored ? 2 : 1; side > 0; --side, value = -value, rate = -rate) {
+        if (rate > 0) high = smaller((bound - value) / rate, high);
+        if (rate < 0) low = larger((bound - value) / rate, low);
+        others = others && (rate != 0 || value <= bound);
+      }
     }
     return others;
   }
@@ -120,70 +117,90 @@ class Halfspaces {
   /// Writes the row with this id, with the priority that binds it more tightly.
   SETCBF_INLINE void recall(int id, const Levels<Real>& levels, Row<Real>& row) const {
     const int facet = -2 - id;
-    gather<M>(data_.normals.data + facet, data_.facets.stride, inputs_, row.normal);
+    const int i = facet >> 1;
+    write_normal(facet, row.normal);
     row.id = id;
-    row.constant = constants_[facet];
+    row.constant = sign_of(facet) * constants_[i];
     row.priority = kBarrier;
-    if (robust(levels) && levels.robust - data_.w_support[facet] < levels.barrier) {
-      row.constant += data_.w_support[facet];
+    if (robust(levels) && levels.robust - data_.w_support[i] < levels.barrier) {
+      row.constant += data_.w_support[i];
       row.priority = kRobust;
     }
   }
 
-  /// With one input: narrows an interval to the inputs that meet every row.
-  SETCBF_INLINE void narrow(const Levels<Real>& levels, Real& low, Real& high) {
-    if (paired()) {
-      robust(levels) ? narrow_by_pairs<true>(levels, low, high)
-                     : narrow_by_pairs<false>(levels, low, high);
-    } else {
-      robust(levels) ? narrow_by<true>(levels, low, high) : narrow_by<false>(levels, low, high);
-    }
-    if (low <= high) note_inside(&low, high, levels);
-  }
-
- private:
+ protected:
   using S = Simd<Real>;
   using Pack = typename S::Pack;
   static constexpr int kRows = kBlock<Real> * S::kLanes;
+  static constexpr int kChains = S::kLanes == 1 ? 1 : 2;  ///< Of a running extreme.
+
+  static SETCBF_INLINE Real sign_of(int facet) { return static_cast<Real>(1 - 2 * (facet & 1)); }
 
   SETCBF_INLINE bool robust(const Levels<Real>& levels) const {
     return data_.w_support.size > 0 && levels.robust < infinity<Real>();
   }
 
-  SETCBF_INLINE bool paired() const { return M == 1 && data_.pairs.rows > 0; }
-
-  SETCBF_INLINE Real along(int facet, const Real* v) const {
-    Real sum = 0;
-    for (int j = 0; j < extent<M>(inputs_); ++j)
-      sum += data_.normals[j * data_.facets.stride + facet] * v[j];
-    return sum;
+  /// What the levels allow rows i and on.
+  template <bool Robust>
+  SETCBF_INLINE Pack bound(int i, const Levels<Real>& levels) const {
+    if (!Robust) return S::all(levels.barrier);
+    return S::min(levels.robust - S::load(data_.w_support.data + i), S::all(levels.barrier));
   }
 
+  /// Records that a pass has shown these inputs to meet the levels.
   SETCBF_INLINE void note_inside(const Real* low, Real high, const Levels<Real>& levels) {
     seen_ = levels;
     copy<Real>(low, extent<M>(inputs_), seen_low_);
     if (M == 1) seen_high_ = high;
   }
 
+  const Data& data_;
+  Real* constants_;  ///< facets * drift.
+
+ private:
+  SETCBF_INLINE Real along(int i, const Real* v) const {
+    Real sum = data_.normals[i] * v[0];
+    SETCBF_UNROLL
+    for (int j = 1, end = extent<M>(inputs_); j < end; ++j)
+      sum += data_.normals[j * data_.facets.stride + i] * v[j];
+    return sum;
+  }
+
+  /// The higher of a row's facets at v.
+  SETCBF_INLINE int upper_facet(int i, const Real* v) const {
+    return 2 * i + (data_.mirrored && constants_[i] + along(i, v) < 0 ? 1 : 0);
+  }
+
+  SETCBF_INLINE void write_normal(int facet, Real* normal) const {
+    const Real* at = data_.normals.data + (facet >> 1);
+    const Real sign = sign_of(facet);
+    SETCBF_UNROLL
+    for (int j = 0, end = extent<M>(inputs_); j < end; ++j) normal[j] = sign * at[j * data_.facets.stride];
+  }
+
   SETCBF_APART bool admits_by_pass(const Real* v, const Levels<Real> levels) {
-    complete();
     // A pass overlooks NaN.
     const bool numbers = all_finite(v, inputs_) && levels.barrier > -infinity<Real>();
     return numbers && most_broken(v, levels) < 0;
   }
 
   SETCBF_INLINE int most_broken(const Real* v, const Levels<Real>& levels) const {
-    return robust(levels) ? most_broken<true>(v, levels) : most_broken<false>(v, levels);
+    if (robust(levels)) {
+      return data_.mirrored ? most_broken<true, true>(v, levels)
+                            : most_broken<true, false>(v, levels);
+    }
+    return data_.mirrored ? most_broken<false, true>(v, levels)
+                          : most_broken<false, false>(v, levels);
   }
 
-  template <int N, bool Paired>
-  SETCBF_INLINE Real pass_over(const Table<Real>& table, const Real* y, const Real* drift) {
-    const int rows = table.rows;
-    const int stride = table.stride;
+  template <int N, bool Mirrored>
+  SETCBF_INLINE Real pass_over(const Real* y, const Real* drift) {
+    const int rows = data_.facets.rows;
+    const int stride = data_.facets.stride;
     const int states = extent<N>(states_);
-    const Real* facets = table.columns.data;
+    const Real* facets = data_.facets.columns.data;
     Real* constants = constants_;
-    Pack top = S::all(0);
+    Pack tops[2] = {S::all(0), S::all(0)};
     for (int i = 0; i < rows; i += kRows) {
       Pack now[kBlock<Real>];
       Pack next[kBlock<Real>];
@@ -202,90 +219,35 @@ class Halfspaces {
           next[k] += column * drift[j];
         }
       }
-      if constexpr (Paired) {
-        now[0] = S::abs(now[0]);
-        now[kBlock<Real> - 1] = S::abs(now[kBlock<Real> - 1]);
-      }
-      top = S::max(kBlock<Real> == 2 ? S::max(now[0], now[kBlock<Real> - 1]) : now[0], top);
+      SETCBF_UNROLL
+      for (int k = 0; k < kBlock<Real>; ++k)
+        S::raise(tops[k % kChains], Mirrored ? S::abs(now[k]) : now[k]);
       SETCBF_UNROLL
       for (int k = 0; k < kBlock<Real>; ++k) S::store(constants + i + k * S::kLanes, next[k]);
     }
-    return S::largest(top);
+    return S::largest(S::max(tops[0], tops[1]));
   }
 
-  /// What rows i and on leave for the input to use.
-  template <bool Robust>
-  SETCBF_INLINE Pack room(int i, const Levels<Real>& levels) const {
-    Pack bound = S::all(levels.barrier);
-    if (Robust) bound = S::min(levels.robust - S::load(data_.w_support.data + i), bound);
-    return bound - S::load(constants_ + i);
-  }
-
-  template <bool Robust>
-  SETCBF_INLINE Pack excess(int i, const Real* v, const Levels<Real>& levels) const {
-    return accumulate<M>(-room<Robust>(i, levels), data_.normals.data + i, data_.facets.stride, v,
-                         inputs_);
-  }
-
-  template <bool Robust>
+  template <bool Robust, bool Mirrored>
   SETCBF_INLINE int most_broken(const Real* v, const Levels<Real>& levels) const {
-    typename S::ArgMax largest;
-    for (int i = 0; i < data_.facets.rows; i += kRows) {
-      if constexpr (kBlock<Real> == 2) {
-        largest.see(excess<Robust>(i, v, levels), excess<Robust>(i + S::kLanes, v, levels));
-      } else {
-        largest.see(excess<Robust>(i, v, levels));
+    const Real* constants = constants_;
+    const Real* normals = data_.normals.data;
+    const int stride = data_.facets.stride;
+    typename S::ArgMax largest(Robust ? 0 : levels.barrier);
+    for (int i = 0, rows = data_.facets.rows; i < rows; i += kRows) {
+      SETCBF_UNROLL
+      for (int k = 0, at = i; k < kBlock<Real>; ++k, at += S::kLanes) {
+        Pack value = accumulate<M, Real>(S::load(constants + at), normals + at, stride, v, inputs_);
+        if (Mirrored) value = S::abs(value);
+        largest.see(Robust ? value - bound<true>(at, levels) : value, at);
       }
     }
     return largest.position();
   }
 
-  template <bool Robust>
-  SETCBF_INLINE void narrow_by(const Levels<Real>& levels, Real& low, Real& high) const {
-    const Real* inverse_normals = data_.inverse_normals.data;
-    const int stride = data_.facets.stride;
-    Pack lows[2] = {S::all(low), S::all(low)};
-    Pack highs[2] = {S::all(high), S::all(high)};
-    for (int i = 0; i < data_.facets.rows; i += kRows) {
-      SETCBF_UNROLL
-      for (int k = 0; k < kBlock<Real>; ++k) {
-        const int at = i + k * S::kLanes;
-        const Pack left = room<Robust>(at, levels);
-        lows[k] = S::max(left * S::load(inverse_normals + at), lows[k]);
-        highs[k] = S::min(left * S::load(inverse_normals + stride + at), highs[k]);
-      }
-    }
-    low = S::largest(S::max(lows[0], lows[1]));
-    high = -S::largest(-S::min(highs[0], highs[1]));
-  }
-
-  template <bool Robust>
-  SETCBF_INLINE void narrow_by_pairs(const Levels<Real>& levels, Real& low, Real& high) const {
-    const int stride = data_.pairs.stride;
-    const Real* inverse_normals = data_.pairs.columns.data + states_ * stride;
-    Pack belows[2] = {S::all(-low), S::all(-low)};
-    Pack highs[2] = {S::all(high), S::all(high)};
-    for (int i = 0; i < data_.pairs.rows; i += kRows) {
-      SETCBF_UNROLL
-      for (int k = 0; k < kBlock<Real>; ++k) {
-        const int at = i + k * S::kLanes;
-        Pack bound = S::all(levels.barrier);
-        if (Robust) bound = S::min(levels.robust - S::load(inverse_normals + stride + at), bound);
-        const Pack constant = S::load(constants_ + at);
-        belows[k] = S::min((bound + constant) * S::load(inverse_normals + at), belows[k]);
-        highs[k] = S::min((bound - constant) * S::load(inverse_normals + at), highs[k]);
-      }
-    }
-    low = S::largest(-S::min(belows[0], belows[1]));
-    high = -S::largest(-S::min(highs[0], highs[1]));
-  }
-
-  const Data& data_;
   int states_;
   int inputs_;
   const Real* gain_;
-  const Real* drift_ = nullptr;  ///< Until `constants_` is for all facets, and not for the pairs.
-  Real* constants_;              ///< facets * drift.
 
   // A pass of this step showed that these inputs meet these levels.
   Levels<Real> seen_{};

@@ -18,6 +18,7 @@
 
 #include "runtime/common/barrier.hpp"
 #include "runtime/qp/solver.hpp"
+#include "runtime/qp/two_inputs.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -158,8 +159,7 @@ class Step {
     stretch_ = frame_take_state<Real>(&plant, x, memory_, y_);
     if (stretch_ == 0) return false;
     if (stretch_ != 1 && plant_.open.size > 0) take_open_state(x);
-    for (int i = 0; i < states(); ++i)
-      drift_[i] = dot<Real>(plant_.A.data + i * states(), y_, states());
+    multiply_rows<N, Real>(plant_.A.data, states(), y_, states(), drift_);
     return true;
   }
 
@@ -183,20 +183,23 @@ class Step {
   /// Leaves the answer in `solution_`, and returns the least barrier level that it found could be
   /// met, or the wanted one. Infinite when the solve ends early.
   SETCBF_INLINE Real project(const Levels<Real>& wanted, Real size) {
-    if constexpr (V == M) {
-      if (shortcut(limits_, set_, tuning_, static_cast<const Real*>(request_), wanted,
-                   tuning_.tolerance * size, active_, static_cast<Real*>(solution_)))
-        return wanted.barrier;
+    if constexpr (Set::kListed && M == 2 && V == 2) {
+      const Real reached = TwoInputs<Real>(limits_, set_, wanted, tuning_.tolerance * size)
+                               .solve(tuning_.metric.data, request_, active_, solution_);
+      if (reached < infinity<Real>()) return reached;
     }
     return solve(wanted, size);
   }
 
   SETCBF_INLINE Real solve(const Levels<Real>& wanted, Real size) {
-    complete(set_);
-    return solver_.solve(limits_, set_, request_, wanted, tuning_.tolerance * size, active_,
-                         solution_)
-               ? solver_.level_reached()
-               : infinity<Real>();
+    const Real tolerance = tuning_.tolerance * size;
+    if constexpr (Set::kListed && M == 1 && V == 1) {
+      return set_.solve(request_[0], limits_.low(0), limits_.high(0), wanted, tolerance, solution_);
+    } else {
+      return solver_.solve(limits_, set_, request_, wanted, tolerance, active_, solution_)
+                 ? solver_.level_reached()
+                 : infinity<Real>();
+    }
   }
 
   /// Writes the solution in the user's units, and makes the solution that input. True unless it is
@@ -328,7 +331,8 @@ class Step {
     if (plant_.rate_limited) {
       NoRows none;
       if (limits_.has_outputs()) limits_.forget_state();
-      solver_.solve(limits_, none, request_, {1, 1}, tuning_.tolerance, active_, solution_);
+      if constexpr (V != 1)
+        solver_.solve(limits_, none, request_, {1, 1}, tuning_.tolerance, active_, solution_);
       limits_.pull_inside(solution_, spare_);
     }
     round_input(u);

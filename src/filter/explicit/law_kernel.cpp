@@ -118,7 +118,7 @@ LawPrograms programs_of(const DesignData& design) {
         "code for the online filter.",
         kMostLawStates, kMostLawInputs, plant.states, plant.inputs));
   }
-  return law_programs(design.filter, std::get<runtime::HalfspaceData<double>>(design.set));
+  return law_programs(design.filter, {*as_polytope(design.record.set), design.model, design.robust()});
 }
 
 void attach_law(DesignData& design) {

@@ -65,12 +65,12 @@ Matrix least_level_row(double least, Index n, Index m) {
 }  // namespace
 
 LawPrograms law_programs(const runtime::FilterData<double>& filter,
-                         const runtime::HalfspaceData<double>& set) {
+                         const FacetRows& set) {
   const int n = filter.plant.states;
   const int m = filter.plant.inputs;
-  const int count = set.facets.rows;
-  const Matrix facets = unpadded(set.facets.columns, count, set.facets.stride, n);
-  const Matrix normals = unpadded(set.normals, count, set.facets.stride, m);
+  const Matrix& facets = set.facets;
+  const Matrix& normals = set.normals;
+  const auto count = static_cast<int>(facets.rows());
   std::vector<int> order(count);
   std::iota(order.begin(), order.end(), 0);
   const auto depends_on_input = [&](int i) { return normals.row(i).norm() > 1e-13; };

@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "base/types.hpp"
-#include "runtime/halfspace_data.hpp"
+#include "filter/layout/facet_rows.hpp"
+#include "runtime/common/data.hpp"
 
 namespace setcbf::internal {
 
@@ -60,6 +61,6 @@ struct LawPrograms {
 
 /// Precondition: the filter's variables are its inputs.
 LawPrograms law_programs(const runtime::FilterData<double>& filter,
-                         const runtime::HalfspaceData<double>& set);
+                         const FacetRows& set);
 
 }  // namespace setcbf::internal

@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/linalg.hpp"
 #include "base/random.hpp"
+#include "filter/layout/facet_rows.hpp"
 #include "filter/layout/layout.hpp"
 #include "model/direct_plant.hpp"
 #include "runtime/common/pack.hpp"
@@ -13,73 +15,77 @@ namespace {
 /// tolerance.
 constexpr double kMirrorTolerance = kProofTolerance / 10;
 
-/// Infinite for a row that the input cannot move.
-double inverse_normal(double normal) {
-  return std::abs(normal) < 1e-30 ? kInfinity : 1 / normal;
-}
+struct MirrorPairs {
+  std::vector<int> kept;  ///< Of each pair, the facet whose first normal is the larger.
+  double mismatch = 0;    ///< The most that the other differs from its negative, over the set.
+};
 
-/// See HalfspaceData::inverse_normals.
-Matrix inverse_normal_table(const Vector& normals, Index stride) {
-  Matrix table = Matrix::Constant(stride, 2, std::numeric_limits<double>::quiet_NaN());
-  for (Index i = 0; i < normals.size(); ++i) {
-    const double inverse = inverse_normal(normals(i));
-    table(i, inverse > 0 ? 1 : 0) = inverse;
-  }
-  return table;
-}
-
-/// See HalfspaceData::pairs. Empty unless every facet has a mirror image with the same support of
-/// W.
-Matrix pair_table(const Matrix& rows, const Vector& normals, const Vector& w_support,
-                  const Vector& extent) {
-  const Index count = rows.rows();
-  if (count % 2 != 0) return {};
+/// Nothing unless every facet has a mirror image with the same support of W.
+std::optional<MirrorPairs> mirror_pairs(const FacetRows& rows, const Vector& extent) {
+  const Index count = rows.facets.rows();
+  if (count % 2 != 0) return std::nullopt;
   // Along any direction, mirror images are as far from the two ends of the order.
-  const Vector heights = rows * Random(1).direction(rows.cols());
-  std::vector<std::pair<double, Index>> order;
-  for (Index i = 0; i < count; ++i) order.emplace_back(heights(i), i);
-  std::sort(order.begin(), order.end());
-  // The padding repeats a pair, since a row of zeros would bound the input by 0.
-  Matrix table(runtime::padded(static_cast<int>(count / 2)), rows.cols() + 2);
-  for (Index k = 0; k < table.rows(); ++k) {
-    const Index one = order[k % (count / 2)].second;
-    const Index other = order[count - 1 - k % (count / 2)].second;
-    const double mismatch = (rows.row(one) + rows.row(other)).cwiseAbs().dot(extent) +
-                            std::abs(w_support(one) - w_support(other));
-    if (!(mismatch <= kMirrorTolerance)) return {};
-    table.row(k).head(rows.cols()) = (normals(one) < 0 ? -1.0 : 1.0) * rows.row(one);
-    table(k, rows.cols()) = inverse_normal(std::abs(normals(one)));
-    table(k, rows.cols() + 1) = std::max(w_support(one), w_support(other));
+  const Vector heights = rows.facets * Random(1).direction(rows.facets.cols());
+  std::vector<int> order = first_indices(count);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return heights(a) < heights(b); });
+  MirrorPairs pairs;
+  for (Index k = 0; k < count / 2; ++k) {
+    const int one = order[k];
+    const int other = order[count - 1 - k];
+    const double mismatch = (rows.facets.row(one) + rows.facets.row(other)).cwiseAbs().dot(extent) +
+                            std::abs(rows.w_support(one) - rows.w_support(other));
+    const int kept = rows.normals(one, 0) >= rows.normals(other, 0) ? one : other;
+    if (!(mismatch <= kMirrorTolerance) || rows.normals(kept, 0) < 0) return std::nullopt;
+    pairs.kept.push_back(kept);
+    pairs.mismatch = std::max(pairs.mismatch, mismatch);
   }
-  return table;
+  return pairs;
+}
+
+/// See HalfspaceData::falling_inverses.
+Vector padded_inverses(const Vector& normals, int first, int end) {
+  const int start = first / 8 * 8;
+  Vector inverses =
+      Vector::Constant(runtime::padded(end) - start, std::numeric_limits<double>::quiet_NaN());
+  for (int i = first; i < end; ++i) inverses(i - start) = normals(i) == 0 ? kInfinity : 1 / normals(i);
+  return inverses;
 }
 
 }  // namespace
 
-SetTables lay_out(const Polytope& set, const Layout& layout) {
-  const Plant plant = direct_plant(layout.model.sampled, layout.model.frame);
+FacetRows::FacetRows(const Polytope& set, const Model& model, bool robust) : facets(set.rows) {
+  const Plant plant = direct_plant(model.sampled, model.frame);
   // What is left of a cancellation is rounding: no input moves such a row.
-  const Matrix noise = kNegligibleNormal * set.rows.cwiseAbs() * plant.B.cwiseAbs();
-  Matrix normals = set.rows * plant.B;
+  const Matrix noise = (kNegligibleNormal * facets.cwiseAbs() * plant.B.cwiseAbs()).cwiseMax(1e-30);
+  normals = facets * plant.B;
   normals = (normals.cwiseAbs().array() <= noise.array()).select(0.0, normals);
-  const Vector w_support =
-      layout.robust ? plant.disturbance.support(set.rows) : Vector(Vector::Zero(set.size()));
+  w_support = robust ? plant.disturbance.support(facets) : Vector(Vector::Zero(set.size()));
+}
+
+SetTables lay_out(const Polytope& set, const Layout& layout) {
+  const FacetRows rows(set, layout.model, layout.robust);
+  const std::optional<MirrorPairs> pairs =
+      mirror_pairs(rows, state_extent(layout.proof, set.rows.cols()));
+  std::vector<int> order = pairs ? pairs->kept : first_indices(set.size());
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return rows.normals(a, 0) < rows.normals(b, 0); });
+  const Matrix normals = rows.normals(order, Eigen::all);
 
   Storage& storage = layout.storage;
   runtime::HalfspaceData<double> data{};
-  data.facets = storage.table(set.rows);
+  data.facets = storage.table(rows.facets(order, Eigen::all));
+  data.mirrored = pairs.has_value();
   data.normals = storage.table(normals).columns;
-  if (layout.robust) data.w_support = storage.table(w_support).columns;
+  if (layout.robust) data.w_support = storage.table(rows.w_support(order)).columns;
   if (normals.cols() == 1) {
-    const Vector extent = state_extent(layout.proof, plant.states());
-    data.pairs = storage.table(pair_table(set.rows, normals, w_support, extent));
-    if (data.pairs.rows == 0)
-      data.inverse_normals = storage.keep(inverse_normal_table(normals, data.facets.stride));
+    data.falling = static_cast<int>((normals.array() < 0).count());
+    data.falling_inverses = storage.keep(padded_inverses(normals, 0, data.falling));
+    data.rising_inverses = storage.keep(padded_inverses(normals, data.falling, data.facets.rows));
   }
   SetRounding rounding;
   rounding.listed = true;
   rounding.rows = set.rows.cwiseAbs();
-  rounding.leftover = data.pairs.rows > 0 ? kMirrorTolerance : 0;
+  rounding.leftover = pairs ? pairs->mismatch : 0;
   return {data, rounding};
 }
 

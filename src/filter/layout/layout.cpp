@@ -76,25 +76,49 @@ runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
   return data;
 }
 
-/// The inverse of the cost's matrix over the scaled variables, up to a factor.
-Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_scale) {
+/// The cost's matrix over the scaled variables, up to a factor, in each form that a step uses.
+void lay_out_cost(const FilterOptions& options, double shrink, const Layout& layout,
+                  runtime::TuningData<double>& tuning) {
+  const Vector& u_scale = layout.model.frame.u_scale;
   const Index m = u_scale.size();
   const Matrix weights = square_or_diagonal(options.weights, m);
   // Inverting with a unit diagonal keeps inputs of very unlike units apart.
   const Vector unit = weights.diagonal().cwiseSqrt().cwiseInverse();
-  const Matrix inverse =
-      least_squares(unit.asDiagonal() * weights * unit.asDiagonal(), Matrix::Identity(m, m));
   const Index size = options.rho > 0 ? m + 1 : m;
+  Matrix cost = Matrix::Identity(size, size);
+  cost.topLeftCorner(m, m) = unit.asDiagonal() * weights * unit.asDiagonal();
+  const Matrix inverse = least_squares(cost, Matrix::Identity(size, size));
   Vector spread = Vector::Constant(size, options.rho > 0 ? shrink / std::sqrt(options.rho) : 0);
   spread.head(m) = unit.cwiseQuotient(u_scale);
   spread /= std::sqrt(spread.maxCoeff()) * std::sqrt(spread.minCoeff());
-  Matrix metric = Matrix::Identity(size, size);
-  metric.topLeftCorner(m, m) = (inverse + inverse.transpose()) / 2;
-  metric = spread.asDiagonal() * metric * spread.asDiagonal();
   if (!(spread.maxCoeff() <= 1e50)) {
     throw InputError("filter", "the weights, rho and the inputs' ranges differ by more than 1e100");
   }
-  return metric;
+  const bool diagonal = cost.isDiagonal(0);
+  cost = spread.cwiseInverse().asDiagonal() * cost * spread.cwiseInverse().asDiagonal();
+  Matrix metric = spread.asDiagonal() * ((inverse + inverse.transpose()) / 2) * spread.asDiagonal();
+  tuning.variables = static_cast<int>(size);
+  const double heaviest = cost.diagonal().maxCoeff();
+  cost = diagonal_blocks(cost, Matrix::Constant(1, 1, heaviest));
+  tuning.cost = layout.storage.keep(diagonal ? Matrix(cost.diagonal()) : cost);
+  tuning.metric = layout.storage.keep(metric);
+  tuning.even_metric = metric.diagonal().maxCoeff() <= 100 * metric.diagonal().minCoeff();
+
+  // An LDL' factorisation, whose pivoting keeps each entry of a direction within 1.
+  Matrix directions = Matrix::Identity(size + 1, size + 1);
+  Vector softness = Vector::Constant(size + 1, 1 / heaviest);
+  for (Index k = 0, pivot = 0; k < size; ++k) {
+    softness(k) = metric.diagonal().maxCoeff(&pivot);
+    const Vector direction = metric.col(pivot) / softness(k);
+    directions.col(k).head(size) = direction;
+    metric -= softness(k) * direction * direction.transpose();
+    metric.row(pivot).setZero();
+    metric.col(pivot).setZero();
+  }
+  if (!(softness.minCoeff() > 0 && directions.allFinite()))
+    throw InputError("filter.weights", "is too near to a singular matrix to compute with");
+  tuning.directions = layout.storage.keep(directions);
+  tuning.softness = layout.storage.keep(softness);
 }
 
 }  // namespace
@@ -102,23 +126,22 @@ Matrix cost_metric(const FilterOptions& options, double shrink, const Vector& u_
 runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double shrink,
                                            const SetTables& set, const Numerics& numerics,
                                            const Layout& layout) {
-  const Matrix metric = cost_metric(options, shrink, layout.model.frame.u_scale);
-  const auto size = static_cast<int>(metric.rows());
   runtime::TuningData<double> tuning{};
+  lay_out_cost(options, shrink, layout, tuning);
   tuning.s = options.s;
   tuning.power = options.power;
   tuning.shrink = shrink;
   tuning.inverse_shrink = 1 / shrink;
   tuning.robust = layout.robust;
   tuning.reuse_gauge = options.reuse_gauge;
-  tuning.variables = size;
-  tuning.metric = layout.storage.keep(metric);
-  tuning.even_metric = metric.diagonal().maxCoeff() <= 100 * metric.diagonal().minCoeff();
   tuning.margin = numerics.margin;
   tuning.tolerance = numerics.tolerance;
   tuning.input_tolerance = numerics.input_tolerance;
   tuning.limit_margin = numerics.limit_margin;
   tuning.conflict_tolerance = numerics.conflict_tolerance;
+  // A rise then exceeds the least one by at most this. Float cannot tell smaller ones from rounding.
+  const double resolution = numerics.single ? numerics.conflict_tolerance : numerics.margin / 100;
+  tuning.price = 2 * tuning.variables / resolution;
   const Budget budget = divide_budget(options, set, numerics, layout);
   tuning.iteration_bound = budget.solver;
   tuning.pivots = budget.pivots;

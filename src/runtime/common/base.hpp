@@ -54,17 +54,41 @@ SETCBF_INLINE constexpr int extent(int dynamic) {
 }
 
 /// Scratch numbers: in place when their count is fixed, and else in the workspace.
-template <class Real, int Fixed>
+template <class T, int Fixed>
 struct Scratch {
+  template <class Real>
   SETCBF_INLINE Scratch(Arena<Real>& /*arena*/, int /*count*/) {}
-  SETCBF_INLINE operator Real*() { return data; }
-  SETCBF_INLINE operator const Real*() const { return data; }
-  Real data[Fixed];
+  SETCBF_INLINE operator T*() { return data; }
+  SETCBF_INLINE operator const T*() const { return data; }
+  T data[Fixed];
+};
+
+template <>
+struct Scratch<int, 0> {
+  template <class Real>
+  SETCBF_INLINE Scratch(Arena<Real>& arena, int count) : data(arena.ints(count)) {}
+  SETCBF_INLINE operator int*() const { return data; }
+  int* data;
 };
 
 template <class Real>
 struct Scratch<Real, 0> {
   SETCBF_INLINE Scratch(Arena<Real>& arena, int count) : data(arena.reals(count)) {}
+  SETCBF_INLINE operator Real*() const { return data; }
+  Real* data;
+};
+
+/// Likewise for the length of a function. Nothing can alias a fixed count, so it stays in registers.
+template <class Real, int Fixed>
+struct InRegisters {
+  SETCBF_INLINE explicit InRegisters(Real* /*spare*/) {}
+  SETCBF_INLINE operator Real*() { return data; }
+  Real data[Fixed];
+};
+
+template <class Real>
+struct InRegisters<Real, 0> {
+  SETCBF_INLINE explicit InRegisters(Real* spare) : data(spare) {}
   SETCBF_INLINE operator Real*() const { return data; }
   Real* data;
 };

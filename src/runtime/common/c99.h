@@ -34,6 +34,15 @@
 #define SETCBF_UNROLL
 #endif
 
+/* On a microcontroller, a branch that is seldom taken is shorter than conditional moves. */
+#if defined(__GNUC__)
+#define SETCBF_SELDOM(condition) __builtin_expect(condition, 0)
+#define SETCBF_KEEP_BRANCH __asm__ volatile("")
+#else
+#define SETCBF_SELDOM(condition) (condition)
+#define SETCBF_KEEP_BRANCH
+#endif
+
 /* For loops whose length is a constant in generated C, and not on the host. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__cplusplus)
 #define SETCBF_C_UNROLL _Pragma("GCC unroll 16")

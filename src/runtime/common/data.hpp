@@ -110,6 +110,9 @@ struct PlantData {
   }
 };
 
+/// The passes that the method for two inputs may take (qp/two_inputs.hpp).
+constexpr int kMostPlanarRows = 32;
+
 /// A budget that no step uses up.
 constexpr int kNoBudget = 2147483647;
 
@@ -123,6 +126,13 @@ struct TuningData {
   bool reuse_gauge;
   int variables;       ///< The inputs, and with rho the next gauge after them.
   Array<Real> metric;  ///< The inverse of the cost's matrix over the variables.
+
+  // Over the variables and the rise of DualActiveSet: the cost's matrix, or its diagonal where that
+  // is all; and its inverse as the sum of softness * d d' over the directions d.
+  Array<Real> cost;
+  Array<Real> directions;
+  Array<Real> softness;
+  Real price;  ///< Of the rise, for a request of 0 and in units of the last entry of `cost`.
 
   bool even_metric;  ///< No variable weighs far more than another.
 
@@ -144,6 +154,10 @@ struct TuningData {
     visit("reuse_gauge", self.reuse_gauge);
     visit("variables", self.variables);
     visit("metric", self.metric);
+    visit("cost", self.cost);
+    visit("directions", self.directions);
+    visit("softness", self.softness);
+    visit("price", self.price);
     visit("even_metric", self.even_metric);
     visit("margin", self.margin);
     visit("tolerance", self.tolerance);

@@ -20,6 +20,7 @@ class InputLimits {
         low_(arena, inputs()),
         high_(arena, inputs()),
         rest_(arena, inputs()),
+        change_(arena, inputs()),
         output_constants_(M == 0 ? arena.reals(plant_.outputs.inputs.stride) : nullptr) {
     if (M > 0 || arena.real_base != nullptr) take_input_bounds();
   }
@@ -255,12 +256,15 @@ class InputLimits {
   SETCBF_INLINE int broken_row(const Table<Real>& table, const Real* v, bool on_change,
                                Real level) const {
     if (table.rows == 0) return kNoRow;
-    typename S::ArgMax largest;
-    for (int i = 0; i < table.rows; i += S::kLanes) {
-      const Real* at = table.columns.data + i;
-      auto sum = S::all(level);
-      if (on_change) sum = accumulate<M, Real>(sum, at, table.stride, rest_, inputs());
-      largest.see(accumulate<M, Real>(-sum, at, table.stride, v, inputs()));
+    InRegisters<Real, M> change(change_);
+    for (int j = 0; j < inputs(); ++j) change[j] = on_change ? v[j] - rest_[j] : v[j];
+    typename S::ArgMax largest(level);
+    const int stride = table.stride;
+    constexpr int kPacks = S::kLanes == 1 ? kBlock<Real> : 1;
+    for (int i = 0, rows = table.rows; i < rows; i += kPacks * S::kLanes) {
+      SETCBF_UNROLL
+      for (int k = 0; k < kPacks; ++k)
+        largest.see(combine<M, Real>(table.columns.data + i + k, stride, change, inputs()), i + k);
     }
     const int worst = largest.position();
     return worst < 0 ? kNoRow : first_id(on_change) + worst;
@@ -275,6 +279,7 @@ class InputLimits {
   Scratch<Real, M> low_;  ///< Scaled.
   Scratch<Real, M> high_;
   Scratch<Real, M> rest_;   ///< An input that meets the limits: the last one, or else 0.
+  mutable Scratch<Real, M> change_;
   Real* output_constants_;  ///< What the state adds to the limits on outputs.
 };
 

@@ -56,6 +56,10 @@ struct Simd {
     return a < b ? a : b;
   }
 
+  /// These two update a running extreme, and overlook NaN.
+  static SETCBF_INLINE void raise(Pack& top, Pack values) { top = max(values, top); }
+  static SETCBF_INLINE void lower(Pack& bottom, Pack values) { bottom = min(values, bottom); }
+
   static SETCBF_INLINE Pack abs(Pack values) {
     return reinterpret_cast<Pack>(reinterpret_cast<Tags>(values) &
                                   ~reinterpret_cast<Tags>(-Pack{}));
@@ -71,25 +75,34 @@ struct Simd {
     }
   }
 
-  /// Finds the position of the largest positive number in a run of packs. Each number carries its
+  static SETCBF_INLINE Real sum(Pack values) {
+    if constexpr (kLanes == 2) {
+      return values[0] + values[1];
+    } else if constexpr (kLanes == 4) {
+      return (values[0] + values[2]) + (values[1] + values[3]);
+    } else {
+      return ((values[0] + values[4]) + (values[2] + values[6])) +
+             ((values[1] + values[5]) + (values[3] + values[7]));
+    }
+  }
+
+  /// Finds the position of the largest number above `least` in a run of packs. Each number carries its
   /// position in its lowest bits, so a near tie may go either way.
   class ArgMax {
    public:
     /// The run holds at most this many numbers.
     static constexpr int kLongest = sizeof(Real) == 8 ? 1 << 20 : 1 << 17;
 
-    SETCBF_INLINE ArgMax() {
+    SETCBF_INLINE explicit ArgMax(Real least = 0) : least_(all(least)) {
       for (int lane = 0; lane < kLanes; ++lane) positions_[lane] = lane;
     }
 
-    SETCBF_INLINE void see(Pack values) { best_ = max(tag(values), best_); }
-
-    SETCBF_INLINE void see(Pack first, Pack second) {
-      const Pack tagged = tag(first);
-      best_ = max(max(tagged, tag(second)), best_);
+    /// Packs come in order, from position 0.
+    SETCBF_INLINE void see(Pack values, int /*position*/) {
+      best_ = max(tag(values - least_), best_);
     }
 
-    /// -1 when no number was positive.
+    /// -1 when there was none.
     SETCBF_INLINE int position() const {
       const Real best = largest(best_);
       Bits bits = 0;
@@ -104,6 +117,7 @@ struct Simd {
       return reinterpret_cast<Pack>(tagged);
     }
 
+    Pack least_;
     Pack best_{};
     Tags positions_{};
   };
@@ -121,25 +135,40 @@ struct Simd {
   static SETCBF_INLINE Pack all(Real value) { return value; }
   static SETCBF_INLINE Pack max(Pack a, Pack b) { return larger(a, b); }
   static SETCBF_INLINE Pack min(Pack a, Pack b) { return smaller(a, b); }
+
+  static SETCBF_INLINE void raise(Pack& top, Pack value) {
+    if (!SETCBF_SELDOM(value > top)) return;
+    SETCBF_KEEP_BRANCH;
+    top = value;
+  }
+
+  static SETCBF_INLINE void lower(Pack& bottom, Pack value) {
+    if (!SETCBF_SELDOM(value < bottom)) return;
+    SETCBF_KEEP_BRANCH;
+    bottom = value;
+  }
+
   static SETCBF_INLINE Pack abs(Pack value) { return magnitude(value); }
   static SETCBF_INLINE Real largest(Pack values) { return values; }
+  static SETCBF_INLINE Real sum(Pack values) { return values; }
 
   class ArgMax {
    public:
-    SETCBF_INLINE void see(Pack value) {
-      if (value > best_) {
+    SETCBF_INLINE explicit ArgMax(Real least = 0) : best_(least) {}
+
+    SETCBF_INLINE void see(Pack value, int position) {
+      if (SETCBF_SELDOM(value > best_)) {
+        SETCBF_KEEP_BRANCH;
         best_ = value;
-        position_ = next_;
+        position_ = position;
       }
-      ++next_;
     }
 
     SETCBF_INLINE int position() const { return position_; }
 
    private:
-    Real best_ = 0;
+    Real best_;
     int position_ = -1;
-    int next_ = 0;
   };
 };
 

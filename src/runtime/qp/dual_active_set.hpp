@@ -1,243 +1,331 @@
 #pragma once
 
-#include "runtime/common/row.hpp"
+#include "runtime/qp/conjugate_basis.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
 /// The dual active-set method of Goldfarb and Idnani (1983) for
 ///
-///     minimise (v - request)' M (v - request)   subject to the rows added so far,
+///     minimise (v - request)' G (v - request) / 2 + price * rise   subject to the rows added so far,
 ///
-/// where `tuning.metric` is the inverse of the positive definite M. The active normals are kept
-/// orthogonalised in that metric, without square roots. After a row leaves, the point is worked out
-/// again from the request, so no error builds up. A row costs O(V^2) to add and O(V^3) to drop. `V`
-/// is the number of variables, or 0.
+/// where the rows of the barrier may all be exceeded by rise >= 0. The price is an exact penalty: the
+/// rise stays 0 unless rows conflict, and is then as small as it can be, up to cost / price. So a
+/// conflict needs no second solve. The rise is one more variable, stored last and negated; a square
+/// in its cost makes the program strictly convex.
+///
+/// The point and the multipliers are only moved, so their rounding acts as a change of the cost and
+/// cannot make the method cycle. `polish` removes it at the end. Each row that enters or leaves costs
+/// O(V^2), or O(V^3) where the basis must be built anew. `V` is the number of variables, or 0.
 template <class Real, int V>
 class DualActiveSet {
  public:
-  SETCBF_INLINE DualActiveSet(const TuningData<Real>& tuning, Arena<Real>& arena)
-      : metric_(tuning.metric.data),
-        size_(tuning.variables),
-        even_(tuning.even_metric),
-        request_(arena, size_),
-        point_(arena, size_),
-        normals_(arena, (size_ + 1) * size_),
-        bases_(arena, (size_ + 1) * size_),
-        moves_(arena, (size_ + 1) * size_),
-        couplings_(arena, (size_ + 1) * size_),
-        attributes_(arena, (size_ + 1) * kAttributes) {}
+  SETCBF_INLINE DualActiveSet(const FilterData<Real>& data, Arena<Real>& arena)
+      : tuning_(data.tuning),
+        bounds_(2 * data.plant.inputs),
+        basis_(data.tuning, arena),
+        request_(arena, width()),
+        point_(arena, width()),
+        gradient_(arena, width()),
+        offset_(arena, width()),
+        multipliers_(arena, width()),
+        rows_(arena, (width() + 1) * (width() + kAttributes)),
+        tags_(arena, 2 * (width() + 1)) {}
 
   Real* request() { return request_; }
   const Real* point() const { return point_; }
-  int active() const { return count_; }
+  Real rise() const { return larger(-point_[size()], Real{0}); }
 
-  /// Forgets all rows, and returns to the request.
-  SETCBF_INLINE void restart() {
-    count_ = 0;
-    copy<Real>(request_, size(), point_);
+  /// Forgets all rows, and returns to the request. Unless `priced`, nothing can rise.
+  SETCBF_INLINE void restart(bool priced) {
+    started_ = inexact_ = false;
+    priced_ = priced;
+    request_[size()] = 0;
+    basis_.assign(point_, request_);
   }
 
   /// Where the caller writes the normal of the row that it adds next.
-  SETCBF_INLINE Real* next_normal() { return normal(count_); }
+  SETCBF_INLINE Real* next_normal() { return normal(entering()); }
 
   /// Moves to the nearest point that also meets a violated row, whose normal is `next_normal()`.
   /// Each row that leaves on the way counts as an iteration. False when no point meets the active
-  /// rows and this one: then the rows 0 to `active()` with their weights show why.
+  /// rows and this one: then the weights of the `rows()` show why.
   SETCBF_INLINE bool add(const Row<Real>& row, int& iterations) {
-    Real* entering = attributes(count_);
-    entering[kConstant] = row.constant;
-    entering[kRhs] = row.rhs;
-    entering[kPriority] = static_cast<Real>(row.priority);
-    entering[kId] = static_cast<Real>(row.id);
-    entering[kMultiplier] = 0;
-    for (bool moved = false;; moved = true, ++iterations) {
-      const int last = count_;
-      int leaving = -1;
-      if (orthogonalise(last)) {
-        if (moved) copy<Real>(request_, size(), point_);
-        settle(moved ? 0 : last, last);
-        leaving = step_towards_settled(last);
-        if (leaving < 0) {
-          ++count_;
-          return true;
-        }
-      } else {
-        leaving = step_along_dependence(last);
-        if (leaving < 0) return false;
+    if (!started_) start();
+    take(row);
+    Real multiplier = 0;
+    Real longest = 0;
+    for (bool dropped = false;; dropped = true, ++iterations) {
+      Real gain = 0;
+      const int pivot = basis_.pivot(normal_size_, gain);
+      Real step = pivot >= 0 ? excess(entering()) / gain : infinity<Real>();
+      const int leaving = first_to_leave(step);
+      if (pivot < 0 && leaving < 0) return conflict();
+      basis_.add_multiple(multipliers_, -step, &basis_.product(0));
+      multiplier += step;
+      Real length = 0;
+      if (pivot >= 0) {
+        const Real* way = basis_.cheapest_move(gain);
+        basis_.add_multiple(point_, -step * gain, way);
+        length = basis_.length(way);
+        longest = larger(magnitude(step * gain) * length, longest);
       }
-      remove(leaving);
+      if (leaving >= 0) {
+        inexact_ = inexact_ || careful_ || id(leaving) == kFloor;
+        basis_.release(leaving);
+        continue;
+      }
+      basis_.occupy(pivot, gain);
+      multipliers_[pivot] = multiplier;
+      enter(pivot);
+      const bool spoilt = dropped && grown_;
+      grown_ = !spoilt && (grown_ || normal_size_ * length > kMostGrowth);
+      if (spoilt) rebuild();
+      if (spoilt || longest > kLongMove) settle();
+      return true;
     }
   }
 
-  Row<Real> row(int k) {
-    return {normal(k), attributes(k)[kConstant], attributes(k)[kRhs],
-            static_cast<int>(attributes(k)[kPriority]), static_cast<int>(attributes(k)[kId])};
-  }
-
-  /// After a failed `add`, the normals times these weights, which are at least 0, add up to 0.
-  Real weight(int k) { return k == count_ ? 1 : larger(-attributes(k)[kTrial], Real{0}); }
-
- private:
-  enum Attribute {
-    kConstant,
-    kRhs,
-    kPriority,
-    kId,
-    kMultiplier,
-    kTrial,
-    kStep,
-    kInverse,
-    kAttributes
-  };
-
-  SETCBF_INLINE int size() const { return extent<V>(size_); }
-  SETCBF_INLINE Real* normal(int k) { return normals_ + k * size(); }
-  SETCBF_INLINE Real* basis(int k) { return bases_ + k * size(); }
-  SETCBF_INLINE Real* move(int k) { return moves_ + k * size(); }
-  SETCBF_INLINE Real* coupling(int k) { return couplings_ + k * size(); }
-  SETCBF_INLINE Real* attributes(int k) { return attributes_ + k * kAttributes; }
-
-  /// Takes the earlier bases out of basis k. Returns the squared length of what went.
-  SETCBF_INLINE Real take_out_earlier(int k) {
-    Real* rest = basis(k);
-    Real taken = 0;
-    for (int j = 0; j < k; ++j) {
-      const Real overlap = dot<Real>(rest, move(j), size());
-      const Real share = overlap * attributes(j)[kInverse];
-      coupling(k)[j] += share;
-      taken += share * overlap;
-      for (int i = 0; i < size(); ++i) rest[i] -= share * basis(j)[i];
-    }
-    return taken;
-  }
-
-  /// Sets move k, and returns the squared length of basis k.
-  SETCBF_INLINE Real weigh(int k) {
-    for (int i = 0; i < size(); ++i) move(k)[i] = dot<Real>(metric_ + i * size(), basis(k), size());
-    return dot<Real>(basis(k), move(k), size());
-  }
-
-  /// Splits normal k into the earlier bases and a rest. False when there is no rest.
-  SETCBF_INLINE bool orthogonalise(int k) {
-    copy<Real>(normal(k), size(), basis(k));
-    fill<Real>(coupling(k), size(), 0);
-    const Real taken = take_out_earlier(k);
-    Real length = weigh(k);
-    // A second pass removes what rounding left of the first (Kahan's "twice is enough").
-    if (taken > (even_ ? 4 * length : 0)) {
-      take_out_earlier(k);
-      length = weigh(k);
-    }
-    const Real least = Scalar<Real>::kDependent * (1 + largest_magnitude<Real>(normal(k), size()));
-    if (k >= size() || !(largest_magnitude<Real>(basis(k), size()) > least)) return false;
-    attributes(k)[kInverse] = 1 / length;
+  /// Works the point and the multipliers out from the rows, where sums that cancelled have spoilt
+  /// them. Rows whose multipliers are then negative leave. False when there was no need.
+  SETCBF_INLINE bool polish(int& iterations) {
+    if (!inexact_) return false;
+    inexact_ = false;
+    refine(iterations);
     return true;
   }
 
-  /// Puts the point on row k without leaving the earlier rows, and returns the step length.
-  SETCBF_INLINE Real step_onto(int k, Real& longest) {
-    const Real excess =
-        attributes(k)[kConstant] - attributes(k)[kRhs] + dot<Real>(normal(k), point_, size());
-    const Real step = excess * attributes(k)[kInverse];
-    for (int i = 0; i < size(); ++i) {
-      const Real change = step * move(k)[i];
-      point_[i] -= change;
-      longest = larger(magnitude(change), longest);
-    }
-    return step;
+  /// The slots, and last the row of a failed `add`.
+  int rows() const { return width() + 1; }
+
+  Row<Real> row(int k) {
+    return {normal(k), attributes(k)[kConstant], attributes(k)[kRhs], priority(k), id(k)};
   }
 
-  /// Puts the point on rows `first` to `last`. A long way there leaves an error of its own
-  /// rounding, which further sweeps remove.
-  SETCBF_INLINE void settle(int first, int last) {
-    Real longest = 0;
-    for (int k = first; k <= last; ++k) attributes(k)[kStep] = step_onto(k, longest);
-    for (int sweep = 0; sweep < 4 && longest > Scalar<Real>::kLongMove; ++sweep) {
-      longest = 0;
-      for (int k = 0; k <= last; ++k) step_onto(k, longest);
+  /// After a failed `add`, the normals times these weights, which are at least 0, add up to 0. A row
+  /// without weight has no content.
+  Real weight(int k) { return k < width() ? larger(-basis_.product(k), Real{0}) : 1; }
+
+  /// Writes the ids of at most V active rows, and kNoRow after them.
+  SETCBF_INLINE void write_ids(int* ids) {
+    int count = 0;
+    for (int slot = 0; started_ && slot < width() && count < size(); ++slot) {
+      if (holds(slot) && id(slot) != kFloor) ids[count++] = id(slot);
+    }
+    while (count < size()) ids[count++] = kNoRow;
+  }
+
+ private:
+  enum Attribute { kConstant, kRhs, kAttributes };
+  static constexpr int kWidth = V == 0 ? 0 : V + 1;
+  using Basis = ConjugateBasis<Real, kWidth>;
+
+  static constexpr int kFloor = kNoBudget;  ///< The id of rise >= 0.
+  static constexpr bool kSingle = sizeof(Real) == sizeof(float);
+  /// A pivot that is worse conditioned leaves errors that count once it has been undone.
+  static constexpr Real kMostGrowth = kSingle ? 1000 : 10000;
+  /// A longer move misses its rows by more than the tolerance.
+  static constexpr Real kLongMove = kSingle ? 4 : 32;
+  static constexpr int kMostSweeps = 8;
+
+  SETCBF_INLINE int width() const { return basis_.size(); }
+  SETCBF_INLINE int size() const { return width() - 1; }
+  SETCBF_INLINE int entering() const { return width(); }
+  SETCBF_INLINE Real* normal(int slot) { return rows_ + slot * (width() + kAttributes); }
+  SETCBF_INLINE Real* attributes(int slot) { return normal(slot) + width(); }
+  SETCBF_INLINE int& id(int slot) { return tags_[2 * slot]; }
+  SETCBF_INLINE int& priority(int slot) { return tags_[2 * slot + 1]; }
+  SETCBF_INLINE bool holds(int slot) const { return !(basis_.softness(slot) > 0); }
+
+  /// The variable that a row bounds, or -1.
+  SETCBF_INLINE int axis(int slot) {
+    return id(slot) == kFloor ? size() : id(slot) >= 0 && id(slot) < bounds_ ? id(slot) / 2 : -1;
+  }
+
+  SETCBF_INLINE Real excess(int slot) {
+    return attributes(slot)[kConstant] - attributes(slot)[kRhs] +
+           basis_.inner(normal(slot), point_);
+  }
+
+  SETCBF_INLINE void start() {
+    started_ = true;
+    grown_ = false;
+    const Real distance = largest_magnitude<Real>(request_, size());
+    careful_ = !tuning_.even_metric || distance > kLongMove;
+    basis_.reset(true);
+    SETCBF_UNROLL
+    for (int i = 0, end = width(); i < end; ++i) multipliers_[i] = normal(size())[i] = 0;
+    normal(size())[size()] = 1;
+    attributes(size())[kConstant] = attributes(size())[kRhs] = 0;
+    id(size()) = kFloor;
+    priority(size()) = kHard;
+    if (priced_) request_[size()] = tuning_.price * (1 + distance);
+    multipliers_[size()] =
+        priced_ ? request_[size()] * tuning_.cost[tuning_.cost.size - 1] : infinity<Real>();
+  }
+
+  SETCBF_INLINE void take(const Row<Real>& row) {
+    attributes(entering())[kConstant] = row.constant;
+    attributes(entering())[kRhs] = row.rhs;
+    id(entering()) = row.id;
+    priority(entering()) = row.priority;
+    next_normal()[size()] = priced_ && row.priority == kBarrier ? 1 : 0;
+    const int variable = axis(entering());
+    if (variable >= 0) {
+      normal_size_ = 1;
+      basis_.multiply_axis(variable, next_normal()[variable]);
+    } else {
+      normal_size_ = larger(basis_.length(next_normal()), Real{1});
+      basis_.multiply(next_normal());
     }
   }
 
-  /// Turns the coefficients of the bases 0 to `last`, in kTrial, into those of the normals.
-  SETCBF_INLINE void to_normals(int last) {
-    for (int k = last; k > 0; --k) {
-      for (int j = 0; j < k; ++j) attributes(j)[kTrial] -= coupling(k)[j] * attributes(k)[kTrial];
+  /// The row whose multiplier reaches 0 first, if that is before this step, which it then shortens.
+  SETCBF_INLINE int first_to_leave(Real& step) {
+    for (;;) {
+      int leaving = -1;
+      Real least = step;
+      SETCBF_UNROLL
+      for (int slot = 0, end = width(); slot < end; ++slot) {
+        const Real product = basis_.product(slot);
+        if (!(multipliers_[slot] < least * product && product > 0 && holds(slot))) continue;
+        leaving = slot;
+        least = larger(multipliers_[slot], Real{0}) / product;
+      }
+      if (leaving < 0 || !basis_.is_noise(leaving, normal_size_)) {
+        step = least;
+        return leaving;
+      }
+      basis_.product(leaving) = 0;
     }
   }
 
-  /// Moves the multipliers towards those of the settled point, until one of them is 0. Returns
-  /// that row, or -1 when they all arrive.
-  SETCBF_INLINE int step_towards_settled(int last) {
-    for (int k = 0; k <= last; ++k) attributes(k)[kTrial] = attributes(k)[kStep];
-    to_normals(last);
+  SETCBF_APART bool conflict() {
+    for (int slot = 0; slot < width(); ++slot) {
+      if (!holds(slot) || id(slot) == kFloor || basis_.is_noise(slot, normal_size_))
+        basis_.product(slot) = 0;
+    }
+    return false;
+  }
+
+  /// Stores the entering row in the slot that the basis gave it.
+  SETCBF_INLINE void enter(int slot) {
+    basis_.assign(normal(slot), next_normal());
+    attributes(slot)[kConstant] = attributes(entering())[kConstant];
+    attributes(slot)[kRhs] = attributes(entering())[kRhs];
+    id(slot) = id(entering());
+    priority(slot) = priority(entering());
+    pin(slot);
+  }
+
+  SETCBF_INLINE void pin(int slot) {
+    const int variable = axis(slot);
+    if (variable >= 0) basis_.pin(slot, variable, normal(slot)[variable]);
+  }
+
+  /// Works the basis out from its rows alone, the bounds first. `offset_` marks those still to come.
+  /// A row that rounding has made dependent stays out.
+  SETCBF_APART void rebuild() {
+    for (int slot = 0; slot < width(); ++slot) offset_[slot] = holds(slot) ? 1 : 0;
+    basis_.reset(false);
+    for (int turn = 0; turn < 2 * width(); ++turn) {
+      const int slot = turn % width();
+      if (offset_[slot] == 0 || (turn < width() && axis(slot) < 0)) continue;
+      offset_[slot] = 0;
+      const Real normal_size = larger(basis_.length(normal(slot)), Real{1});
+      basis_.multiply(normal(slot));
+      Real gain = 0;
+      const int pivot = basis_.pivot(normal_size, gain);
+      inexact_ = inexact_ || pivot < 0;
+      if (pivot < 0) continue;
+      const Real growth = normal_size * basis_.length(basis_.cheapest_move(gain));
+      grown_ = grown_ || growth > kMostGrowth;
+      basis_.occupy(pivot, gain);
+      basis_.swap(pivot, slot);
+      pin(slot);
+    }
+  }
+
+  /// Puts the point on its rows, by iterative refinement.
+  SETCBF_APART void settle() {
+    for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+      typename Basis::Local offset(offset_);
+      SETCBF_UNROLL
+      for (int i = 0, end = width(); i < end; ++i) offset[i] = 0;
+      for (int slot = 0; slot < width(); ++slot) {
+        if (holds(slot)) basis_.add_multiple(offset, -excess(slot), basis_.direction(slot));
+      }
+      basis_.add_multiple(point_, 1, offset);
+      // The rounding of a great rise is no move.
+      offset[size()] = 0;
+      if (!(basis_.length(offset) > kLongMove)) return;
+    }
+  }
+
+  SETCBF_APART void refine(int& iterations) {
+    for (int sweeps = 0; sweeps < kMostSweeps;) {
+      settle();
+      Real moved = 0;
+      const int leaving = descend(moved);
+      if (moved > kLongMove) {
+        ++sweeps;
+      } else if (leaving >= 0) {
+        basis_.release(leaving);
+        ++iterations;
+      } else {
+        return;
+      }
+    }
+  }
+
+  /// Takes the best free move, and sets the multipliers. Returns a row that is to leave, or -1.
+  SETCBF_INLINE int descend(Real& moved) {
+    typename Basis::Local offset(offset_);
+    typename Basis::Local gradient(gradient_);
+    SETCBF_UNROLL
+    for (int i = 0, end = width(); i < end; ++i) offset[i] = point_[i] - request_[i];
+    basis_.weigh(offset, gradient);
     int leaving = -1;
-    Real share = 1;
-    for (int k = 0; k < last; ++k) {
-      const Real now = attributes(k)[kMultiplier];
-      if (attributes(k)[kTrial] >= 0) continue;
-      const Real until = now / (now - attributes(k)[kTrial]);
-      if (leaving >= 0 && until >= share) continue;
-      leaving = k;
-      share = until;
-    }
-    for (int k = 0; k <= last; ++k) {
-      Real& multiplier = attributes(k)[kMultiplier];
-      multiplier = larger((1 - share) * multiplier + share * attributes(k)[kTrial], Real{0});
+    for (int slot = 0; slot < width(); ++slot) {
+      Real* way = basis_.direction(slot);
+      const Real length = basis_.length(way);
+      // The price would turn the rounding of this entry into a wish to move.
+      if (magnitude(way[size()]) <= Scalar<Real>::kDependent / 4 * length) way[size()] = 0;
+      const Real slope = basis_.inner(gradient, way);
+      if (!holds(slot)) {
+        basis_.add_multiple(point_, -slope * basis_.softness(slot), way);
+        moved += magnitude(slope) * basis_.softness(slot) * length;
+      } else if (priced_ || id(slot) != kFloor) {
+        multipliers_[slot] = larger(-slope, Real{0});
+        if (slope > 0 && leaving < 0 && slope > rounding_of(gradient, way)) leaving = slot;
+      }
     }
     return leaving;
   }
 
-  /// Shifts weight onto the last row from those that it depends on, until one of them has none.
-  /// Returns that row, or -1 when there is no end to it.
-  int step_along_dependence(int last) {
-    for (int k = 0; k < last; ++k) attributes(k)[kTrial] = coupling(last)[k];
-    to_normals(last - 1);
-    const Real noise =
-        Scalar<Real>::kDependent * (1 + largest_magnitude<Real>(normal(last), size()));
-    int leaving = -1;
-    Real length = 0;
-    for (int k = 0; k < last; ++k) {
-      Real& part = attributes(k)[kTrial];
-      if (magnitude(part) * largest_magnitude<Real>(normal(k), size()) <= noise) part = 0;
-      if (!(part > 0) || (leaving >= 0 && attributes(k)[kMultiplier] >= length * part)) continue;
-      leaving = k;
-      length = attributes(k)[kMultiplier] / part;
-    }
-    for (int k = 0; k < last; ++k) {
-      attributes(k)[kMultiplier] =
-          larger(attributes(k)[kMultiplier] - length * attributes(k)[kTrial], Real{0});
-    }
-    attributes(last)[kMultiplier] += length;
-    return leaving;
+  SETCBF_INLINE Real rounding_of(const Real* a, const Real* b) const {
+    Real sum = 0;
+    SETCBF_UNROLL
+    for (int i = 0, end = width(); i < end; ++i) sum += magnitude(a[i] * b[i]);
+    return 16 * Scalar<Real>::kEpsilon * sum;
   }
 
-  /// Takes an active row out. The entering row stays last.
-  void remove(int leaving) {
-    for (int k = leaving; k < count_; ++k) {
-      copy<Real>(normal(k + 1), size(), normal(k));
-      copy<Real>(attributes(k + 1), kAttributes, attributes(k));
-    }
-    --count_;
-    // Rows that were independent stay so; only the threshold can say otherwise.
-    for (int k = leaving; k < count_; ++k) {
-      if (orthogonalise(k)) continue;
-      fill<Real>(move(k), size(), 0);
-      attributes(k)[kInverse] = 0;
-    }
-  }
-
-  const Real* metric_;
-  int size_;
-  bool even_;
-  int count_ = 0;
-  Scratch<Real, V> request_;
-  Scratch<Real, V> point_;
-  Scratch<Real, (V + 1) * V> normals_;
-  Scratch<Real, (V + 1) * V> bases_;
-  Scratch<Real, (V + 1) * V> moves_;  ///< The metric times each basis.
-  Scratch<Real, (V + 1) * V> couplings_;
-  Scratch<Real, V == 0 ? 0 : (V + 1) * kAttributes> attributes_;
+  const TuningData<Real>& tuning_;
+  int bounds_;  ///< The ids from 0 up to this are those of bounds.
+  Basis basis_;
+  bool started_ = false;
+  bool priced_ = false;
+  bool careful_ = false;  ///< Multipliers may differ so in size that they cancel.
+  bool inexact_ = false;  ///< They have.
+  bool grown_ = false;
+  Real normal_size_ = 0;  ///< Of the entering row, and at least 1.
+  Scratch<Real, kWidth> request_;
+  Scratch<Real, kWidth> point_;
+  Scratch<Real, kWidth> gradient_;
+  Scratch<Real, kWidth> offset_;
+  Scratch<Real, kWidth> multipliers_;
+  Scratch<Real, V == 0 ? 0 : (kWidth + 1) * (kWidth + kAttributes)> rows_;
+  Scratch<int, V == 0 ? 0 : 2 * (kWidth + 1)> tags_;
 };
 
 }  // namespace SETCBF_ISA

@@ -13,10 +13,11 @@ inline namespace SETCBF_ISA {
 ///
 ///     level = (sum of w constant over all - sum of w rhs over the others) / (sum of their w).
 ///
-/// Usually that whole priority is relaxed to the level. But on the boundary of a set without slack,
-/// the conflict is only with the margin. Then just the rows in it are relaxed and held, and all
-/// others keep the margin: otherwise each step's rounding would add to the last one's, and the
-/// state would creep out. A conflict costs O(V^2), and a restart of the solve.
+/// Usually the robust rows are then given up, and the barrier rises within one solve
+/// (DualActiveSet). But on the boundary of a set without slack, the conflict is only with the
+/// margin. Then just the rows in it are relaxed and held, and all others keep the margin: otherwise
+/// each step's rounding would add to the last one's, and the state would creep out. A conflict that
+/// is resolved here costs O(V^2), and a restart of the solve.
 template <class Real, int V>
 class ConstraintRelaxation {
  public:
@@ -53,7 +54,7 @@ class ConstraintRelaxation {
   /// Relaxes the conflict that made `add` fail. False when only hard rows are in it.
   SETCBF_APART bool resolve(DualActiveSet<Real, V>& qp) {
     int priority = kHard;
-    for (int k = 0; k <= qp.active(); ++k) {
+    for (int k = 0; k < qp.rows(); ++k) {
       if (qp.weight(k) > 0) priority = larger(priority, qp.row(k).priority);
     }
     if (priority == kHard) return false;
@@ -91,9 +92,10 @@ class ConstraintRelaxation {
     Real sum = 0;
     Real weights = 0;
     Real size = 0;
-    for (int k = 0; k <= qp.active(); ++k) {
-      const Row<Real> row = qp.row(k);
+    for (int k = 0; k < qp.rows(); ++k) {
       const Real weight = qp.weight(k);
+      if (!(weight > 0)) continue;
+      const Row<Real> row = qp.row(k);
       const Real term = weight * (row.priority == priority ? row.constant : row.constant - row.rhs);
       sum += term;
       size += magnitude(term);
@@ -118,9 +120,9 @@ class ConstraintRelaxation {
   }
 
   bool hold(DualActiveSet<Real, V>& qp, int priority, Real level) {
-    for (int k = 0; k <= qp.active(); ++k) {
+    for (int k = 0; k < qp.rows(); ++k) {
+      if (!(qp.weight(k) > 0) || qp.row(k).priority != priority) continue;
       const Row<Real> row = qp.row(k);
-      if (row.priority != priority || !(qp.weight(k) > 0)) continue;
       const int place = position(row);
       if (place == capacity()) return false;
       count_ = larger(count_, place + 1);

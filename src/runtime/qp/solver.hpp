@@ -1,7 +1,7 @@
 #pragma once
 
+#include "runtime/qp/recall.hpp"
 #include "runtime/qp/relaxation.hpp"
-#include "runtime/qp/shortcuts.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
@@ -20,8 +20,9 @@ class Solver {
  public:
   SETCBF_INLINE Solver(const FilterData<Real>& data, Arena<Real>& arena)
       : tuning_(data.tuning),
+        check_(data.check),
         inputs_(data.plant.inputs),
-        qp_(data.tuning, arena),
+        qp_(data, arena),
         relaxation_(data.tuning, arena) {}
 
   /// Since `begin`. The solves of one step share the bound on them.
@@ -29,7 +30,7 @@ class Solver {
   void begin() { iterations_ = 0; }
 
   /// The least level that the next gauge could be held to, or the wanted one.
-  Real level_reached() const { return relaxation_.ceilings().barrier; }
+  Real level_reached() const { return raised(relaxation_.ceilings()).barrier; }
 
   /// Writes the variables nearest to `request`. False when the solve ended early: they are then
   /// its last point, which may break any row. `active` holds the ids of the last solve's active
@@ -39,58 +40,85 @@ class Solver {
                           const Levels<Real>& wanted, Real tolerance, int* active, Real* solution) {
     fill<Real>(qp_.request(), variables(), 0);
     copy(request, inputs(), qp_.request());
-    qp_.restart();
     relaxation_.start(wanted);
+    bool priced = true;
+    qp_.restart(priced);
 
-    warm_start(limits, set, tolerance, active);
-    for (;; ++iterations_) {
+    for (int recalled = 0, polishes = 0;; ++iterations_) {
       const Real* point = qp_.point();
-      if (!all_finite(point, variables())) break;
       Row<Real> row{qp_.next_normal(), 0, 0, kHard};
-      if (variables() > inputs()) row.normal[inputs()] = 0;
-      const Side side = limits.find(point, row) ? Side::outside : find_soft(set, tolerance, row);
-      if (side == Side::inside) {
+      const Side side = find(limits, set, tolerance, active, recalled, row);
+      if (side == Side::inside && polishes < kMostPolishes && qp_.polish(iterations_)) {
+        ++polishes;
+        continue;
+      }
+      const bool again = side == Side::inside && qp_.rise() > 0 && needs_exact_solve(wanted);
+      if (side == Side::inside && !again) {
         copy(point, variables(), solution);
-        for (int k = 0; k < variables(); ++k) active[k] = k < qp_.active() ? qp_.row(k).id : kNoRow;
-        return true;
+        qp_.write_ids(active);
+        return all_finite(point, variables() + 1);
       }
       if (side == Side::unknown || iterations_ >= tuning_.iteration_bound) break;
-      if (qp_.add(row, iterations_)) continue;
-      if (!relaxation_.resolve(qp_)) break;
-      qp_.restart();
+      if (!again && qp_.add(row, iterations_)) continue;
+      if (!again && !relaxation_.resolve(qp_)) break;
+      priced = priced && !again;
+      qp_.restart(priced);
+      recalled = variables();
     }
     copy(qp_.point(), variables(), solution);
     return false;
   }
 
  private:
+  static constexpr int kMostPolishes = 2;
+
   SETCBF_INLINE int inputs() const { return extent<M>(inputs_); }
   SETCBF_INLINE int variables() const { return extent<V>(tuning_.variables); }
 
+  /// A broken row: of the last solve's that have not been tried, of the limits, or of the set.
   template <class Set>
-  SETCBF_INLINE void warm_start(const InputLimits<Real, M>& limits, Set& set, Real tolerance,
-                                const int* active) {
-    for (int k = 0; k < variables() && iterations_ < tuning_.iteration_bound; ++k) {
-      Row<Real> row{qp_.next_normal(), 0, 0, kHard};
-      if (!recall_if_broken(limits, set, active[k], relaxation_.rhs_levels(), qp_.point(),
+  SETCBF_INLINE Side find(const InputLimits<Real, M>& limits, Set& set, Real tolerance,
+                          const int* active, int& recalled, Row<Real>& row) {
+    const Real* point = qp_.point();
+    if (variables() > inputs()) row.normal[inputs()] = 0;
+    while (recalled < variables()) {
+      if (!recall_if_broken(limits, set, active[recalled++], raised(relaxation_.rhs_levels()), point,
                             tolerance, row))
         continue;
-      if (variables() > inputs()) row.normal[inputs()] = 0;
-      ++iterations_;
-      if (qp_.add(row, iterations_)) continue;
-      qp_.restart();
-      return;
+      if (row.priority == kBarrier) row.rhs = relaxation_.rhs_levels().barrier;
+      return Side::outside;
     }
+    if (limits.find(point, row)) return Side::outside;
+    return all_finite(point, variables() + 1) ? find_soft(set, tolerance, row) : Side::unknown;
+  }
+
+  /// A rise will not do where it only gives up the margin on a boundary, or where an input without
+  /// limits has gone so far that the price is no longer high.
+  SETCBF_APART bool needs_exact_solve(const Levels<Real>& wanted) {
+    const Real near = tuning_.conflict_tolerance;
+    const bool boundary =
+        wanted.barrier <= tuning_.shrink + near || magnitude(wanted.barrier - 1) <= near;
+    bool far = false;
+    for (int j = 0; j < inputs() && !check_.bounded; ++j)
+      far = far || magnitude(qp_.point()[j]) > 2 * (check_.extent[j] + magnitude(qp_.request()[j]));
+    return far || (boundary && qp_.rise() <= near);
+  }
+
+  /// Rounding grows with the rise, and with the iterations, so that it cannot make them cycle.
+  SETCBF_INLINE Levels<Real> raised(const Levels<Real>& levels) const {
+    const Real rounding = Scalar<Real>::kEpsilon * static_cast<Real>(4 + iterations_ / 4);
+    return {levels.barrier + qp_.rise() * (1 + rounding), levels.robust};
   }
 
   template <class Set>
   SETCBF_INLINE Side find_soft(Set& set, Real tolerance, Row<Real>& row) {
     const Real* point = qp_.point();
     const bool holding = relaxation_.holding();
+    row.id = kNoRow;
     if (holding && relaxation_.find(point, tolerance, row)) return Side::outside;
-    Side side = find_above(set, relaxation_.ceilings(), tolerance, row);
+    Side side = find_above(set, raised(relaxation_.ceilings()), tolerance, row);
     if (side == Side::inside && holding) {
-      side = find_above(set, relaxation_.rhs_levels(), tolerance, row);
+      side = find_above(set, raised(relaxation_.rhs_levels()), tolerance, row);
       if (side == Side::unknown || (side == Side::outside && relaxation_.holds(row)))
         side = Side::inside;
     }
@@ -119,6 +147,7 @@ class Solver {
   }
 
   const TuningData<Real>& tuning_;
+  const CheckData<Real>& check_;
   int inputs_;
   int iterations_ = 0;
   DualActiveSet<Real, V> qp_;

@@ -26,8 +26,9 @@ FixedWork fixed_work(const DesignData& data) {
   const auto m = static_cast<double>(data.filter.plant.inputs);
   FixedWork work{n * n + 200, 30 * m * m + 100};
   std::visit(Overloads{[&](const runtime::HalfspaceData<double>& set) {
-                         work.per_step += set.facets.rows * (n + m);
-                         work.per_iteration += set.facets.rows * m / 2;
+                         const int facets = (set.mirrored ? 2 : 1) * set.facets.rows;
+                         work.per_step += facets * (n + m);
+                         work.per_iteration += facets * m / 2;
                        },
                        [&](const runtime::ImplicitData<double>& set) {
                          work.per_step += (data.robust() ? 3.0 : 2.0) * set.rows.size;
