@@ -83,25 +83,6 @@ void report_errors(benchmark::State& state, const Design& design, const Requests
   state.counters["wrong_statuses"] = static_cast<double>((errors.row(m + 1).array() != 0).count());
 }
 
-/// Extends the dearest iteration that was seen to the bound on iterations.
-void report_iterations(benchmark::State& state, const Design& design, const Requests& requests,
-                       const Vector& times) {
-  const internal::DesignData& data = internal::data_of(design);
-  const internal::KernelInstance bench(data);
-  Vector u(requests.inputs.rows());
-  double h = 0;
-  Vector counts(times.size());
-  for (Index k = 0; k < times.size(); ++k) {
-    bench.kernel().step(&requests.states(0, k), &requests.inputs(0, k), design.problem().filter.s,
-                        {}, u.data(), &h);
-    counts(k) = bench.kernel().iterations() + 1;
-  }
-  state.counters["iterations_seen"] = counts.maxCoeff();
-  state.counters["iteration_bound"] = data.summary.iteration_bound;
-  state.counters["bound_us"] =
-      times.cwiseQuotient(counts).maxCoeff() * (data.summary.iteration_bound + 1);
-}
-
 /// Each pass starts from a fresh filter, and each step keeps its least time over the passes. That
 /// time includes one reading of the clock, as a solver's own timer does.
 void time_steps(benchmark::State& state, Workload& workload, const std::string& kind) {
@@ -125,7 +106,6 @@ void time_steps(benchmark::State& state, Workload& workload, const std::string& 
   }
   state.SetLabel(internal::kernel_instruction_set());
   report_errors(state, design, requests, answers);
-  report_iterations(state, design, requests, times);
   std::sort(times.begin(), times.end());
   state.counters["mean_us"] = times.mean();
   state.counters["p99_us"] = times((99 * count + 99) / 100 - 1);

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import clarabel
-import daqp
 import numpy as np
 import osqp
 import piqp
@@ -40,32 +39,6 @@ def first_vectors(program: Program) -> tuple[Array, Array, Array]:
     """Data of the right shape to set a solver up with. No step's answer can be learnt from it."""
     lower, upper = program.bounds(np.zeros(program.shift.shape[1]), 1)
     return np.eye(program.size)[0], lower, upper
-
-
-def make_daqp(program: Program, settings: Settings) -> Solve:
-    """Warm-started from the last active set. Its clock leaves out the update of the vectors."""
-    q, lower, upper = first_vectors(program)
-    hessian, keep = program.P, 1
-    if not hessian.any() and settings["square"]:
-        # The square of the gauge has the same minimiser, and suits a method for quadratic programs.
-        hessian, keep = np.diag(q), 0
-    model = daqp.Model()
-    singular = not hessian.diagonal().all()
-    model.settings = {"primal_tol": 1e-9, "eps_prox": settings["eps_prox"] if singular else 0}
-    skip = 0 if np.isfinite(upper[: program.size]).any() else program.size
-    sense = np.where(lower == upper, 5, 0).astype(np.intc)[skip:]
-    nothing = 0 * q
-    rows = np.ascontiguousarray(program.A)
-    flag, _ = model.setup(hessian, keep * q, rows, upper[skip:], lower[skip:], sense)
-
-    def solve(q: Array, lower: Array, upper: Array) -> tuple[Array, float]:
-        if flag < 0:
-            return np.full(program.size, np.nan), np.inf
-        model.update(f=q if keep else nothing, bupper=upper[skip:], blower=lower[skip:])
-        solution, _, _, info = model.solve()
-        return solution, info["solve_time"]
-
-    return solve
 
 
 def make_osqp(program: Program, settings: Settings) -> Solve:
@@ -174,27 +147,15 @@ class Peer:
     label: str
     make: Callable[[Program, Settings], Solve]
     choices: list[Settings]  # the best is found for each case
-    sparse: bool
 
 
 PEERS = {
-    "daqp": Peer(
-        "DAQP",
-        make_daqp,
-        [
-            {"eps_prox": -size, "square": square}
-            for square in (False, True)
-            for size in (1e-8, 1e-7, 1e-6, 1e-5, 1e-4)
-        ],
-        sparse=False,
-    ),
-    "piqp": Peer("PIQP", make_piqp, [{"dense": False}, {"dense": True}], sparse=True),
+    "piqp": Peer("PIQP", make_piqp, [{"dense": False}, {"dense": True}]),
     "osqp": Peer(
         "OSQP",
         make_osqp,
         [{"eps_abs": eps, "eps_rel": eps, "polishing": True} for eps in (1e-4, 1e-7)],
-        sparse=True,
     ),
-    "clarabel": Peer("Clarabel", make_clarabel, [{}], sparse=True),
-    "cvxpy": Peer("CVXPY with Clarabel", make_cvxpy, [{}], sparse=True),
+    "clarabel": Peer("Clarabel", make_clarabel, [{}]),
+    "cvxpy": Peer("CVXPY with Clarabel", make_cvxpy, [{}]),
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 # Every solver gets one core, as setcbf does. This must come before NumPy is loaded.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
+import against_daqp  # noqa: E402
 import page  # noqa: E402
 from compare import compare  # noqa: E402
 from peers import PEERS  # noqa: E402
@@ -17,7 +18,7 @@ from workloads import ROOT  # noqa: E402
 
 
 def main() -> int:
-    parts = [*PEERS, *SWEEPS, "plants"]
+    parts = ["daqp", "suite", *PEERS, *SWEEPS, "plants"]
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--program", type=Path, required=True, help="setcbf_benchmarks")
@@ -31,8 +32,12 @@ def main() -> int:
     faults: list[str] = []
     sections: dict[str, str] = {}
     peers = [name for name in PEERS if name in chosen]
+    if "daqp" in chosen:
+        sections |= against_daqp.cases(options.program.parent, faults)
+    if "suite" in chosen:
+        sections["suite"] = against_daqp.suite(options.program.parent, faults)
     if peers:
-        sections = compare(options.program, peers, options.seconds, faults)
+        sections["peers"] = compare(options.program, peers, options.seconds, faults)
     sections |= {name: sweep(options.program, name, faults) for name in SWEEPS if name in chosen}
     if "plants" in chosen:
         sections["plants"] = plants(options.program.with_name("setcbf"), faults)

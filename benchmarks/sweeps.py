@@ -5,15 +5,12 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import yaml
 from page import figure, machine, size, table
 from timing import run_setcbf
-from workloads import CASES, FILES, ROOT, Array
-
-Problem = dict[str, Any]
+from workloads import CASES, FILES, ROOT, Array, Problem, unlisted
 
 
 def pendulum_chain(states: int) -> Problem:
@@ -72,9 +69,7 @@ def lane_keeping(horizon: int) -> Problem:
 
 
 def lane_keeping_unlisted(horizon: int) -> Problem:
-    problem = lane_keeping(horizon)
-    problem["safe_set"]["max_facets"] = 0
-    return problem
+    return unlisted(lane_keeping(horizon))
 
 
 # By section of the page: the heading of the first column, the problems and their sizes.

@@ -120,7 +120,6 @@ class Setup:
 
 def best_setup(peer: Peer, case: Case, forms: list[Form], seconds: float) -> Setup:
     """For each program, the quickest settings among the accurate ones, else the most accurate."""
-    forms = [form for form in forms if peer.sparse or form.name != "sparse"]
     files = [case.requests(file) for file in FILES]
     tolerances = (BARRIER_TOLERANCE, INPUT_TOLERANCE)
     ranked = []

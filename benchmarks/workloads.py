@@ -1,23 +1,34 @@
 """The benchmark cases as a general solver sees them, worked out without setcbf."""
 
+import shutil
 from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 from numpy.typing import NDArray
-from scipy.linalg import block_diag, expm, null_space
-from scipy.sparse.csgraph import connected_components
+from scipy.linalg import block_diag, expm
 from scipy.spatial import ConvexHull
 
 Array = NDArray[np.float64]
+Problem = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests/data/cases"
 NAMES = ("halfspaces", "vertices", "zonotope", "predictive")
 FILES = ("loop", "scattered")
+
+
+def unlisted(problem: Problem) -> Problem:
+    return problem | {"safe_set": problem["safe_set"] | {"max_facets": 0}}
+
+
+def copy_case(source: Path, folder: Path, listed: bool) -> None:
+    shutil.copytree(source, folder)
+    if not listed:
+        problem = unlisted(yaml.safe_load((source / "problem.yaml").read_text()))
+        (folder / "problem.yaml").write_text(yaml.safe_dump(problem))
 
 
 @dataclass
@@ -136,20 +147,6 @@ class Case:
         if "generators" in given:
             return [self._generator_form()]
         return [self._horizon_form(condensed) for condensed in (True, False)]
-
-    def zonotope_facets(self) -> Form:
-        """The facets of a zonotope that is a product of small ones, as setcbf lists them."""
-        generators = self._generators()
-        pattern = np.abs(generators) @ np.abs(generators).T
-        count, labels = connected_components(pattern)
-        normals = []
-        for states in (np.flatnonzero(labels == label) for label in range(count)):
-            part = generators[states][:, generators[states].any(axis=0)]
-            for chosen in combinations(part.T, len(states) - 1):
-                normal = np.zeros(len(generators))
-                normal[states] = null_space(np.array(chosen))[:, 0]
-                normals += [normal, -normal]
-        return listed(np.array(normals), np.abs(np.array(normals) @ generators).sum(axis=1))
 
     def _scaled_rows(self, region: dict[str, Any]) -> tuple[Array, Array]:
         rows = np.array(region["H"], dtype=float)

@@ -21,6 +21,8 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support})
 setcbf_configure_test(test_support)
 target_link_libraries(test_support PRIVATE ${CMAKE_DL_LIBS})
+# It reads the C99 headers with another number type than its neighbours do.
+set_source_files_properties(support/counted_c99.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "SETCBF_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";SETCBF_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 

@@ -10,7 +10,7 @@
 namespace setcbf::benchmarks {
 namespace {
 
-using namespace internal;  // NOLINT(google-build-using-namespace)
+using namespace internal;
 
 /// Where a slow closed loop's horizon is cut off, in the peer's favour.
 constexpr int kLongestTail = 150;
@@ -93,8 +93,7 @@ std::vector<Form> forms_of(const DesignData& design) {
   using Forms = std::vector<Form>;
   const Plant& plant = design.model.plant;
   return match(
-      design.record.set,
-      [&](const Polytope& set) { return Forms{listed_form(set.rows, design)}; },
+      design.record.set, [&](const Polytope& set) { return Forms{listed_form(set.rows, design)}; },
       [](const Hull& /*set*/) -> Forms { throw std::runtime_error("a hull has no form here"); },
       [&](const Zonotope& set) {
         if (!design.rounding.listed) return Forms{generator_form(set, design)};

@@ -28,7 +28,8 @@ std::vector<Form> forms_of(const internal::DesignData& design);
 Matrix input_limit_rows(const internal::Model& model);
 
 /// The feasible states of a condensed predictive controller: `moves` corrections to an LQR, whose
-/// closed loop then keeps the limits until it has settled. The first hidden variables are the input.
+/// closed loop then keeps the limits until it has settled. The first hidden variables are the
+/// input.
 Form condensed_horizon(const internal::Model& model, int moves);
 
 }  // namespace setcbf::benchmarks

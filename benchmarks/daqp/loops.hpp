@@ -17,7 +17,8 @@ void multiply(const Columns& matrix, const double* vector, double* sum);
 void write_bounds(const Columns& states, const double* fixed, const double* scaled,
                   const double* caps, const double* y, double level, double* upper, double* lower);
 
-/// The gauge of y under two-sided facets, with a weight for each upper side and then each lower one.
+/// The gauge of y under two-sided facets, with a weight for each upper side and then each lower
+/// one.
 double listed_gauge(const Columns& facets, const double* weights, const double* y, double* scratch);
 
 }  // namespace setcbf::benchmarks

@@ -60,9 +60,9 @@ class Contest {
     const Index m = run_.requests.inputs.rows();
     const double s = design_.problem().filter.s;
     const auto step = [&](auto& filter, Index k) {
-      answers_(m + 1, k) = static_cast<double>(filter.step(
-          &run_.requests.states(0, k), &run_.requests.inputs(0, k), s, &answers_(0, k),
-          &answers_(m, k)));
+      answers_(m + 1, k) =
+          static_cast<double>(filter.step(&run_.requests.states(0, k), &run_.requests.inputs(0, k),
+                                          s, &answers_(0, k), &answers_(m, k)));
     };
     const double end = now() + kMicroseconds;
     for (int round = 0; round < kLeastRounds || (round < kMostRounds && now() < end); ++round) {

@@ -55,7 +55,11 @@ PeerPrograms PeerPrograms::barrier(const internal::DesignData& design, const For
 }
 
 PeerPrograms PeerPrograms::predictive(const internal::DesignData& design, const Form& form) {
-  return {design, Slabs({form.hidden, form.states, form.bounds, 0 * form.bounds, form.caps}), {}, {}, {}};
+  return {design,
+          Slabs({form.hidden, form.states, form.bounds, 0 * form.bounds, form.caps}),
+          {},
+          {},
+          {}};
 }
 
 PeerFilter::PeerFilter(const PeerPrograms& programs, const Tuning& tuning)

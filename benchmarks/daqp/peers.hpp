@@ -33,7 +33,7 @@ struct PeerPrograms {
   const internal::DesignData& design;
   Slabs input;
   std::optional<Slabs> gauge;
-  Matrix facets;  ///< Of a listed set, one of each opposite pair.
+  Matrix facets;   ///< Of a listed set, one of each opposite pair.
   Matrix weights;  ///< Of those, for each side.
 };
 

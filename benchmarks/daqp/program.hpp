@@ -42,8 +42,8 @@ struct Settings {
   bool check_first = false;   ///< Whether it tries the unconstrained answer first.
 };
 
-/// Minimises x' cost x / 2 + linear' x. It is set up once, and each solve starts from the active set
-/// of the last. The slabs must outlive it.
+/// Minimises x' cost x / 2 + linear' x. It is set up once, and each solve starts from the active
+/// set of the last. The slabs must outlive it.
 class Program {
  public:
   /// `cost` covers the first variables.

@@ -1,5 +1,7 @@
 #include "tuning.hpp"
 
+#include <algorithm>
+
 #include "base/random.hpp"
 #include "clock.hpp"
 #include "filter/engine.hpp"
@@ -26,11 +28,12 @@ std::vector<Settings> choices(const Slabs& slabs, bool singular) {
   return all;
 }
 
-/// `solve(filter, run, k)` returns its error over the tolerance. A slow setting gets the first steps.
+/// `solve(filter, run, k)` returns its error over the tolerance. A slow setting gets the first
+/// steps.
 template <class Solve>
 Tuned trial(const PeerPrograms& programs, const Tuning& tuning, const std::vector<Answered>& runs,
             Solve solve) {
-  Tuned result{tuning, 1, 0};
+  Tuned result{tuning, 0, 0};
   for (const Answered& run : runs) {
     double least = internal::kInfinity;
     std::vector<double> errors;
@@ -49,8 +52,12 @@ Tuned trial(const PeerPrograms& programs, const Tuning& tuning, const std::vecto
       least = std::min(least, taken / static_cast<double>(errors.size()));
       spent += taken;
     }
-    std::sort(errors.begin(), errors.end());
-    result.miss = std::max(result.miss, errors[(errors.size() - 1) * 19 / 20]);
+    const auto share_above = [&](double size) {
+      const auto count = std::count_if(errors.begin(), errors.end(), [&](double e) { return e > size; });
+      return static_cast<double>(count) / static_cast<double>(errors.size());
+    };
+    if (share_above(1) > 0.05)
+      result.miss += share_above(1) + share_above(1e2) + share_above(1e4);
     result.time += least;
   }
   return result;

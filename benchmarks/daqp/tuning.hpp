@@ -14,10 +14,12 @@ struct Answered {
 
 struct Tuned {
   Tuning tuning;
-  double miss = internal::kInfinity;  ///< The error over its tolerance, and at least 1.
+  double miss = internal::kInfinity;  ///< 0 where it is accurate. It grows with the wrong answers.
   double time = internal::kInfinity;
 
-  bool beats(const Tuned& other) const { return std::pair(miss, time) < std::pair(other.miss, other.time); }
+  bool beats(const Tuned& other) const {
+    return std::pair(miss, time) < std::pair(other.miss, other.time);
+  }
 };
 
 /// For each program, the quickest of the settings that agree with the answers in 19 steps of 20,

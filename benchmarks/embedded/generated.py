@@ -142,9 +142,10 @@ class Generated:
         mixed[:, -1] = random.uniform(0.01, 1, steps)
         return np.vstack([loop, mixed])
 
-    def count_instructions(self, steps: int) -> Any:
+    def count_instructions(self, steps: int, loop_only: bool = False) -> Any:
         """The mean and worst count of a step, and the bytes of flash, workspace and stack."""
-        self.hostile_samples(steps // 2).astype(self.real).tofile(self.folder / "samples.bin")
+        samples = self.hostile_samples(steps if loop_only else steps // 2)[:steps]
+        samples.astype(self.real).tofile(self.folder / "samples.bin")
         counts = json.loads(self.on_board(HERE / "count_steps.c"))
         text, data, bss = map(
             int,

@@ -11,35 +11,34 @@ from generated import HERE, Generated, run
 
 ROOT = HERE.parents[1]
 STEPS = 20_000
+CASES = {"Motor": "halfspaces", "Lane": "predictive", "Cart-pole": "vertices", "Chain": "zonotope"}
+
+
+def print_row(label: str, command: Path, file: Path, loop_only: bool = False) -> None:
+    code = Generated(command, file, file.with_suffix(""), "float")
+    counts = code.count_instructions(STEPS, loop_only) | {"tables": code.summary["constant_bytes"]}
+    keys = ("mean", "worst", "flash", "tables", "workspace", "stack")
+    print(f"| {label} | {' | '.join(f'{counts[key]:,}' for key in keys)} |", flush=True)
 
 
 def main() -> None:
     command = Path(sys.argv[1] if len(sys.argv) > 1 else ROOT / "build/release/setcbf").resolve()
-    print("| Filter | Mean instructions | Worst | Flash, bytes | Workspace | Stack |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Filter | Mean instructions | Worst | Flash, bytes | Of that, tables | Workspace | Stack |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for case in ("halfspaces", "vertices", "zonotope", "predictive"):
-            files = {f"`{case}`, online": folder / f"{case}.json"}
-            run(
-                command,
-                "design",
-                ROOT / "tests/data/cases" / case / "problem.yaml",
-                "-o",
-                f"{case}.json",
-                cwd=folder,
-            )
-            if case == "halfspaces":
-                run(command, "explicit", f"{case}.json", "-o", "law.json", cwd=folder)
-                files[f"`{case}`, explicit"] = folder / "law.json"
-            for label, file in files.items():
-                counts = Generated(command, file, folder / file.stem, "float").count_instructions(
-                    STEPS
-                )
-                cells = [
-                    f"{counts[key]:,}" for key in ("mean", "worst", "flash", "workspace", "stack")
-                ]
-                print(f"| {label} | {' | '.join(cells)} |", flush=True)
+
+        def designed(problem: Path, name: str) -> Path:
+            run(command, "design", problem, "-o", f"{name}.json", cwd=folder)
+            return folder / f"{name}.json"
+
+        for label, case in CASES.items():
+            file = designed(ROOT / "tests/data/cases" / case / "problem.yaml", case)
+            print_row(label, command, file)
+        run(command, "explicit", "halfspaces.json", "-o", "law.json", cwd=folder)
+        print_row("Motor, explicit law", command, folder / "law.json")
+        crazyflie = designed(ROOT / "benchmarks/suite/crazyflie.yaml", "crazyflie")
+        print_row("Crazyflie, hostile loop only", command, crazyflie, loop_only=True)
 
 
 if __name__ == "__main__":

@@ -25,6 +25,7 @@ struct CodeSummary {
   double margin = 0;                ///< Kept from the boundary, in units of the gauge.
   double rounding = 0;              ///< Bounds what rounding adds to the gauge in one step.
   Guarantee guarantee = Guarantee::unproved;  ///< In this precision; float may get a weaker one.
+  Work work = {};                             ///< Of this code.
 };
 
 /// Writes the filter as source code into `folder`, which is made if need be. The same design gives

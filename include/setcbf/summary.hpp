@@ -51,6 +51,15 @@ struct Reach {
   int rays = 0;
 };
 
+/// The most multiply-adds of a step, for any state and request and with the fallback
+/// (docs/budget.md). Under `filter.max_iterations: N`, the bound is at most `fixed + N *
+/// per_iteration`.
+struct Work {
+  double bound = 0;
+  double fixed = 0;
+  double per_iteration = 0;
+};
+
 /// What a design is and what is known about it. All but `method`, `notes`, `share_of_maximal` and
 /// `reach` is worked out again from the certificate whenever a filter file is loaded.
 struct Summary {
@@ -85,6 +94,7 @@ struct Summary {
   std::vector<std::string> notes;        ///< Choices made, and anything else worth knowing.
 
   std::optional<Reach> reach = {};  ///< Nothing where no ray is bounded, and in older files.
+  Work work = {};
 };
 
 const char* to_string(Guarantee guarantee);

@@ -31,6 +31,7 @@ struct Backend {
   WorkspaceSize workspace;
 
   int iteration_bound = 0;
+  Work work;
   std::string cost;  ///< A sentence or two on the most that a step can do.
 };
 

@@ -7,7 +7,9 @@
 
 #include "codegen/backend.hpp"
 #include "codegen/float_numerics.hpp"
+#include "design/summary_text.hpp"
 #include "io/json/json_writer.hpp"
+#include "io/json/summary_fields.hpp"
 #include "io/text/output_file.hpp"
 #include "io/text/text.hpp"
 
@@ -52,6 +54,7 @@ constexpr const char* kNoteSource = R"(# The safety filter `@NAME@`
 | Precision | {real} |
 | Flash | {constants} bytes of tables, beside the code |
 | RAM | {workspace} bytes of workspace, beside the stack; no heap and no globals |
+| Work | {work} |
 | Iteration bound | {bound} |
 | Margin from the boundary | {margin:.2g} of the set |
 | Rounding in one step | at most {rounding:.2g} of the set |
@@ -107,7 +110,7 @@ std::vector<SourceFile> write_build_files(const SourceWriter& writer, const Back
       fmt::arg("bound", summary.iteration_bound > 0 ? std::to_string(summary.iteration_bound)
                                                     : "no iterations"),
       fmt::arg("margin", summary.margin), fmt::arg("rounding", summary.rounding),
-      fmt::arg("cost", backend.cost));
+      fmt::arg("work", work_text(summary.work)), fmt::arg("cost", backend.cost));
   return {{"CMakeLists.txt", writer.fill(cmake)}, {"README.md", writer.fill(note)}};
 }
 
@@ -182,6 +185,7 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   summary.constant_bytes = writer.table_bytes();
   summary.workspace_bytes = backend.workspace.bytes(writer.real_bytes());
   summary.iteration_bound = backend.iteration_bound;
+  summary.work = backend.work;
   summary.margin = data.summary.margin;
   summary.rounding = data.numerics.error;
   summary.guarantee = data.summary.guarantee;
@@ -202,6 +206,7 @@ std::string to_text(const CodeSummary& summary) {
       "\nFlash         {} bytes of tables, beside the code\nRAM           {} bytes of workspace, "
       "beside the stack\n",
       summary.constant_bytes, summary.workspace_bytes);
+  text += fmt::format("Work          {}\n", internal::work_text(summary.work));
   if (summary.iteration_bound > 0)
     text += fmt::format("Iterations    at most {} a step\n", summary.iteration_bound);
   return text + fmt::format(
@@ -221,6 +226,7 @@ std::string to_json(const CodeSummary& summary) {
   json.member("constant_bytes", summary.constant_bytes);
   json.member("workspace_bytes", summary.workspace_bytes);
   json.member("iteration_bound", summary.iteration_bound);
+  json.member("work", summary.work);
   json.member("margin", summary.margin);
   json.member("rounding", summary.rounding);
   json.member("guarantee", to_string(summary.guarantee));

@@ -65,8 +65,8 @@ std::string law_runtime(const runtime::PlantData<double>& plant, bool single) {
 Backend write_law(const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::FilterData<double>& filter = request.filter;
-  const LawPrograms programs =
-      law_programs(filter, {*as_polytope(request.data.record.set), request.data.model, request.data.robust()});
+  const LawPrograms programs = law_programs(
+      filter, {*as_polytope(request.data.record.set), request.data.model, request.data.robust()});
   const ExplicitLaw law = solved_again(*request.data.record.explicit_law, programs,
                                        request.data.model.sampled.remembered());
   const LawTables tables = lay_out_law(law, programs, filter, facet_trees(programs));
@@ -84,6 +84,7 @@ Backend write_law(const CodeRequest& request) {
                                fmt::arg("alpha", writer.alpha(filter.tuning.power))))}};
   // It keeps nothing but the remembered inputs.
   backend.workspace.reals = std::max(filter.plant.states - filter.plant.measured, 1);
+  backend.work = {tables.work, tables.work, 0};
   backend.cost = fmt::format(
       "The law has {} regions. A step tests at most {} planes and {} regions, in at most {} "
       "multiply-adds and comparisons. An answer that fails its check is replaced in at most {} "

@@ -48,6 +48,7 @@ Backend write_network(const CodeRequest& request) {
   backend.files = {{writer.name() + ".c", writer.fill(source)}};
   backend.workspace = workspace_size(request.data.make_kernel);
   backend.iteration_bound = request.data.summary.iteration_bound;
+  backend.work = request.data.summary.work;
   backend.cost = fmt::format("Each iteration evaluates a network of {} weights once.",
                              request.data.summary.learned->size);
   return backend;

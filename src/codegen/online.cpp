@@ -54,11 +54,16 @@ Backend write_with(const Data& set, const CodeRequest& request) {
 
   Backend backend;
   backend.iteration_bound = request.data.summary.iteration_bound;
+  backend.work = request.data.summary.work;
   std::vector<std::string> headers{"runtime/step.hpp", Data::kHeader};
   std::string rows;
   if constexpr (std::is_same_v<Data, runtime::HalfspaceData<double>>) {
     rows = fmt::format("runtime::Facets<@NAME@_real, {}>", inputs);
-    backend.cost = fmt::format("Each iteration is one pass over {} facets.", set.facets.rows);
+    backend.cost =
+        fmt::format(inputs == 1 && filter.tuning.variables == 1
+                        ? "A step takes a few passes over {} facets, and does not iterate."
+                        : "Each iteration is one pass over {} facets.",
+                    (set.mirrored ? 2 : 1) * set.facets.rows);
   } else {
     headers.emplace_back("runtime/cuts.hpp");
     rows = fmt::format("runtime::Cuts<@NAME@_real, runtime::{}<@NAME@_real>, {}>", Data::kOracle,
@@ -89,7 +94,8 @@ Backend write_with(const Data& set, const CodeRequest& request) {
                     replace_all("#pragma once\n\n" + runtime_text(headers),
                                 "namespace setcbf::", "namespace " + writer.name() + "_setcbf::")}};
 
-  // The portable kernel fixes no size that this code leaves open, so it needs no less room.
+  // The portable kernel fixes no size that this code leaves open, and takes the same method for one
+  // input, so it needs no less room.
   backend.workspace = workspace_size([&](auto& arena) {
     return std::unique_ptr<Kernel>(portable::new_kernel(filter, set, arena));
   });

@@ -101,6 +101,17 @@ std::string describe_law(const LawSummary& law) {
       law.regions, law.bytes, law.depth, law.candidates, law.operations);
 }
 
+/// Rounded up to three digits.
+std::string count_at_most(double count) {
+  const double digit =
+      std::pow(10, std::max(0.0, std::floor(std::log10(std::max(count, 1.0))) - 2));
+  const double rounded = std::ceil(count / digit) * digit;
+  if (rounded >= 1e9) return fmt::format("{:.3g}", rounded);
+  std::string text = fmt::format("{:.0f}", rounded);
+  for (std::size_t end = text.size(); end > 3; end -= 3) text.insert(end - 3, ",");
+  return text;
+}
+
 std::string describe_learned(const Approximation& learned) {
   return fmt::format("a {} of {} {}; its error of {} is {}",
                      learned.model == "mlp" ? "network" : "polytope", learned.size,
@@ -120,6 +131,14 @@ std::string internal::reach_text(const Reach& reach) {
   return fmt::format(
       "{} of an outer bound at the median of {} rays, and {} at the least (measured)",
       percent_at_least(reach.median), reach.rays, percent_at_least(reach.least));
+}
+
+std::string internal::work_text(const Work& work) {
+  const std::string bound =
+      fmt::format("at most {} multiply-adds a step", count_at_most(work.bound));
+  if (work.per_iteration == 0) return bound;
+  return fmt::format("{}; under a budget, {} and {} for each iteration", bound,
+                     count_at_most(work.fixed), count_at_most(work.per_iteration));
 }
 
 std::string internal::set_size_text(const Summary& summary) {
@@ -149,6 +168,7 @@ std::string to_text(const Summary& summary) {
                              internal::describe_values(summary.inputs, summary.u_eq));
   if (summary.learned) add_paragraph(text, "Learned", describe_learned(*summary.learned));
   add_paragraph(text, "Guarantee", describe_guarantee(summary));
+  add_paragraph(text, "Work", internal::work_text(summary.work));
   if (summary.recovery)
     add_paragraph(text, "Recovery", describe_recovery(summary, *summary.recovery));
   if (summary.explicit_law) add_paragraph(text, "Law", describe_law(*summary.explicit_law));

@@ -16,4 +16,6 @@ std::string set_size_text(const Summary& summary);
 /// As a summary and a report say it.
 std::string reach_text(const Reach& reach);
 
+std::string work_text(const Work& work);
+
 }  // namespace setcbf::internal

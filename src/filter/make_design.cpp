@@ -6,6 +6,7 @@
 #include "filter/excess.hpp"
 #include "filter/explicit/law_kernel.hpp"
 #include "filter/layout/budget.hpp"
+#include "filter/layout/work_bound.hpp"
 #include "filter/learned/learned_design.hpp"
 #include "model/checks.hpp"
 
@@ -65,6 +66,7 @@ Design make_design(Record record, bool single) {
   require_included(data);
   if (!single) require_no_leak(data);
   data.summary = summarise(data, iteration_bound(data.filter, data.rounding));
+  data.summary.work = work_bound(data.filter, data.set);
   if (data.record.explicit_law) attach_law(data);
   if (data.record.learned) adopt_learned(data);
   return Access::wrap(owner);

@@ -35,8 +35,7 @@ class CutPool {
   bool find(const Real* v, Real level, Row<Real>& row) const {
     typename S::ArgMax largest(level);
     for (int i = 0; i < counts_[kStored]; i += S::kLanes) {
-      largest.see(
-          accumulate<M>(S::load(constants_ + i), normals_ + i, capacity_, v, inputs_), i);
+      largest.see(accumulate<M>(S::load(constants_ + i), normals_ + i, capacity_, v, inputs_), i);
     }
     const int worst = largest.position();
     if (worst < 0) return false;

@@ -176,10 +176,16 @@ class Cuts {
   bool cut_off() const { return !exact_ && *budget_ == 0; }
 
   void find_next(const Real* v) {
+    using S = Simd<Real>;
     const int states = plant_.states;
-    copy<Real>(drift_, states, next_);
-    for (int j = 0; j < inputs(); ++j) {
-      for (int i = 0; i < states; ++i) next_[i] += plant_.B[j * states + i] * v[j];
+    const Real* effects = plant_.B.data;
+    int i = 0;
+    for (; i + S::kLanes <= states; i += S::kLanes)
+      S::store(next_ + i, accumulate<M>(S::load(drift_ + i), effects + i, states, v, inputs()));
+    for (; i < states; ++i) {
+      Real sum = drift_[i];
+      for (int j = 0; j < inputs(); ++j) sum += effects[j * states + i] * v[j];
+      next_[i] = sum;
     }
   }
 
@@ -206,7 +212,8 @@ class Cuts {
       fill<Real>(far_z_, witness_.size(), 0);
       consider(far_z_, fitted_gauge(far_z_));
     }
-    if (!exact_ || (bound_ > 1 && gauge <= 1 + slack)) consider_carried();
+    if (!exact_ || bound_ > 1) consider_carried();
+    exact_ = exact_ && bound_ >= gauge - slack;
   }
 
   Real fitted_gauge(Real* z) {

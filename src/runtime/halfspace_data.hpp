@@ -18,6 +18,9 @@ struct HalfspaceData {
   Array<Real> normals;    ///< facets * B, laid out like the facets.
   Array<Real> w_support;  ///< The support of W along each facet; empty without a disturbance.
 
+  /// For each block of 8 rows, the states that are not 0 in it. Without `values`.
+  SparseRows<Real> pattern;
+
   // The rest is for one input.
   int falling;  ///< The rows with a negative normal.
 
@@ -32,6 +35,7 @@ struct HalfspaceData {
     visit("mirrored", self.mirrored);
     visit("normals", self.normals);
     visit("w_support", self.w_support);
+    visit("pattern", self.pattern);
     visit("falling", self.falling);
     visit("falling_inverses", self.falling_inverses);
     visit("rising_inverses", self.rising_inverses);

@@ -40,7 +40,6 @@ class Halfspaces {
   /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
   template <int N>
   SETCBF_INLINE Real begin(const Real* y, const Real* drift, bool /*gauge_wanted*/) {
-    seen_.barrier = infinity<Real>();
     // Copies that no store can alias stay in registers.
     Real now[N + 1];
     Real next[N + 1];
@@ -55,6 +54,7 @@ class Halfspaces {
 
   /// Writes the row that v breaks most, if there is one.
   SETCBF_INLINE Side find(const Real* v, const Levels<Real>& levels, Row<Real>& row) {
+    if (kScreens && is_near_seen(v, levels)) return Side::inside;
     const int worst = most_broken(v, levels);
     if (worst < 0) {
       note_inside(v, *v, levels);
@@ -64,19 +64,9 @@ class Halfspaces {
     return Side::outside;
   }
 
-  /// Whether v meets every row. Where the last pass saw an input so near to v that no row can
-  /// differ by enough, that pass stands for another.
+  /// Whether v meets every row.
   SETCBF_INLINE bool admits(const Real* v, const Levels<Real>& levels) {
-    if (seen_.barrier < levels.barrier) {
-      Real rise = 0;
-      for (int j = 0; j < extent<M>(inputs_); ++j) {
-        const Real seen = M == 1 ? larger(smaller(v[j], seen_high_), seen_low_[j]) : seen_low_[j];
-        rise += gain_[j] * magnitude(v[j] - seen);
-      }
-      if (seen_.barrier + rise <= levels.barrier && seen_.robust + rise <= levels.robust)
-        return true;
-    }
-    return admits_by_pass(v, levels);
+    return is_near_seen(v, levels) || admits_by_pass(v, levels);
   }
 
   /// The highest row at v, with the support of the disturbance if `disturbed`. Writes its normal.
@@ -134,6 +124,10 @@ class Halfspaces {
   static constexpr int kRows = kBlock<Real> * S::kLanes;
   static constexpr int kChains = S::kLanes == 1 ? 1 : 2;  ///< Of a running extreme.
 
+  /// Whether `begin` also finds the highest row at the input 0, which may spare all further passes.
+  /// Without a vector unit, that would lengthen the worst step.
+  static constexpr bool kScreens = S::kLanes > 1;
+
   static SETCBF_INLINE Real sign_of(int facet) { return static_cast<Real>(1 - 2 * (facet & 1)); }
 
   SETCBF_INLINE bool robust(const Levels<Real>& levels) const {
@@ -145,6 +139,17 @@ class Halfspaces {
   SETCBF_INLINE Pack bound(int i, const Levels<Real>& levels) const {
     if (!Robust) return S::all(levels.barrier);
     return S::min(levels.robust - S::load(data_.w_support.data + i), S::all(levels.barrier));
+  }
+
+  /// Whether the last pass saw an input so near to v that no row can differ by enough to break the
+  /// levels. That pass then stands for another.
+  SETCBF_INLINE bool is_near_seen(const Real* v, const Levels<Real>& levels) const {
+    Real rise = 0;
+    for (int j = 0; j < extent<M>(inputs_); ++j) {
+      const Real seen = M == 1 ? larger(smaller(v[j], seen_high_), seen_low_[j]) : seen_low_[j];
+      rise += gain_[j] * magnitude(v[j] - seen);
+    }
+    return seen_.barrier + rise < levels.barrier && seen_.robust + rise <= levels.robust;
   }
 
   /// Records that a pass has shown these inputs to meet the levels.
@@ -175,7 +180,8 @@ class Halfspaces {
     const Real* at = data_.normals.data + (facet >> 1);
     const Real sign = sign_of(facet);
     SETCBF_UNROLL
-    for (int j = 0, end = extent<M>(inputs_); j < end; ++j) normal[j] = sign * at[j * data_.facets.stride];
+    for (int j = 0, end = extent<M>(inputs_); j < end; ++j)
+      normal[j] = sign * at[j * data_.facets.stride];
   }
 
   SETCBF_APART bool admits_by_pass(const Real* v, const Levels<Real> levels) {
@@ -197,35 +203,38 @@ class Halfspaces {
   SETCBF_INLINE Real pass_over(const Real* y, const Real* drift) {
     const int rows = data_.facets.rows;
     const int stride = data_.facets.stride;
-    const int states = extent<N>(states_);
     const Real* facets = data_.facets.columns.data;
+    const int* starts = data_.pattern.starts.data;
     Real* constants = constants_;
-    Pack tops[2] = {S::all(0), S::all(0)};
+    Pack top = S::all(0);
+    Pack next_top = S::all(0);
     for (int i = 0; i < rows; i += kRows) {
+      const int* states = N > 0 ? nullptr : data_.pattern.columns.data + starts[i / 8];
       Pack now[kBlock<Real>];
       Pack next[kBlock<Real>];
-      SETCBF_UNROLL
-      for (int k = 0; k < kBlock<Real>; ++k) {
-        const Pack column = S::load(facets + i + k * S::kLanes);
-        now[k] = column * y[0];
-        next[k] = column * drift[0];
-      }
-      SETCBF_UNROLL
-      for (int j = 1; j < states; ++j) {
+      const auto add_state = [&](int place, bool first) SETCBF_LAMBDA {
+        const int j = N > 0 ? place : states[place];
         SETCBF_UNROLL
         for (int k = 0; k < kBlock<Real>; ++k) {
           const Pack column = S::load(facets + j * stride + i + k * S::kLanes);
-          now[k] += column * y[j];
-          next[k] += column * drift[j];
+          now[k] = first ? column * y[j] : now[k] + column * y[j];
+          next[k] = first ? column * drift[j] : next[k] + column * drift[j];
         }
+      };
+      add_state(0, true);
+      repeat<(N > 1 ? N - 1 : 0)>(N > 0 ? 0 : starts[i / 8 + 1] - starts[i / 8] - 1,
+                                  [&](int place) SETCBF_LAMBDA { add_state(place + 1, false); });
+      SETCBF_UNROLL
+      for (int k = 0; k < kBlock<Real>; ++k) {
+        S::raise(top, Mirrored ? S::abs(now[k]) : now[k]);
+        if (kScreens) S::raise(next_top, Mirrored ? S::abs(next[k]) : next[k]);
+        S::store(constants + i + k * S::kLanes, next[k]);
       }
-      SETCBF_UNROLL
-      for (int k = 0; k < kBlock<Real>; ++k)
-        S::raise(tops[k % kChains], Mirrored ? S::abs(now[k]) : now[k]);
-      SETCBF_UNROLL
-      for (int k = 0; k < kBlock<Real>; ++k) S::store(constants + i + k * S::kLanes, next[k]);
     }
-    return S::largest(S::max(tops[0], tops[1]));
+    seen_ = {kScreens ? S::largest(next_top) : infinity<Real>(), infinity<Real>()};
+    fill<Real>(seen_low_, extent<M>(inputs_), 0);
+    seen_high_ = 0;
+    return S::largest(top);
   }
 
   template <bool Robust, bool Mirrored>

@@ -45,7 +45,7 @@ class Step {
         prediction_(arena.reals(1)),
         active_(arena.ints(tuning_.variables)),
         y_(arena, plant_.states),
-        drift_(arena, plant_.states),
+        drift_(arena, padded(plant_.states)),
         wanted_(arena, plant_.inputs),
         request_(arena, plant_.inputs),
         solution_(arena, tuning_.variables),
@@ -159,7 +159,17 @@ class Step {
     stretch_ = frame_take_state<Real>(&plant, x, memory_, y_);
     if (stretch_ == 0) return false;
     if (stretch_ != 1 && plant_.open.size > 0) take_open_state(x);
-    multiply_rows<N, Real>(plant_.A.data, states(), y_, states(), drift_);
+    if constexpr (N > 0) {
+      SETCBF_UNROLL
+      for (int i = 0; i < N; ++i) {
+        Real sum = plant_.A[i] * y_[0];
+        SETCBF_UNROLL
+        for (int j = 1; j < N; ++j) sum += plant_.A[j * padded(N) + i] * y_[j];
+        drift_[i] = sum;
+      }
+    } else {
+      multiply<Real>(plant_.A.data, states(), y_, states(), drift_);
+    }
     return true;
   }
 

@@ -1,8 +1,6 @@
 // The arrays behind the runtime's view of a predictive set.
 #pragma once
 
-#include <vector>
-
 #include "base/workspace.hpp"
 #include "runtime/oracles/planner.hpp"
 #include "sets/predictive.hpp"
@@ -20,14 +18,28 @@ struct PlanTable {
 
   runtime::Horizon<double> view() const;
 
+  /// The same over copies that `keep` makes of each matrix.
+  template <class Keep>
+  runtime::Horizon<double> view(Keep keep) const {
+    runtime::Horizon<double> problem = sizes;
+    problem.step = keep(step);
+    problem.adjoint = keep(adjoint);
+    problem.gain = keep(gain);
+    problem.limits.columns = keep(limits);
+    problem.weights = keep(weights);
+    problem.terminal.columns = keep(terminal);
+    problem.terminal_weights = keep(terminal_weights);
+    return problem;
+  }
+
   runtime::Horizon<double> sizes{};  ///< Without its pointers.
-  std::vector<double> step;
-  std::vector<int> limit_starts;
-  std::vector<int> limit_columns;
-  std::vector<double> limit_values;
-  std::vector<double> weights;
-  std::vector<double> terminal_rows;
-  std::vector<double> terminal_weights;
+  Matrix step;                       ///< These are padded, and each has the name of what it backs.
+  Matrix adjoint;
+  Matrix gain;
+  Matrix limits;
+  Matrix weights;
+  Matrix terminal;
+  Matrix terminal_weights;
 };
 
 /// The gauge of a predictive set outside a filter, warm-started from the call before.

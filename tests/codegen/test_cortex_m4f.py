@@ -17,6 +17,17 @@ def test_self_test_passes(case: str, generated_case: Generate) -> None:
     assert "40 of 40" in code.on_board(code.folder / "test" / "safety_test.c")
 
 
+@pytest.mark.parametrize(
+    ("case", "most"),
+    [("halfspaces", 6_000), ("predictive", 20_000), ("vertices", 45_000), ("zonotope", 100_000)],
+)
+def test_the_worst_step_in_and_out_of_the_set(case, most, generated_case):
+    """The emulator counts instructions, which no load on the machine changes."""
+    counts = generated_case(case, "float").count_instructions(20_000)
+    assert counts["mean"] < counts["worst"] <= most, counts
+    assert counts["solver_limits"] == 0, counts
+
+
 def test_the_motor_fits_its_period_and_flash(generated_case: Generate, tmp_path: Path) -> None:
     online = generated_case("halfspaces", "float")
     setcbf("explicit", online.filter_file, "-o", tmp_path / "law.json")

@@ -1,6 +1,7 @@
 #include "sets/plan_table.hpp"
 #include "support/build_kind.hpp"
 #include "support/exact_plan_gauge.hpp"
+#include "support/narrowed.hpp"
 #include "support/plans.hpp"
 
 namespace setcbf::internal {
@@ -66,27 +67,8 @@ TEST(PredictiveGauge, IsNeverTooLowWhenItRunsOutOfRoom) {
 TEST(PredictiveGauge, WorksInFloat) {
   const Planned planned(example_with_mpc("examples/lane_keeping.yaml", 80));
   const PlanTable table(planned.set, planned.model.plant, PlanTable::Part::set);
-  std::vector<std::vector<float>> arrays;
-  const auto narrow = [&](const std::vector<double>& wide) {
-    return runtime::Array<float>{arrays.emplace_back(wide.begin(), wide.end()).data(), 0};
-  };
-  const runtime::Horizon<double> wide = table.view();
-  const runtime::Horizon<float> problem{wide.states,
-                                        wide.inputs,
-                                        wide.stages,
-                                        wide.limits,
-                                        wide.terminal_count,
-                                        wide.capacity,
-                                        wide.iteration_bound,
-                                        narrow(table.step),
-                                        wide.limit_starts,
-                                        wide.limit_columns,
-                                        narrow(table.limit_values),
-                                        narrow(table.weights),
-                                        wide.weight_stride,
-                                        narrow(table.terminal_rows),
-                                        narrow(table.terminal_weights),
-                                        1};
+  test::Narrowed<float> narrowed;
+  const runtime::Horizon<float> problem = narrowed(table.view());
   std::vector<float> reals(20'000);
   std::vector<int> ints(100);
   runtime::Arena<float> arena{reals.data(), ints.data()};

@@ -125,4 +125,24 @@ double Attack::gauge_at(const Vector& x) {
   return probe_.kernel().gauge(y_.data());
 }
 
+std::array<std::int64_t, 6> scatter(const Design& design, Backend& backend, std::int64_t steps,
+                                    std::uint64_t seed) {
+  const internal::Frame& frame = internal::model_of(design).frame;
+  internal::Random random(seed);
+  const auto around = [&](const Vector& middle, const Vector& scale) -> Vector {
+    const double size =
+        std::pow(10, random.below(10) == 0 ? random.uniform(1, 9) : random.uniform(-1, 0.6));
+    return middle + size * scale.cwiseProduct(random.direction(scale.size()));
+  };
+  std::array<std::int64_t, 6> statuses{};
+  for (std::int64_t k = 0; k < steps; ++k) {
+    const Vector x = around(frame.x_eq, frame.x_scale);
+    Vector u = around(frame.u_eq, frame.u_scale);
+    double h = 0;
+    ++statuses.at(static_cast<std::size_t>(
+        backend.step(x.data(), u.data(), random.uniform(0.01, 1), u.data(), &h)));
+  }
+  return statuses;
+}
+
 }  // namespace setcbf::test

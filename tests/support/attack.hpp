@@ -68,4 +68,9 @@ class Attack {
   int hold_ = 0;
 };
 
+/// Steps at unrelated states, from well inside the set to far outside, with requests of every size.
+/// Returns how many ended in each status.
+std::array<std::int64_t, 6> scatter(const Design& design, Backend& backend, std::int64_t steps,
+                                    std::uint64_t seed);
+
 }  // namespace setcbf::test

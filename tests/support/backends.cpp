@@ -3,18 +3,21 @@
 #include <dlfcn.h>
 
 #include <cstdlib>
-#include <limits>
 #include <stdexcept>
 
 #include "base/random.hpp"
 #include "base/workspace.hpp"
 #include "codegen/float_numerics.hpp"
+#include "filter/explicit/law_binding.hpp"
+#include "filter/explicit/law_kernel.hpp"
+#include "filter/learned/network_binding.hpp"
 #include "runtime/cuts.hpp"
 #include "runtime/oracles/hull.hpp"
 #include "runtime/oracles/implicit.hpp"
 #include "runtime/oracles/predictive.hpp"
 #include "runtime/oracles/zonotope.hpp"
 #include "runtime/step.hpp"
+#include "support/counted_c99.hpp"
 #include "support/narrowed.hpp"
 #include "support/paths.hpp"
 
@@ -53,8 +56,8 @@ class WorkspaceBackend : public Backend {
     std::copy_n(u_des, u_.size(), u_.begin());
     Real barrier = 0;
     const int code = run(x_.data(), u_.data(), static_cast<Real>(s), &barrier);
-    std::copy(u_.begin(), u_.end(), u);
-    *h = barrier;
+    for (const Real input : u_) *u++ = static_cast<double>(input);
+    *h = static_cast<double>(barrier);
     return static_cast<Status>(code);
   }
 
@@ -82,7 +85,7 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
         spoilt_(spoilt) {
     const auto size =
         internal::workspace_size<Real>([&](auto& arena) { return Step(filter_, set_, arena); });
-    this->reals_.assign(size.reals, std::numeric_limits<Real>::quiet_NaN());
+    this->reals_.assign(size.reals, runtime::not_a_number<Real>());
     ints_.assign(size.ints, -12345);
     view().reset();
   }
@@ -98,7 +101,11 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
   }
 
   int run(const Real* x, Real* u, Real s, Real* h) override {
-    const runtime::PowerAlpha<Real> alpha{filter_.tuning.power};
+    const auto alpha = [this](Real barrier) {
+      using Plain = std::conditional_t<std::is_same_v<Real, float>, float, double>;
+      const runtime::PowerAlpha<Plain> power{static_cast<Plain>(filter_.tuning.power)};
+      return Real(power(static_cast<Plain>(barrier)));
+    };
     return view()(x, u, s, alpha, u, h, [this](Real* v) { spoil(v); });
   }
 
@@ -188,7 +195,68 @@ class CompiledBackend final : public WorkspaceBackend<Real> {
   Step step_ = nullptr;
 };
 
+/// An explicit law or a network.
+class CountedC99Backend final : public WorkspaceBackend<Counted> {
+ public:
+  explicit CountedC99Backend(const Design& design)
+      : WorkspaceBackend<Counted>(design.summary()), design_(design) {
+    const internal::DesignData& data = internal::data_of(design_);
+    if (data.record.explicit_law) {
+      law_tables_ = lay_out_law(*data.record.explicit_law, programs_of(data), data.filter);
+      law_ = bind_law(law_tables_, data.filter, internal::Assign{});
+      reals_.resize(data.filter.plant.states);
+    } else {
+      network_table_ = network_table(data);
+      network_ = bind_network(network_table_, data.filter, internal::Assign{});
+      reals_.resize(counted_network_size(&network_));
+    }
+    rest_memory();
+  }
+
+  void reset() override { rest_memory(); }
+
+ private:
+  int run(const Counted* x, Counted* u, Counted s, Counted* h) override {
+    return design_.summary().explicit_law
+               ? counted_law_step(&law_, reals_.data(), x, s, u, h)
+               : counted_network_step(&network_, reals_.data(), x, s, u, h);
+  }
+
+  Design design_;
+  internal::LawTables law_tables_;
+  internal::NetworkTable network_table_;
+  internal::c99::law_data law_{};
+  internal::c99::net_data network_{};
+};
+
+class CountingBackend final : public Backend {
+ public:
+  CountingBackend(std::unique_ptr<Backend> counted, double& most)
+      : counted_(std::move(counted)), most_(most) {}
+
+  void reset() override { counted_->reset(); }
+  void rest_memory() override { counted_->rest_memory(); }
+  Status step(const double* x, const double* u_des, double s, double* u, double* h) override {
+    operations = {};
+    const Status status = counted_->step(x, u_des, s, u, h);
+    most_ = std::max(most_, operations.multiply_adds());
+    return status;
+  }
+
+ private:
+  std::unique_ptr<Backend> counted_;
+  double& most_;
+};
+
 }  // namespace
+
+std::unique_ptr<Backend> counting(const Design& design, double& most, double spoilt) {
+  const internal::DesignData& data = internal::data_of(design);
+  if (data.record.explicit_law || (data.record.learned && data.record.learned->network))
+    return std::make_unique<CountingBackend>(std::make_unique<CountedC99Backend>(design), most);
+  return std::make_unique<CountingBackend>(
+      std::visit(RuntimeMaker<Counted>{design, spoilt}, data.set), most);
+}
 
 std::unique_ptr<Backend> on_host(const Design& design) {
   return std::make_unique<HostBackend>(design);

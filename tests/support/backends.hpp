@@ -27,6 +27,9 @@ std::unique_ptr<Backend> on_host(const Design& design);
 /// `generate_code` does.
 std::unique_ptr<Backend> on_runtime(const Design& design, Precision precision, double spoilt = 0);
 
+/// The source of any filter on numbers that count. `most` rises to the multiply-adds of each step.
+std::unique_ptr<Backend> counting(const Design& design, double& most, double spoilt = 0);
+
 /// Generated code, compiled by `cc` and loaded. Throws Refusal as `generate_code` does, and
 /// std::runtime_error when it does not compile or fails its self-test.
 std::unique_ptr<Backend> compiled(const Design& design, Precision precision);

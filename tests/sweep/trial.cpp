@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <sstream>
 
 #include "codegen/float_numerics.hpp"
@@ -107,6 +108,22 @@ class Attacker {
   Trial& trial_;
 };
 
+/// With the solver's answer spoilt now and then, so that the fallback is counted too.
+void count_work(const Design& design, std::uint64_t seed, std::int64_t steps, Trial& trial) {
+  double most = 0;
+  const auto backend = counting(design, most, 0.1);
+  Attack attack(design, *backend, seed);
+  attack.from_rest(steps / 2, 1);
+  attack.from_boundary(steps / 4, 0.3);
+  scatter(design, *backend, steps / 4, seed);
+  trial.counts["steps whose work was counted"] += attack.outcome().steps + steps / 4;
+  const double bound = design.summary().work.bound;
+  ++trial.counts[fmt::format("designs whose bound on work is below 1e{} times the count",
+                             std::floor(std::log10(bound / most)) + 1)];
+  if (most > bound)
+    trial.faults.push_back(fmt::format("a step took {} multiply-adds, of {} stated", most, bound));
+}
+
 /// The limits are those that were asked for, whatever the design made of them.
 void attack_backends(const Design& design, const Problem& asked, Derived derived,
                      std::uint64_t seed, const TrialOptions& options, Trial& trial) {
@@ -116,6 +133,7 @@ void attack_backends(const Design& design, const Problem& asked, Derived derived
   const Attacker attack(design, asked, seed, options.steps * (quick ? 8 : 1) / 3, trial);
   const Guarantee guarantee = design.summary().guarantee;
   attack("host", *on_host(design), guarantee);
+  count_work(design, seed, options.steps / 8, trial);
 
   internal::Random random(~seed);
   const bool compile = !online || random.uniform() < options.compiled_share;

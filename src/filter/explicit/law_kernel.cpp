@@ -118,7 +118,8 @@ LawPrograms programs_of(const DesignData& design) {
         "code for the online filter.",
         kMostLawStates, kMostLawInputs, plant.states, plant.inputs));
   }
-  return law_programs(design.filter, {*as_polytope(design.record.set), design.model, design.robust()});
+  return law_programs(design.filter,
+                      {*as_polytope(design.record.set), design.model, design.robust()});
 }
 
 void attach_law(DesignData& design) {
@@ -130,6 +131,9 @@ void attach_law(DesignData& design) {
   };
   if (!design.numerics.single) require_law_answers(design);
   design.summary.explicit_law = tables->summary;
+  // The host repeats a step online where the law had to fall back.
+  design.summary.work.bound += tables->work;
+  design.summary.work.fixed += tables->work;
 }
 
 }  // namespace setcbf::internal

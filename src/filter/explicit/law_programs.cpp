@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/linalg.hpp"
+#include "runtime/common/pack.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -64,8 +65,7 @@ Matrix least_level_row(double least, Index n, Index m) {
 
 }  // namespace
 
-LawPrograms law_programs(const runtime::FilterData<double>& filter,
-                         const FacetRows& set) {
+LawPrograms law_programs(const runtime::FilterData<double>& filter, const FacetRows& set) {
   const int n = filter.plant.states;
   const int m = filter.plant.inputs;
   const Matrix& facets = set.facets;
@@ -94,7 +94,7 @@ LawPrograms law_programs(const runtime::FilterData<double>& filter,
                 with_support.bottomRows(robust * (count - input_dependent))};
   barrier.col(m).setConstant(-1);
   barrier.middleCols(m + 1, n) =
-      plain.topLeftCorner(input_dependent, n) * unpadded(filter.plant.A, n, n, n).transpose();
+      plain.topLeftCorner(input_dependent, n) * unpadded(filter.plant.A, n, runtime::padded(n), n);
   // With a unit diagonal, an input in much smaller units does not count as a lost rank.
   const Matrix metric = unpadded(filter.tuning.metric, m, m, m);
   const Matrix unit = metric.diagonal().cwiseSqrt().cwiseInverse().asDiagonal();

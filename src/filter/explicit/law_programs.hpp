@@ -60,7 +60,6 @@ struct LawPrograms {
 };
 
 /// Precondition: the filter's variables are its inputs.
-LawPrograms law_programs(const runtime::FilterData<double>& filter,
-                         const FacetRows& set);
+LawPrograms law_programs(const runtime::FilterData<double>& filter, const FacetRows& set);
 
 }  // namespace setcbf::internal

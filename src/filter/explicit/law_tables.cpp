@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/linalg.hpp"
+#include "filter/layout/work_bound.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
@@ -177,6 +178,20 @@ void summarise_effort(LawTables& tables, const std::array<LawEffort, LawProgram:
   tables.summary.operations = worst.operations + passes + (n + 3 * m) * (n + 10);
 }
 
+/// A repair is no longer than a step. The fallback searches as that of listed facets does.
+double law_work_bound(const LawTables& tables, const runtime::FilterData<double>& filter) {
+  const double n = filter.plant.states;
+  const double m = filter.plant.inputs;
+  const auto limits = static_cast<double>(tables.limits.size() + tables.checks.size());
+  const double level = tables.parts[LawProgram::kGauge].level_count * (n + 1) + 2 * n * m;
+  const double check = 2 * level + limits + 20 * m + 10;
+  // An input is drawn in by shares that grow fourfold from the tolerance, up to three times.
+  const double draws = 3 * (2 - std::log2(filter.tuning.tolerance) / 2) * (limits + 2 * m + 3);
+  const double search = (filter.check.search_bound + 2) * (level + limits + ellipsoid_work(m));
+  return std::ceil(frame_work(filter.plant) + 2 * tables.summary.operations + 6 * check + draws +
+                   search);
+}
+
 void count_law_bytes(LawTables& tables) {
   std::size_t reals = tables.B.size() + tables.limits.size() + tables.checks.size();
   std::size_t indices = 0;
@@ -231,6 +246,7 @@ LawTables lay_out_law(const ExplicitLaw& law, const LawPrograms& programs,
     lay_out_tree(part, {std::vector<LawRegion>(part.level_count), facet_trees[k]}, 0, 0, n + 1);
   }
   summarise_effort(tables, efforts, n, m);
+  tables.work = law_work_bound(tables, filter);
   count_law_bytes(tables);
   if (facet_trees.empty()) tables.summary.bytes += kFacetTreeBytes * facets;
   return tables;

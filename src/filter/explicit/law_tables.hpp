@@ -35,6 +35,7 @@ struct LawTables {
 
   bool wide_indices = false;  ///< Some index needs more than 16 bits.
   LawSummary summary;
+  double work = 0;  ///< The most multiply-adds of a step, with its repair and fallback.
 };
 
 /// What a tree over facets may take for each of them.

@@ -68,6 +68,10 @@ PivotCounts pivot_counts(const runtime::HullData<double>& set) {
 
 }  // namespace
 
+int pivots_per_iteration(const SetData& set) {
+  return std::visit([](const auto& data) { return pivot_counts(data).per_iteration; }, set);
+}
+
 void require_budget(int budget, int least, const char* cause) {
   if (budget >= least) return;
   throw Refusal(fmt::format(

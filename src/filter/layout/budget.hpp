@@ -18,6 +18,9 @@ Budget divide_budget(const FilterOptions& options, const SetTables& set, const N
 /// Throws Refusal with the cause when the budget is below the least.
 void require_budget(int budget, int least, const char* cause);
 
+/// The pivots of an oracle that a unit of the budget buys.
+int pivots_per_iteration(const SetData& set);
+
 /// The most iterations of a step, as the summary states them.
 int iteration_bound(const runtime::FilterData<double>& filter, const SetRounding& set);
 

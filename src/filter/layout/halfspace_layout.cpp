@@ -27,7 +27,8 @@ std::optional<MirrorPairs> mirror_pairs(const FacetRows& rows, const Vector& ext
   // Along any direction, mirror images are as far from the two ends of the order.
   const Vector heights = rows.facets * Random(1).direction(rows.facets.cols());
   std::vector<int> order = first_indices(count);
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return heights(a) < heights(b); });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return heights(a) < heights(b); });
   MirrorPairs pairs;
   for (Index k = 0; k < count / 2; ++k) {
     const int one = order[k];
@@ -47,8 +48,21 @@ Vector padded_inverses(const Vector& normals, int first, int end) {
   const int start = first / 8 * 8;
   Vector inverses =
       Vector::Constant(runtime::padded(end) - start, std::numeric_limits<double>::quiet_NaN());
-  for (int i = first; i < end; ++i) inverses(i - start) = normals(i) == 0 ? kInfinity : 1 / normals(i);
+  for (int i = first; i < end; ++i)
+    inverses(i - start) = normals(i) == 0 ? kInfinity : 1 / normals(i);
   return inverses;
+}
+
+/// A row for each block of 8, which is not 0 where one of the block's is not, and has such an
+/// entry.
+Matrix block_pattern(const Matrix& rows) {
+  Matrix pattern((rows.rows() + 7) / 8, rows.cols());
+  for (Index block = 0; block < pattern.rows(); ++block) {
+    const Index count = std::min<Index>(8, rows.rows() - 8 * block);
+    pattern.row(block) = rows.middleRows(8 * block, count).cwiseAbs().colwise().maxCoeff();
+    if (pattern.row(block).isZero(0)) pattern(block, 0) = 1;
+  }
+  return pattern;
 }
 
 }  // namespace
@@ -67,13 +81,19 @@ SetTables lay_out(const Polytope& set, const Layout& layout) {
   const std::optional<MirrorPairs> pairs =
       mirror_pairs(rows, state_extent(layout.proof, set.rows.cols()));
   std::vector<int> order = pairs ? pairs->kept : first_indices(set.size());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](int a, int b) { return rows.normals(a, 0) < rows.normals(b, 0); });
+  // With several inputs the file's order stays, in which the rows of a subsystem are together.
+  const auto rank = [&](int i) {
+    return std::pair(rows.normals.cols() == 1 ? rows.normals(i, 0) : 0, i);
+  };
+  std::sort(order.begin(), order.end(), [&](int a, int b) { return rank(a) < rank(b); });
+  const Matrix facets = rows.facets(order, Eigen::all);
   const Matrix normals = rows.normals(order, Eigen::all);
 
   Storage& storage = layout.storage;
   runtime::HalfspaceData<double> data{};
-  data.facets = storage.table(rows.facets(order, Eigen::all));
+  data.facets = storage.table(facets);
+  data.pattern = storage.sparse(block_pattern(facets));
+  data.pattern.values = {};
   data.mirrored = pairs.has_value();
   data.normals = storage.table(normals).columns;
   if (layout.robust) data.w_support = storage.table(rows.w_support(order)).columns;

@@ -54,7 +54,7 @@ runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
   data.u_eq = storage.keep(model.frame.u_eq);
   data.u_gain = storage.keep(model.frame.u_scale.cwiseInverse());
   data.u_scale = storage.keep(model.frame.u_scale);
-  data.A = storage.keep(plant.A.transpose());
+  data.A = storage.table(plant.A).columns;
   data.B = storage.keep(plant.B);
   data.input = lay_out_region(sampled.input_limits, model.frame.u_eq, single, layout);
   const Matrix outputs = output_rows(plant);
@@ -117,8 +117,8 @@ void lay_out_cost(const FilterOptions& options, double shrink, const Layout& lay
   }
   if (!(softness.minCoeff() > 0 && directions.allFinite()))
     throw InputError("filter.weights", "is too near to a singular matrix to compute with");
-  tuning.directions = layout.storage.keep(directions);
-  tuning.softness = layout.storage.keep(softness);
+  tuning.directions = layout.storage.table(directions.transpose()).columns;
+  tuning.softness = layout.storage.table(softness).columns;
 }
 
 }  // namespace
@@ -139,7 +139,8 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   tuning.input_tolerance = numerics.input_tolerance;
   tuning.limit_margin = numerics.limit_margin;
   tuning.conflict_tolerance = numerics.conflict_tolerance;
-  // A rise then exceeds the least one by at most this. Float cannot tell smaller ones from rounding.
+  // A rise then exceeds the least one by at most this. Float cannot tell smaller ones from
+  // rounding.
   const double resolution = numerics.single ? numerics.conflict_tolerance : numerics.margin / 100;
   tuning.price = 2 * tuning.variables / resolution;
   const Budget budget = divide_budget(options, set, numerics, layout);

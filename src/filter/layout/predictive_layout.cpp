@@ -7,10 +7,6 @@
 namespace setcbf::internal {
 namespace {
 
-Eigen::Map<const Vector> as_column(const std::vector<double>& values) {
-  return {values.data(), static_cast<Index>(values.size())};
-}
-
 bool gain_keeps_terminal_set(const Predictive& set) {
   const std::optional<FeedbackCertificate>& feedback = set.terminal.by_feedback;
   return feedback && feedback->gain == set.gain && feedback->offset.isZero(0);
@@ -26,13 +22,14 @@ struct PlanSensitivity {
 PlanSensitivity plan_sensitivity(const Matrix& limits, const Matrix& terminal, const Matrix& loop,
                                  const runtime::Horizon<double>& plans) {
   const auto weights = [&](int stage) {
-    return Vector::Map(plans.weights.data + stage * plans.weight_stride, plans.limits);
+    return Vector::Map(plans.weights.data + stage * plans.weight_stride, plans.limits.rows);
   };
-  const auto terminal_weights = Vector::Map(plans.terminal_weights.data, plans.terminal_count);
+  const auto terminal_weights = Vector::Map(plans.terminal_weights.data, plans.terminal.rows);
   Matrix rows = stack(limits, terminal);
   PlanSensitivity result{Vector::Zero(loop.rows()), rows.cwiseAbs()};
   for (int stage = 0; stage < plans.stages; ++stage) {
-    const Matrix weighted = weights(stage).asDiagonal() * rows.topRows(plans.limits).cwiseAbs();
+    const Matrix weighted =
+        weights(stage).asDiagonal() * rows.topRows(plans.limits.rows).cwiseAbs();
     result.first = result.first.cwiseMax(weighted.colwise().maxCoeff().transpose());
     rows = rows * loop;
     result.every += rows.cwiseAbs();
@@ -54,23 +51,17 @@ runtime::PredictiveData<double> lay_out_oracle(const Predictive& set, const Layo
   runtime::PredictiveData<double> data{};
   data.robust_level = 1;
   data.pivot_bound = table.sizes.iteration_bound;
-  data.plans = table.sizes;
-  data.plans.step = storage.keep(as_column(table.step));
-  data.plans.limit_starts = storage.keep_integers(table.limit_starts);
-  data.plans.limit_columns = storage.keep_integers(table.limit_columns);
-  data.plans.limit_values = storage.keep(as_column(table.limit_values));
-  data.plans.weights = storage.keep(as_column(table.weights));
-  data.plans.terminal_rows = storage.keep(as_column(table.terminal_rows));
-  data.plans.terminal_weights = storage.keep(as_column(table.terminal_weights));
+  data.plans = table.view([&](const Matrix& values) { return storage.keep(values); });
   if (!layout.robust) return data;
 
   const PlanTable core(set, plant, PlanTable::Part::core);
-  data.core_weights = storage.keep(as_column(core.weights));
-  data.core_terminal_weights = storage.keep(as_column(core.terminal_weights));
+  data.core_weights = storage.keep(core.weights);
+  data.core_terminal_weights = storage.keep(core.terminal_weights);
   data.core_exit_weight = core.sizes.exit_weight;
+  const Index limits = table.sizes.limits.rows;
   data.robust_level =
-      std::min(as_column(table.weights).cwiseQuotient(as_column(core.weights)).minCoeff(),
-               1 / as_column(core.terminal_weights).maxCoeff());
+      std::min(table.weights.topRows(limits).cwiseQuotient(core.weights.topRows(limits)).minCoeff(),
+               1 / core.terminal_weights.maxCoeff());
   return data;
 }
 
@@ -93,7 +84,7 @@ SetTables lay_out(const Predictive& set, const Layout& layout) {
   const Vector feedback = set.gain.cwiseAbs() * extent;
   // An input limit is a sum over the feedback and the correction, which may cancel.
   const Vector input_rows =
-      Vector::Map(plans.weights.data + (plans.stages - 1) * plans.weight_stride, plans.limits)
+      Vector::Map(plans.weights.data + (plans.stages - 1) * plans.weight_stride, plans.limits.rows)
           .tail(plant.input_rows.rows())
           .cwiseProduct(plant.input_rows.cwiseAbs().rowwise().sum());
   const double direct = input_rows.size() > 0 ? input_rows.maxCoeff() : 0;

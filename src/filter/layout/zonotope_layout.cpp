@@ -37,33 +37,85 @@ Segments mapped_segments(const Segments& set, const Matrix& map) {
           set.ahead.cwiseProduct(lengths)};
 }
 
+/// See Zonogon::edges, but once. The edges that go ahead start from angle 0.
+std::vector<int> polygon_edges(const Matrix& directions) {
+  const auto count = static_cast<int>(directions.cols());
+  const auto sign = [&](int j) {
+    return std::pair(directions(1, j), directions(0, j)) > std::pair(0.0, 0.0) ? 1 : -1;
+  };
+  const auto angle = [&](int j) {
+    return std::atan2(std::abs(directions(1, j)), sign(j) * directions(0, j));
+  };
+  std::vector<int> order = first_indices(count);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return angle(a) < angle(b); });
+  std::vector<int> edges;
+  for (const int way : {1, -1}) {
+    for (const int j : order) edges.push_back(2 * j + (way == sign(j) ? 0 : 1));
+  }
+  return edges;
+}
+
+/// See Zonogon::table.
+Matrix polygon_table(const Segments& set) {
+  const std::vector<int> edges = polygon_edges(set.directions);
+  const auto count = static_cast<Index>(edges.size());
+  const auto start_of = [&](int edge) {
+    const int j = edge / 2;
+    return Vector(set.directions.col(j) * (edge % 2 == 0 ? -set.behind(j) : set.ahead(j)));
+  };
+  Vector vertex = Vector::Zero(2);
+  for (Index k = 0; k < count / 2; ++k) vertex += start_of(edges[k]);
+  Matrix table(count, 4);
+  for (Index k = 0; k < count; ++k) {
+    const Vector along = set.directions.col(edges[k] / 2) * (edges[k] % 2 == 0 ? 1 : -1);
+    const Vector normal = Eigen::Vector2d(along(1), -along(0));
+    table.row(k) << normal.transpose() / normal.dot(vertex), vertex.transpose();
+    vertex += start_of(edges[k] ^ 1) - start_of(edges[k]);
+  }
+  return table;
+}
+
 runtime::SegmentEnds<double> lay_out_ends(const std::vector<Factor>& parts,
                                           const std::vector<Matrix>& maps, Storage& storage) {
   PaddedRuns behind;
   PaddedRuns ahead;
+  PaddedRuns polygons;
   Vector lipschitz(parts.size());
   for (std::size_t f = 0; f < parts.size(); ++f) {
     const Segments round = mapped_segments(parts[f].set, maps[f]);
     behind.append(round.behind);
     ahead.append(round.ahead);
+    if (round.directions.rows() == 2) polygons.append(polygon_table(parts[f].set));
     const std::optional<Expansion> expansion = Expansion::of(round);
     if (!expansion) throw Refusal("The zonotope is too flat to filter with.");
     lipschitz(static_cast<Index>(f)) = expansion->lipschitz();
   }
-  return {behind.keep(storage), ahead.keep(storage), storage.keep(lipschitz)};
+  return {behind.keep(storage), ahead.keep(storage), storage.keep(lipschitz),
+          polygons.keep(storage)};
 }
 
-/// See ZonotopeCertificate::places.
-std::vector<int> generator_places(const Segments& set) {
+void lay_out_places(const Segments& set, Storage& storage,
+                    runtime::ZonotopeCertificate<double>& certificate) {
   std::vector<int> places(set.directions.cols());
+  Vector signs = Vector::Zero(set.directions.cols());
   int first = 0;
   for (const Factor& part : factors(set)) {
-    for (std::size_t j = 0; j < places.size(); ++j) {
-      if (part.places[j] != 0) places[j] = part.places[j] + (part.places[j] > 0 ? first : -first);
+    for (Index j = 0; j < signs.size(); ++j) {
+      if (part.places[j] == 0) continue;
+      places[j] = first + std::abs(part.places[j]) - 1;
+      signs(j) = part.places[j] > 0 ? 1 : -1;
     }
     first += runtime::padded(static_cast<int>(part.set.directions.cols()));
   }
-  return places;
+  certificate.places = storage.keep_integers(places);
+  certificate.signs = storage.keep(signs);
+}
+
+runtime::GeneratorEnds<double> lay_out_generator_ends(const Segments& set,
+                                                      const Vector& unit_gauges, Storage& storage) {
+  return {storage.keep(set.behind), storage.keep(set.ahead),
+          storage.keep(set.behind.cwiseInverse()), storage.keep(set.ahead.cwiseInverse()),
+          storage.keep(unit_gauges)};
 }
 
 /// Bounds on the gauge of each signed unit vector, from coefficients that nearly make them.
@@ -97,6 +149,7 @@ runtime::ZonotopeData<double> lay_out_oracle(const Zonotope& set, const Layout& 
   runtime::ZonotopeData<double> data{};
   std::vector<int> sizes;
   std::vector<int> states;
+  std::vector<int> polygons;
   std::vector<Matrix> maps;
   PaddedRuns preconditioner;
   PaddedRuns directions;
@@ -106,15 +159,22 @@ runtime::ZonotopeData<double> lay_out_oracle(const Zonotope& set, const Layout& 
     const Matrix edges = part.set.directions * (part.set.behind + part.set.ahead).asDiagonal() / 2;
     const Matrix map = even_spread(edges);
     maps.emplace_back(map * (n / (map * edges).colwise().norm().sum()));
-    preconditioner.append(maps.back());
-    directions.append(mapped_segments(part.set, maps.back()).directions.transpose());
-    const int pivots = 30 + n * (6 + n / 4);
+    if (n == 2) {
+      const std::vector<int> once = polygon_edges(part.set.directions);
+      for (int turn = 0; turn < 2; ++turn)
+        polygons.insert(polygons.end(), once.begin(), once.end());
+    } else {
+      preconditioner.append(maps.back());
+      directions.append(mapped_segments(part.set, maps.back()).directions.transpose());
+    }
+    const int pivots = n == 2 ? 0 : 30 + n * (6 + n / 4);
     sizes.insert(sizes.end(), {n, k, pivots});
     states.insert(states.end(), part.states.begin(), part.states.end());
     data.pivot_bound += 3 * pivots;
   }
   data.sizes = layout.storage.keep_integers(sizes);
   data.states = layout.storage.keep_integers(states);
+  data.edges = layout.storage.keep_integers(polygons);
   data.preconditioner = preconditioner.keep(layout.storage);
   data.directions = directions.keep(layout.storage);
   data.set = lay_out_ends(parts, maps, layout.storage);
@@ -147,20 +207,18 @@ SetTables lay_out(const Zonotope& set, const Layout& layout) {
 
   runtime::ZonotopeCertificate<double>& certificate = data.certificate;
   certificate.inputs = static_cast<int>(plant.inputs());
-  certificate.generators = storage.sparse(set.generators.transpose());
+  certificate.generators = storage.sparse(set.generators);
   certificate.inverse = storage.sparse(inverse.transpose());
-  certificate.set = {storage.keep(shape.behind), storage.keep(shape.ahead),
-                     storage.keep(bound_unit_gauges(shape, inverse))};
-  certificate.core = {storage.keep(core.behind), storage.keep(core.ahead),
-                      storage.keep(unit_gauges)};
-  certificate.places = storage.keep_integers(generator_places(shape));
+  certificate.set = lay_out_generator_ends(shape, bound_unit_gauges(shape, inverse), storage);
+  certificate.core = lay_out_generator_ends(core, unit_gauges, storage);
+  lay_out_places(shape, storage, certificate);
 
   SetRounding rounding;
   const Vector longer = shape.behind.cwiseMax(shape.ahead);
   const Vector shorter = core.behind.cwiseMin(core.ahead);
   const Vector sizes = set.generators.cwiseAbs() * longer;
   const Vector residual = sum_roundings(set.generators).cwiseProduct(sizes);
-  rounding.evaluation = 4 + static_cast<double>(plant.states()) + unit_gauges.dot(residual);
+  rounding.evaluation = 5 + static_cast<double>(plant.states()) + unit_gauges.dot(residual);
   if (set.containment.size() > 0) {
     const Matrix to_input = about_anchor(set.inputs, set.center_input, set);
     const Matrix to_next = about_anchor(set.containment, set.drift, set);

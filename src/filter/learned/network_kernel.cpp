@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/layout/work_bound.hpp"
 #include "filter/learned/learned_design.hpp"
 #include "filter/learned/network_binding.hpp"
 
@@ -78,6 +79,13 @@ int use_network_kernel(DesignData& design) {
   design.make_kernel = [data, table](runtime::Arena<double>& arena) {
     return std::make_unique<NetworkKernel>(data, arena);
   };
+  const runtime::PlantData<double>& plant = design.filter.plant;
+  const double m = plant.inputs;
+  const double limits = (plant.input.rows.rows + plant.rate.rows.rows) * (3 * m + 2);
+  const double each =
+      static_cast<double>(table->weights.size()) + plant.states * m + limits + m * (m + 8) + 10;
+  const double work = frame_work(plant) + net_evaluation_bound(&data) * each;
+  design.summary.work = {work, work, 0};
   return net_evaluation_bound(&data);
 }
 

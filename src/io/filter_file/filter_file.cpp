@@ -7,7 +7,7 @@
 #include "io/filter_file/problem_fields.hpp"
 #include "io/json/archive_reader.hpp"
 #include "io/json/json_writer.hpp"
-#include "io/json/reach_fields.hpp"
+#include "io/json/summary_fields.hpp"
 #include "io/text/input.hpp"
 #include "io/text/output_file.hpp"
 #include "io/text/text.hpp"

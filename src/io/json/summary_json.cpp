@@ -1,5 +1,5 @@
 #include "io/json/json_writer.hpp"
-#include "io/json/reach_fields.hpp"
+#include "io/json/summary_fields.hpp"
 #include "setcbf/summary.hpp"
 
 namespace setcbf {
@@ -64,6 +64,7 @@ struct Fields<Summary> {
     visit("recovery", self.recovery);
     visit("explicit_law", self.explicit_law);
     visit("iteration_bound", self.iteration_bound);
+    visit("work", self.work);
     visit("learned", self.learned);
     visit("claims", self.claims);
     visit("assumptions", self.assumptions);

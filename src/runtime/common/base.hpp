@@ -53,6 +53,17 @@ SETCBF_INLINE constexpr int extent(int dynamic) {
   return Fixed > 0 ? Fixed : dynamic;
 }
 
+/// Calls `visit` with 0, 1 and so on below such a size. The loop is unrolled where that is fixed.
+template <int Fixed, class Visit>
+SETCBF_INLINE void repeat(int dynamic, Visit visit) {
+  if constexpr (Fixed > 0) {
+    SETCBF_UNROLL
+    for (int i = 0; i < Fixed; ++i) visit(i);
+  } else {
+    for (int i = 0; i < dynamic; ++i) visit(i);
+  }
+}
+
 /// Scratch numbers: in place when their count is fixed, and else in the workspace.
 template <class T, int Fixed>
 struct Scratch {
@@ -78,7 +89,8 @@ struct Scratch<Real, 0> {
   Real* data;
 };
 
-/// Likewise for the length of a function. Nothing can alias a fixed count, so it stays in registers.
+/// Likewise for the length of a function. Nothing can alias a fixed count, so it stays in
+/// registers.
 template <class Real, int Fixed>
 struct InRegisters {
   SETCBF_INLINE explicit InRegisters(Real* /*spare*/) {}
@@ -130,11 +142,11 @@ SETCBF_INLINE bool all_finite(const Real* values, int size) {
   return finite;
 }
 
-/// Takes one iteration from a budget, where null has no end. False when none is left.
-SETCBF_INLINE bool spend(int* budget) {
+/// Takes iterations from a budget, where null has no end. False when too few are left.
+SETCBF_INLINE bool spend(int* budget, int count = 1) {
   if (budget == nullptr) return true;
-  if (*budget <= 0) return false;
-  --*budget;
+  if (*budget < count) return false;
+  *budget -= count;
   return true;
 }
 

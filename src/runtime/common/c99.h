@@ -26,10 +26,12 @@
 /* Forced inlining multiplies the compile time, most of all under the sanitizers. */
 #if defined(__GNUC__) && !defined(SETCBF_NO_FORCED_INLINING)
 #define SETCBF_INLINE inline __attribute__((always_inline))
+#define SETCBF_LAMBDA __attribute__((always_inline))
 #define SETCBF_APART __attribute__((noinline))
 #define SETCBF_UNROLL _Pragma("GCC unroll 8")
 #else
 #define SETCBF_INLINE inline
+#define SETCBF_LAMBDA
 #define SETCBF_APART
 #define SETCBF_UNROLL
 #endif
@@ -49,6 +51,9 @@
 #else
 #define SETCBF_C_UNROLL
 #endif
+
+/* Columns of tables are padded with zeros to a multiple of the widest pack. */
+#define SETCBF_PADDED(count) (((count) + 7) / 8 * 8)
 
 #define SETCBF_BY_PRECISION(type, in_float, in_double) \
   ((type)(sizeof(type) == sizeof(float) ? (in_float) : (in_double)))

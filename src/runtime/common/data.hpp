@@ -79,7 +79,7 @@ struct PlantData {
   Array<Real> u_eq;
   Array<Real> u_gain;
   Array<Real> u_scale;
-  Array<Real> A;  ///< By rows.
+  Array<Real> A;  ///< By columns, each padded to SETCBF_PADDED(states).
   Array<Real> B;  ///< By columns.
   RegionData<Real> input;
   bool rate_limited;
@@ -128,7 +128,8 @@ struct TuningData {
   Array<Real> metric;  ///< The inverse of the cost's matrix over the variables.
 
   // Over the variables and the rise of DualActiveSet: the cost's matrix, or its diagonal where that
-  // is all; and its inverse as the sum of softness * d d' over the directions d.
+  // is all; and its inverse as the sum of softness * d d' over the directions d, which are
+  // the columns of a matrix by padded rows.
   Array<Real> cost;
   Array<Real> directions;
   Array<Real> softness;

@@ -278,7 +278,7 @@ class InputLimits {
   Scratch<Real, M> upper_;
   Scratch<Real, M> low_;  ///< Scaled.
   Scratch<Real, M> high_;
-  Scratch<Real, M> rest_;   ///< An input that meets the limits: the last one, or else 0.
+  Scratch<Real, M> rest_;  ///< An input that meets the limits: the last one, or else 0.
   mutable Scratch<Real, M> change_;
   Real* output_constants_;  ///< What the state adds to the limits on outputs.
 };

@@ -12,12 +12,66 @@
 
 namespace setcbf::runtime {
 
-/// Columns of tables are padded with zeros to a multiple of the widest pack.
 constexpr int padded(int count) {
-  return (count + 7) / 8 * 8;
+  return SETCBF_PADDED(count);
+}
+
+/// The least span of an ArgMax over this many numbers.
+constexpr int span_over(int count) {
+  int power = 8;
+  while (power < count) power *= 2;
+  return power;
 }
 
 inline namespace SETCBF_ISA {
+
+/// Packs of one number. The members are explained in `Simd`.
+template <class Real>
+struct OneLane {
+  using Pack = Real;
+  static constexpr int kLanes = 1;
+
+  static SETCBF_INLINE Pack load(const Real* from) { return *from; }
+  static SETCBF_INLINE void store(Real* to, Pack value) { *to = value; }
+  static SETCBF_INLINE Pack all(Real value) { return value; }
+  static SETCBF_INLINE Pack max(Pack a, Pack b) { return larger(a, b); }
+  static SETCBF_INLINE Pack min(Pack a, Pack b) { return smaller(a, b); }
+
+  static SETCBF_INLINE void raise(Pack& top, Pack value) {
+    if (!SETCBF_SELDOM(value > top)) return;
+    SETCBF_KEEP_BRANCH;
+    top = value;
+  }
+
+  static SETCBF_INLINE void lower(Pack& bottom, Pack value) {
+    if (!SETCBF_SELDOM(value < bottom)) return;
+    SETCBF_KEEP_BRANCH;
+    bottom = value;
+  }
+
+  static SETCBF_INLINE Pack abs(Pack value) { return magnitude(value); }
+  static SETCBF_INLINE Real largest(Pack values) { return values; }
+  static SETCBF_INLINE Real sum(Pack values) { return values; }
+
+  class ArgMax {
+   public:
+    SETCBF_INLINE explicit ArgMax(Real least, int /*span*/ = 0) : best_(least) {}
+
+    SETCBF_INLINE void see(Pack value, int position) {
+      if (SETCBF_SELDOM(value > best_)) {
+        SETCBF_KEEP_BRANCH;
+        best_ = value;
+        position_ = position;
+      }
+    }
+
+    SETCBF_INLINE int position() const { return position_; }
+
+   private:
+    Real best_;
+    int position_ = -1;
+  };
+};
 
 #ifdef SETCBF_PACK_BYTES
 
@@ -57,8 +111,12 @@ struct Simd {
   }
 
   /// These two update a running extreme, and overlook NaN.
-  static SETCBF_INLINE void raise(Pack& top, Pack values) { top = max(values, top); }
-  static SETCBF_INLINE void lower(Pack& bottom, Pack values) { bottom = min(values, bottom); }
+  static SETCBF_INLINE void raise(Pack& top, Pack values) {
+    top = max(values, top);
+  }
+  static SETCBF_INLINE void lower(Pack& bottom, Pack values) {
+    bottom = min(values, bottom);
+  }
 
   static SETCBF_INLINE Pack abs(Pack values) {
     return reinterpret_cast<Pack>(reinterpret_cast<Tags>(values) &
@@ -86,14 +144,16 @@ struct Simd {
     }
   }
 
-  /// Finds the position of the largest number above `least` in a run of packs. Each number carries its
-  /// position in its lowest bits, so a near tie may go either way.
+  /// Finds the position of the largest number above `least` in a run of packs. Each number carries
+  /// its position in its lowest bits, so a near tie may go either way.
   class ArgMax {
    public:
     /// The run holds at most this many numbers.
     static constexpr int kLongest = sizeof(Real) == 8 ? 1 << 20 : 1 << 17;
 
-    SETCBF_INLINE explicit ArgMax(Real least = 0) : least_(all(least)) {
+    /// `span` is a power of two that no position reaches.
+    SETCBF_INLINE explicit ArgMax(Real least, int span = kLongest)
+        : least_(all(least)), span_(span) {
       for (int lane = 0; lane < kLanes; ++lane) positions_[lane] = lane;
     }
 
@@ -107,17 +167,18 @@ struct Simd {
       const Real best = largest(best_);
       Bits bits = 0;
       __builtin_memcpy(&bits, &best, sizeof bits);
-      return bits >= kLongest ? static_cast<int>(bits & (kLongest - 1)) : -1;
+      return bits >= span_ ? static_cast<int>(bits & (span_ - 1)) : -1;
     }
 
    private:
     SETCBF_INLINE Pack tag(Pack values) {
-      const Tags tagged = (reinterpret_cast<Tags>(values) & -Bits{kLongest}) | positions_;
+      const Tags tagged = (reinterpret_cast<Tags>(values) & -Bits{span_}) | positions_;
       positions_ += kLanes;
       return reinterpret_cast<Pack>(tagged);
     }
 
     Pack least_;
+    int span_;
     Pack best_{};
     Tags positions_{};
   };
@@ -126,51 +187,7 @@ struct Simd {
 #else
 
 template <class Real>
-struct Simd {
-  using Pack = Real;
-  static constexpr int kLanes = 1;
-
-  static SETCBF_INLINE Pack load(const Real* from) { return *from; }
-  static SETCBF_INLINE void store(Real* to, Pack value) { *to = value; }
-  static SETCBF_INLINE Pack all(Real value) { return value; }
-  static SETCBF_INLINE Pack max(Pack a, Pack b) { return larger(a, b); }
-  static SETCBF_INLINE Pack min(Pack a, Pack b) { return smaller(a, b); }
-
-  static SETCBF_INLINE void raise(Pack& top, Pack value) {
-    if (!SETCBF_SELDOM(value > top)) return;
-    SETCBF_KEEP_BRANCH;
-    top = value;
-  }
-
-  static SETCBF_INLINE void lower(Pack& bottom, Pack value) {
-    if (!SETCBF_SELDOM(value < bottom)) return;
-    SETCBF_KEEP_BRANCH;
-    bottom = value;
-  }
-
-  static SETCBF_INLINE Pack abs(Pack value) { return magnitude(value); }
-  static SETCBF_INLINE Real largest(Pack values) { return values; }
-  static SETCBF_INLINE Real sum(Pack values) { return values; }
-
-  class ArgMax {
-   public:
-    SETCBF_INLINE explicit ArgMax(Real least = 0) : best_(least) {}
-
-    SETCBF_INLINE void see(Pack value, int position) {
-      if (SETCBF_SELDOM(value > best_)) {
-        SETCBF_KEEP_BRANCH;
-        best_ = value;
-        position_ = position;
-      }
-    }
-
-    SETCBF_INLINE int position() const { return position_; }
-
-   private:
-    Real best_;
-    int position_ = -1;
-  };
-};
+struct Simd : OneLane<Real> {};
 
 #endif
 

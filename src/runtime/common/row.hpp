@@ -59,34 +59,46 @@ SETCBF_INLINE typename Simd<Real>::Pack combine(const Real* at, int stride, cons
   return accumulate<(Size > 1 ? Size - 1 : 0)>(first, at + stride, stride, vector + 1, size - 1);
 }
 
-/// result = matrix * vector, for a matrix by rows without padding. `Size` is its width, or 0.
-template <int Size, class Real>
-SETCBF_INLINE void multiply_rows(const Real* matrix, int rows, const Real* vector, int size,
-                                 Real* __restrict result) {
+/// Like `dot`, by packs.
+template <class Real>
+SETCBF_INLINE Real inner(const Real* a, const Real* b, int size) {
   using S = Simd<Real>;
+  auto sums = S::all(0);
   int i = 0;
-  // Four rows at a time share the loads of the vector, and hide the latency of each sum.
-  for (; Size == 0 && i + 4 <= rows; i += 4, matrix += 4 * size) {
-    typename S::Pack sums[4] = {S::all(0), S::all(0), S::all(0), S::all(0)};
-    int j = 0;
-    for (; j + S::kLanes <= size; j += S::kLanes) {
-      SETCBF_UNROLL
-      for (int k = 0; k < 4; ++k) sums[k] += S::load(matrix + k * size + j) * S::load(vector + j);
+  for (; i + S::kLanes <= size; i += S::kLanes) sums += S::load(a + i) * S::load(b + i);
+  Real sum = 0;
+  for (; i < size; ++i) sum += a[i] * b[i];
+  return sum + S::sum(sums);
+}
+
+/// result = table * vector, for a table by columns. `result` is padded like them.
+template <class Real>
+SETCBF_INLINE void multiply(const Real* table, int rows, const Real* vector, int columns,
+                            Real* __restrict result) {
+  using S = Simd<Real>;
+  const int stride = padded(rows);
+  int i = 0;
+  // Two independent sums at a time hide the latency of each.
+  for (; i + S::kLanes < rows; i += 2 * S::kLanes) {
+    auto first = S::all(0);
+    auto second = S::all(0);
+    const Real* at = table + i;
+    for (int j = 0; j < columns; ++j, at += stride) {
+      first += S::load(at) * vector[j];
+      second += S::load(at + S::kLanes) * vector[j];
     }
-    SETCBF_UNROLL
-    for (int k = 0; k < 4; ++k) {
-      Real sum = S::sum(sums[k]);
-      for (int rest = j; rest < size; ++rest) sum += matrix[k * size + rest] * vector[rest];
-      result[i + k] = sum;
-    }
+    S::store(result + i, first);
+    S::store(result + i + S::kLanes, second);
   }
-  for (; i < rows; ++i, matrix += size) result[i] = dot(matrix, vector, extent<Size>(size));
+  if (i < rows) S::store(result + i, accumulate<0>(S::all(0), table + i, stride, vector, columns));
 }
 
 /// The packs that a loop over rows takes at a time. Two hide the latency of a running maximum, and
 /// four numbers share the cost of the loop itself.
 template <class Real>
-constexpr int kBlock = Simd<Real>::kLanes == 1 ? 4 : Simd<Real>::kLanes < 8 ? 2 : 1;
+constexpr int kBlock = Simd<Real>::kLanes == 1  ? 4
+                       : Simd<Real>::kLanes < 8 ? 2
+                                                : 1;
 
 /// Copies the row of a table that starts at `at`.
 template <int Size, class Real>

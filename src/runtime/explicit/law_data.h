@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
   SETCBF_STRUCT(frame_plant) plant;
   int robust;
-  const scalar* A; /* By rows, as is every matrix. */
+  const scalar* A; /* By padded columns. Every other matrix is by rows. */
   const scalar* B;
 
   /* Facets, as the `levels` of parts that have nothing else but perhaps a tree. [1] has the support

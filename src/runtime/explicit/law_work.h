@@ -22,8 +22,12 @@ LAW_INLINE int law_begin(const law_data* law, const scalar* memory, const scalar
   work->stretch = frame_take_state(&law->plant, x, memory, y);
   if (work->stretch == 0) return 0;
   SETCBF_C_UNROLL
-  for (int i = 0; i < LAW_STATES; ++i)
-    work->drift[i] = law_dot(law->A + i * LAW_STATES, y, LAW_STATES);
+  for (int i = 0; i < LAW_STATES; ++i) {
+    scalar sum = law->A[i] * y[0];
+    SETCBF_C_UNROLL
+    for (int j = 1; j < LAW_STATES; ++j) sum += law->A[j * SETCBF_PADDED(LAW_STATES) + i] * y[j];
+    work->drift[i] = sum;
+  }
   work->gauge = law_highest(&law->gauge, y, LAW_STATES);
   work->h = 1 - work->gauge * work->stretch * law->inverse_shrink;
   return 1;

@@ -18,7 +18,7 @@ struct net_data {
   int grid;
   const int* widths;      ///< The outputs of each layer.
   const scalar* weights;  ///< For each layer its biases, then its weights by columns.
-  const scalar* A;        ///< By rows.
+  const scalar* A;        ///< By padded columns.
   const scalar* B;        ///< By columns.
   const scalar* span;     ///< How far the search goes where an input has no bound.
   const scalar* metric;   ///< The inverse of the cost's matrix.

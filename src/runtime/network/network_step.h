@@ -253,7 +253,7 @@ static inline scalar net_observe(struct net_work* w, const scalar* x) {
   for (int i = 0; i < d->plant.states; ++i) {
     w->drift[i] = 0;
     for (int j = 0; j < d->plant.states; ++j)
-      w->drift[i] += d->A[i * d->plant.states + j] * w->y[j];
+      w->drift[i] += d->A[j * SETCBF_PADDED(d->plant.states) + i] * w->y[j];
   }
   return net_gauge(w, w->y);
 }

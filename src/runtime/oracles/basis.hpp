@@ -91,44 +91,13 @@ class Ranking {
   Real* bests_;
 };
 
-/// result = table * vector, for a table by columns. `result` is padded like them.
-template <class Real>
-SETCBF_INLINE void multiply(const Real* table, int rows, const Real* vector, int columns,
-                            Real* __restrict result) {
-  using S = Simd<Real>;
-  const int stride = padded(rows);
-  int i = 0;
-  // Two independent sums at a time hide the latency of each.
-  for (; i + S::kLanes < rows; i += 2 * S::kLanes) {
-    auto first = S::all(0);
-    auto second = S::all(0);
-    const Real* at = table + i;
-    for (int j = 0; j < columns; ++j, at += stride) {
-      first += S::load(at) * vector[j];
-      second += S::load(at + S::kLanes) * vector[j];
-    }
-    S::store(result + i, first);
-    S::store(result + i + S::kLanes, second);
-  }
-  if (i < rows) S::store(result + i, accumulate<0>(S::all(0), table + i, stride, vector, columns));
-}
-
-template <class Real>
-SETCBF_INLINE Real sum_of_lanes(typename Simd<Real>::Pack pack) {
-  Real lanes[Simd<Real>::kLanes];
-  Simd<Real>::store(lanes, pack);
-  Real sum = lanes[0];
-  for (int lane = 1; lane < Simd<Real>::kLanes; ++lane) sum += lanes[lane];
-  return sum;
-}
-
 /// The dot product of two runs that are padded with zeros.
 template <class Real>
 SETCBF_INLINE Real padded_dot(const Real* a, const Real* b, int count) {
   using S = Simd<Real>;
   auto sums = S::all(0);
   for (int i = 0; i < count; i += S::kLanes) sums += S::load(a + i) * S::load(b + i);
-  return sum_of_lanes<Real>(sums);
+  return S::sum(sums);
 }
 
 /// The explicit inverse of a simplex basis. Exchanging a column is a Gauss-Jordan step of size^2

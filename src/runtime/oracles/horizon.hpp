@@ -1,7 +1,9 @@
-// Runs a plan over a Horizon, and differentiates its constraints by the adjoint recursion. Each
-// costs (states + inputs)^2 multiply-adds for each stage.
+// Runs a plan over a Horizon, and differentiates its constraints by the adjoint recursion. A stage
+// of a run costs (states + limits) (states + inputs) multiply-adds, and one of the recursion
+// states (states + inputs). A path holds [y; c] for each stage, `Horizon::spacing` apart.
 #pragma once
 
+#include "runtime/common/row.hpp"
 #include "runtime/oracles/predictive_data.hpp"
 
 namespace setcbf::runtime {
@@ -16,133 +18,191 @@ struct Tightest {
 
 namespace horizon {
 
-/// A limit, before weighting, at one stage's [y; v].
+/// One row of a table at a point.
 template <class Real>
-SETCBF_INLINE Real limit_value(const Horizon<Real>& problem, int limit, const Real* point) {
+SETCBF_INLINE Real row_value(const Table<Real>& table, int row, const Real* point, int size) {
   Real sum = 0;
-  for (int k = problem.limit_starts[limit]; k < problem.limit_starts[limit + 1]; ++k) {
-    sum += problem.limit_values[k] * point[problem.limit_columns[k]];
-  }
+  for (int j = 0; j < size; ++j) sum += table.columns[j * table.stride + row] * point[j];
   return sum;
 }
 
-template <class Real>
-SETCBF_INLINE Real terminal_value(const Horizon<Real>& problem, int row, const Real* state) {
-  return dot(problem.terminal_rows.data + row * problem.states, state, problem.states);
-}
-
-/// The weighted value of a constraint on a path, which holds [y; v] for each stage.
+/// The weighted value of a constraint on a path.
 template <class Real>
 Real value(const Horizon<Real>& problem, int constraint, const Real* path) {
-  const int row = constraint - problem.stages * problem.limits;
+  const int row = constraint - problem.stages * problem.limits.rows;
   if (row >= 0) {
-    return problem.terminal_weights[row] *
-           terminal_value(problem, row, path + problem.stages * problem.width());
+    return problem.terminal_weights[row] * row_value(problem.terminal, row,
+                                                     path + problem.stages * problem.spacing(),
+                                                     problem.states);
   }
-  const int stage = constraint / problem.limits;
-  const int limit = constraint % problem.limits;
+  const int stage = constraint / problem.limits.rows;
+  const int limit = constraint % problem.limits.rows;
   return problem.weights[stage * problem.weight_stride + limit] *
-         limit_value(problem, limit, path + stage * problem.width());
+         row_value(problem.limits, limit, path + stage * problem.spacing(), problem.width());
 }
 
 /// Writes the derivatives of a constraint's weighted value by the first state and by the
-/// corrections that act on it. `scratch` holds 2 * width numbers.
+/// corrections that act on it. `scratch` holds 2 * spacing numbers.
 template <class Real>
 void differentiate(const Horizon<Real>& problem, int constraint, Real* by_state,
                    Real* by_corrections, Real* scratch) {
   const int n = problem.states;
-  const int width = problem.width();
-  Real* outer = scratch;          // by [y+; v]
-  Real* inner = scratch + width;  // by [y; c]
-  for (int i = 0; i < 2 * width; ++i) scratch[i] = 0;
-
-  int stage = problem.stages_before(constraint) - 1;
-  const int row = constraint - problem.stages * problem.limits;
+  const int m = problem.inputs;
+  Real* later = scratch;
+  Real* earlier = scratch + problem.spacing();
+  const int row = constraint - problem.stages * problem.limits.rows;
+  int stage = problem.stages;
   if (row >= 0) {
-    for (int i = 0; i < n; ++i) {
-      outer[i] = problem.terminal_weights[row] * problem.terminal_rows[row * n + i];
-    }
+    for (int i = 0; i < n; ++i)
+      later[i] = problem.terminal_weights[row] *
+                 problem.terminal.columns[i * problem.terminal.stride + row];
   } else {
-    const int limit = constraint % problem.limits;
+    stage = constraint / problem.limits.rows;
+    const int limit = constraint % problem.limits.rows;
     const Real weight = problem.weights[stage * problem.weight_stride + limit];
-    for (int k = problem.limit_starts[limit]; k < problem.limit_starts[limit + 1]; ++k) {
-      const int column = problem.limit_columns[k];
-      (column < n ? inner : outer)[column] = weight * problem.limit_values[k];
-    }
+    for (int j = 0; j < n + m; ++j)
+      later[j] = weight * problem.limits.columns[j * problem.limits.stride + limit];
+    copy<Real>(later + n, m, by_corrections + stage * m);
   }
-  for (int used = width; stage >= 0; --stage, used = n) {
-    for (int j = 0; j < width; ++j) {
-      Real sum = inner[j];
-      for (int i = 0; i < used; ++i) sum += outer[i] * problem.step[i * width + j];
-      inner[j] = sum;
-    }
-    for (int j = n; j < width; ++j) by_corrections[stage * problem.inputs + j - n] = inner[j];
-    for (int j = 0; j < n; ++j) outer[j] = inner[j];
-    for (int j = 0; j < width; ++j) inner[j] = 0;
+  while (--stage >= 0) {
+    multiply<Real>(problem.adjoint.data, n + m, later, n, earlier);
+    for (int j = 0; j < m; ++j) by_corrections[stage * m + j] = earlier[n + j];
+    Real* done = later;
+    later = earlier;
+    earlier = done;
   }
-  for (int i = 0; i < n; ++i) by_state[i] = outer[i];
+  copy<Real>(later, n, by_state);
 }
 
-/// Fills in the input of the stage at `point`, and the state of the next. Null corrects nothing.
+/// Fills in the correction of the stage at `point`, and the state of the next. Null corrects
+/// nothing.
 template <class Real>
-void advance(const Horizon<Real>& problem, const Real* correction, Real* point) {
-  const int n = problem.states;
-  const int width = problem.width();
-  for (int i = 0; i < width; ++i) {
-    const Real* row = problem.step.data + i * width;
-    Real sum = 0;
-    for (int j = 0; j < n; ++j) sum += row[j] * point[j];
-    if (correction != nullptr) {
-      for (int j = n; j < width; ++j) sum += row[j] * correction[j - n];
+SETCBF_INLINE void advance(const Horizon<Real>& problem, const Real* correction, Real* point) {
+  for (int j = 0; j < problem.inputs; ++j)
+    point[problem.states + j] = correction != nullptr ? correction[j] : 0;
+  multiply<Real>(problem.step.data, problem.states, point, problem.width(),
+                 point + problem.spacing());
+}
+
+/// The input of a stage whose correction is filled in.
+template <class Real>
+Real input(const Horizon<Real>& problem, int j, const Real* point) {
+  return dot(problem.gain.data + j * problem.states, point, problem.states) +
+         point[problem.states + j];
+}
+
+/// The values of a block of 8 rows of a table.
+template <class Real>
+struct RowBlock {
+  using S = Simd<Real>;
+  static constexpr int kRows = 8;
+  static constexpr int kPacks = kRows / S::kLanes;
+
+  SETCBF_INLINE RowBlock(const Table<Real>& table, int first, const Real* point, int size) {
+    const Real* at = table.columns.data + first;
+    const int stride = table.stride;
+    SETCBF_UNROLL
+    for (int k = 0; k < kPacks; ++k) packs[k] = S::load(at + k * S::kLanes) * point[0];
+    for (int j = 1; j < size; ++j) {
+      at += stride;
+      SETCBF_UNROLL
+      for (int k = 0; k < kPacks; ++k) packs[k] += S::load(at + k * S::kLanes) * point[j];
     }
-    point[i < n ? width + i : i] = sum;
+  }
+
+  SETCBF_INLINE Real largest() const {
+    auto top = packs[0];
+    SETCBF_UNROLL
+    for (int k = 1; k < kPacks; ++k) top = S::max(packs[k], top);
+    return S::largest(top);
+  }
+
+  typename S::Pack packs[kPacks];
+};
+
+/// Calls `see` with each pack of a table's weighted values, and its first row.
+template <class Real, class See>
+SETCBF_INLINE void each_value(const Table<Real>& table, const Real* weights, const Real* point,
+                              int size, See see) {
+  using Block = RowBlock<Real>;
+  for (int first = 0; first < table.rows; first += Block::kRows) {
+    const Block block(table, first, point, size);
+    SETCBF_UNROLL
+    for (int k = 0, at = first; k < Block::kPacks; ++k, at += Block::S::kLanes)
+      see(block.packs[k] * Block::S::load(weights + at), at);
   }
 }
 
-/// Whether the state is in `level` times the terminal set. The search starts at the row `suspect`,
-/// which then names the row that says no.
+/// Whether the state is in `level` times the terminal set. The search starts at the block of rows
+/// `suspect`, which then names the one that says no.
 template <class Real>
-bool has_arrived(const Horizon<Real>& problem, const Real* state, Real level, int& suspect) {
+SETCBF_INLINE bool has_arrived(const Horizon<Real>& problem, const Real* state, Real level,
+                               int& suspect) {
+  using Block = RowBlock<Real>;
   if (problem.exit_weight == 0) return false;
-  for (int tried = 0; tried < problem.terminal_count; ++tried) {
-    if (!(problem.exit_weight * terminal_value(problem, suspect, state) <= level)) return false;
-    if (++suspect == problem.terminal_count) suspect = 0;
+  for (int tried = 0; tried < problem.terminal.stride; tried += Block::kRows) {
+    const Block block(problem.terminal, suspect, state, problem.states);
+    if (!(problem.exit_weight * block.largest() <= level)) return false;
+    suspect = suspect + Block::kRows == problem.terminal.stride ? 0 : suspect + Block::kRows;
   }
   return true;
 }
 
-/// Runs a plan of `planned` corrections from the state at the start of `path`, and returns the
-/// constraint furthest above `level`, or {-1, level}.
-///
-/// The terminal set is invariant, so the run ends once it is reached. With `stop_early` it also
-/// ends at the first stage that breaks a constraint: repairing a plan from its start takes the
-/// fewest steps. Without, the value returned is an upper bound on the gauge.
-template <class Real>
-Tightest<Real> run(const Horizon<Real>& problem, const Real* corrections, int planned, Real level,
-                   bool stop_early, Real* path) {
-  Tightest<Real> worst{-1, level};
+/// Runs a plan of `planned` corrections from the state at the start of `path`. For each stage and
+/// at last for the terminal set, it calls `judge(table, weights, point, size, first constraint)`,
+/// and stops where that returns false. The terminal set is invariant, so the run also ends once it
+/// is within `level` times that. False after an overflow, which must not read as a plan that works.
+template <class Real, class Judge>
+SETCBF_INLINE bool run(const Horizon<Real>& problem, const Real* corrections, int planned,
+                       const Real& level, Real* point, Judge judge) {
   int suspect = 0;
-  Real* point = path;
-  for (int stage = 0; stage < problem.stages; ++stage, point += problem.width()) {
-    if (stop_early && worst.constraint >= 0) return worst;
-    if (stage >= planned && has_arrived(problem, point, worst.value, suspect)) return worst;
+  int stage = 0;
+  for (; stage < problem.stages; ++stage, point += problem.spacing()) {
+    if (stage >= planned && has_arrived(problem, point, level, suspect)) break;
     advance(problem, stage < planned ? corrections + stage * problem.inputs : nullptr, point);
-    const Real* weights = problem.weights.data + stage * problem.weight_stride;
-    for (int limit = 0; limit < problem.limits; ++limit) {
-      const Real value = weights[limit] * limit_value(problem, limit, point);
-      if (value > worst.value) worst = {stage * problem.limits + limit, value};
-    }
+    if (!judge(problem.limits, problem.weights.data + stage * problem.weight_stride, point,
+               problem.width(), stage * problem.limits.rows))
+      return true;
   }
-  if (stop_early && worst.constraint >= 0) return worst;
-  for (int row = 0; row < problem.terminal_count; ++row) {
-    const Real value = problem.terminal_weights[row] * terminal_value(problem, row, point);
-    if (value > worst.value) worst = {problem.stages * problem.limits + row, value};
+  if (stage == problem.stages) {
+    judge(problem.terminal, problem.terminal_weights.data, point, problem.states,
+          stage * problem.limits.rows);
   }
-  // An overflow anywhere reaches the last state, and must not read as a plan that works.
-  if (!is_finite(terminal_value(problem, 0, point))) {
-    return {0, infinity<Real>()};
-  }
-  return worst;
+  return is_finite(row_value(problem.terminal, 0, point, problem.states));
+}
+
+/// A plan's upper bound on the gauge of the state at the start of `path`.
+template <class Real>
+Real gauge(const Horizon<Real>& problem, const Real* corrections, int planned, Real* path) {
+  using S = Simd<Real>;
+  auto top = S::all(0);
+  Real level = 0;
+  const auto judge = [&](const Table<Real>& table, const Real* weights, const Real* point, int size,
+                         int /*first*/) {
+    each_value(table, weights, point, size,
+               [&](auto values, int /*at*/) { S::raise(top, values); });
+    level = S::largest(top);
+    return true;
+  };
+  return run(problem, corrections, planned, level, path, judge) ? level : infinity<Real>();
+}
+
+/// The highest constraint of the first stage that has one above `level`, which is not negative, or
+/// {-1, level}. Repairing a plan from its start takes the fewest steps.
+template <class Real>
+Tightest<Real> first_broken(const Horizon<Real>& problem, const Real* corrections, int planned,
+                            Real level, Real* path) {
+  int broken = -1;
+  const auto judge = [&](const Table<Real>& table, const Real* weights, const Real* point, int size,
+                         int first) {
+    typename Simd<Real>::ArgMax highest(level);
+    each_value(table, weights, point, size, [&](auto values, int at) { highest.see(values, at); });
+    const int row = highest.position();
+    if (row >= 0) broken = first + row;
+    return row < 0;
+  };
+  if (!run(problem, corrections, planned, level, path, judge)) return {0, infinity<Real>()};
+  return {broken, broken < 0 ? level : value(problem, broken, path)};
 }
 
 }  // namespace horizon

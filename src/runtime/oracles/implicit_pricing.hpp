@@ -14,39 +14,56 @@ struct BlockValues {
   static constexpr int kPacks = kBlockRows / S::kLanes;
 
   SETCBF_INLINE BlockValues() {
-    for (auto& pack : packs) pack = S::all(0);
+    SETCBF_UNROLL
+    for (int k = 0; k < kPacks; ++k) packs[k] = S::all(0);
   }
 
   SETCBF_INLINE explicit BlockValues(const Real* values) {
+    SETCBF_UNROLL
     for (int k = 0; k < kPacks; ++k) packs[k] = S::load(values + k * S::kLanes);
   }
 
   SETCBF_INLINE void store(Real* values) const {
+    SETCBF_UNROLL
     for (int k = 0; k < kPacks; ++k) S::store(values + k * S::kLanes, packs[k]);
   }
 
-  /// Adds the terms of a point's entries from `first` up to `end`. Two sums hide their latency.
+  /// Adds the terms of a point's entries from `first` up to `end`. Where a block has few packs,
+  /// two sums hide their latency.
   SETCBF_INLINE void add(const ImplicitData<Real>& data, int block, const Real* point, int first,
                          int end) {
     const Real* at = data.rows.data + (block * data.width + first) * kBlockRows;
+    const Real* entry = point + first;
+    const Real* last = point + end - 1;
     BlockValues odd;
-    int j = first;
-    for (; j + 1 < end; j += 2, at += 2 * kBlockRows) {
-      add_column(at, point[j]);
-      odd.add_column(at + kBlockRows, point[j + 1]);
+    for (; entry < last; entry += 2, at += 2 * kBlockRows) {
+      add_column(at, entry[0]);
+      (kPacks < 4 ? odd : *this).add_column(at + kBlockRows, entry[1]);
     }
-    if (j < end) add_column(at, point[j]);
-    for (int k = 0; k < kPacks; ++k) packs[k] += odd.packs[k];
+    if (entry == last) add_column(at, *entry);
+    SETCBF_UNROLL
+    for (int k = 0; k < kPacks; ++k) packs[k] = kPacks < 4 ? packs[k] + odd.packs[k] : packs[k];
   }
 
-  /// The largest height, at least 0, under the weights of all blocks.
-  SETCBF_INLINE Real top(const Real* weights, int block) const {
-    const Real* upper = weights + 2 * kBlockRows * block;
-    auto largest = S::all(0);
-    for (int k = 0; k < kPacks; ++k, upper += S::kLanes) {
-      largest = S::max(packs[k] * S::load(upper), largest);
-      largest = S::max(-packs[k] * S::load(upper + kBlockRows), largest);
+  /// The height of the rows in one pack, under the weights of all blocks.
+  SETCBF_INLINE typename S::Pack heights(const Real* weights, int block, int k) const {
+    const Real* upper = weights + 2 * kBlockRows * block + k * S::kLanes;
+    if constexpr (S::kLanes == 1) {
+      return packs[k] < 0 ? -packs[k] * upper[kBlockRows] : packs[k] * *upper;
+    } else {
+      return S::max(packs[k] * S::load(upper), -packs[k] * S::load(upper + kBlockRows));
     }
+  }
+
+  SETCBF_INLINE void raise(typename S::Pack& top, const Real* weights, int block) const {
+    SETCBF_UNROLL
+    for (int k = 0; k < kPacks; ++k) S::raise(top, heights(weights, block, k));
+  }
+
+  /// The largest height, and at least 0.
+  SETCBF_INLINE Real top(const Real* weights, int block) const {
+    auto largest = S::all(0);
+    raise(largest, weights, block);
     return S::largest(largest);
   }
 
@@ -74,9 +91,11 @@ class ImplicitPricing {
         weights_(weights.data),
         blocks_(weights.size > 0 ? data.blocks() : 0),
         capacity_(smaller(blocks_, 2 * segments())),
+        span_(span_over(capacity_ * kBlockRows)),
         counts_(arena.ints(kCounts)),
         shortlist_(arena.ints(capacity_)),
         closed_values_(arena.reals(capacity_ * kBlockRows)),
+        values_(arena.reals(capacity_ * kBlockRows)),
         bounds_(arena.reals(blocks_)),
         last_point_(arena.reals(data.width)) {}
 
@@ -93,19 +112,23 @@ class ImplicitPricing {
 
   /// The highest facet of the shortlist, if it is above `level`.
   int search_shortlist(const Real* point, Real level) {
-    int best = kNone;
-    BlockValues<Real> best_values;
-    for (int slot = 0; slot < counts_[kListed]; ++slot) {
+    using S = Simd<Real>;
+    typename S::ArgMax highest(level, span_);
+    const int listed = counts_[kListed];
+    for (int slot = 0; slot < listed; ++slot) {
+      const int block = shortlist_[slot];
       BlockValues<Real> values(closed_values_ + slot * kBlockRows);
-      values.add(data_, shortlist_[slot], point, data_.closed, data_.width);
-      const Real top = values.top(weights_, shortlist_[slot]);
-      if (!(top > level)) continue;
-      level = top;
-      best = shortlist_[slot];
-      best_values = values;
+      values.add(data_, block, point, data_.closed, data_.width);
+      values.store(values_ + slot * kBlockRows);
+      SETCBF_UNROLL
+      for (int k = 0; k < BlockValues<Real>::kPacks; ++k)
+        highest.see(values.heights(weights_, block, k), slot * kBlockRows + k * S::kLanes);
     }
-    work_ += counts_[kListed] * kBlockRows * (data_.width - data_.closed + 4);
-    return best == kNone ? kNone : highest_facet(best, best_values);
+    work_ += listed * kBlockRows * (data_.width - data_.closed + 4);
+    const int best = highest.position();
+    if (best < 0) return kNone;
+    return (2 * shortlist_[best / kBlockRows] + (values_[best] < 0 ? 1 : 0)) * kBlockRows +
+           best % kBlockRows;
   }
 
   /// Whether any facet is above `level`. The shortlist then has the highest of each segment.
@@ -184,28 +207,15 @@ class ImplicitPricing {
     work_ += kBlockRows * data_.closed;
   }
 
-  int highest_facet(int block, const BlockValues<Real>& values) const {
-    Real lanes[kBlockRows];
-    values.store(lanes);
-    int best = 2 * kBlockRows * block;
-    Real highest = 0;
-    for (int lane = 0; lane < kBlockRows; ++lane) {
-      const int id = (2 * block + (lanes[lane] < 0 ? 1 : 0)) * kBlockRows + lane;
-      const Real height = magnitude(lanes[lane]) * weights_[id];
-      if (!(height > highest)) continue;
-      highest = height;
-      best = id;
-    }
-    return best;
-  }
-
   const ImplicitData<Real>& data_;
   const Real* weights_;
   int blocks_;
   int capacity_;
+  int span_;
   int* counts_;
   int* shortlist_;
   Real* closed_values_;  ///< What the closed states add to the blocks of the shortlist.
+  Real* values_;         ///< Of their rows, in the last search.
   Real* bounds_;         ///< On each block's heights at `last_point_`.
   Real* last_point_;
   int work_ = 0;

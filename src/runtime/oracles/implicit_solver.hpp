@@ -1,40 +1,40 @@
 // The gauge of an implicit set: the least height of a point that has the given state.
 #pragma once
 
-#include "runtime/common/row.hpp"
 #include "runtime/oracles/implicit_pricing.hpp"
-#include "runtime/oracles/updated_qr.hpp"
+#include "runtime/qp/conjugate_basis.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
 /// That linear program is degenerate, so the solver takes its solution of least norm: the unknowns
 /// (open states, hidden variables, gauge) that are nearest to a point far down the gauge's axis
-/// (Mangasarian, 1984). It uses the dual active-set method of Goldfarb and Idnani (1983).
-///
-/// The solution and the multipliers are only ever moved, never worked out anew. So their rounding
-/// acts as a slight change of the cost, and cannot make the method cycle.
+/// (Mangasarian, 1984). It uses the dual active-set method on a ConjugateBasis.
 ///
 /// A new state only moves the right-hand sides, so each call goes on from the last one's active
-/// facets. A pivot costs about ten times the square of the unknowns, and one pricing.
+/// facets. A pivot costs about seven times the square of the unknowns, and one pricing.
 template <class Real>
 class ImplicitSolver {
  public:
+  static constexpr bool kSingle = sizeof(Real) == sizeof(float);
+  /// The pivots after which the rounding of the multipliers is cleared.
+  static constexpr int kRestartAfter = kSingle ? 256 : 2048;
+  static constexpr int kMostCorrections = 4;
+
   ImplicitSolver(const ImplicitData<Real>& data, const Array<Real>& weights, Arena<Real>& arena,
                  int* budget)
       : data_(data),
         budget_(budget),
         unknowns_(weights.size > 0 ? data.width - data.closed + 1 : 0),
         memory_(arena.ints(kMemorySize)),
-        active_(arena.ints(unknowns_ + 1)),
-        qr_{arena.reals((unknowns_ + 1) * padded(unknowns_)),
-            arena.reals(Qr::triangle(unknowns_ + 1)), padded(unknowns_), 0, padded(unknowns_)},
-        bounds_(arena.reals(unknowns_ + 1)),
-        multipliers_(arena.reals(unknowns_ + 1)),
-        coordinates_(arena.reals(unknowns_ + 1)),
-        change_(arena.reals(unknowns_ + 1)),
+        active_(arena.ints(unknowns_)),
+        earlier_(arena.ints(unknowns_)),
+        basis_(unknowns_, {}, arena),
+        rows_{arena.reals((data.width + 1) * padded(unknowns_)), data.width + 1, unknowns_},
+        residuals_(arena.reals(padded(unknowns_))),
+        row_(arena.reals(data.width + 1)),
         state_(arena.reals(data.sources.size)),
-        point_(arena.reals(data.closed + padded(unknowns_))),
+        point_(arena.reals(data.width + 1)),
         work_(arena.reals(1)),
         pricing_(data, weights, arena) {}
 
@@ -50,10 +50,8 @@ class ImplicitSolver {
     take_state(y);
     Side side = Side::inside;
     if (size_ > 0) {
-      qr_.count = memory_[kActive];
       pricing_.begin(point_);
       side = iterate(y, level / size_, facet);
-      memory_[kActive] = qr_.count;
     }
     for (int j = 0; j < data_.width && z != nullptr; ++j) z[j] = size_ > 0 ? size_ * point_[j] : 0;
     return side;
@@ -66,16 +64,18 @@ class ImplicitSolver {
   Real work() const { return *work_; }
 
  private:
-  using Qr = UpdatedQr<Real>;
-  enum Memory { kActive, kUpdates, kMemorySize };
+  /// The pivots since the solution was last worked out from the far point, and the basis from its
+  /// rows.
+  enum Memory { kStarted, kSinceStart, kSinceRebuild, kChecked, kMemorySize };
 
-  static constexpr bool kSingle = sizeof(Real) == sizeof(float);
   /// The gauge is too high by at most the solution's squared norm over this.
   static constexpr Real kFar = static_cast<Real>(kSingle ? 3e7 : 1e15);
   /// A solution up to this size is near enough for its multipliers to make a facet.
   static constexpr Real kNear = 100;
   static constexpr Real kTolerance = static_cast<Real>(kSingle ? 3e-7 : 1e-14);
-  static constexpr int kRefactorAfter = kSingle ? 256 : 2048;
+  static constexpr Real kNoise = Scalar<Real>::kEpsilon / 4;
+  static constexpr Real kMostMiss = static_cast<Real>(kSingle ? 1e-4 : 1e-10);
+  static constexpr int kPivotsForAFacet = 7;
   static constexpr int kNoConstraint = -1;
 
   /// Ids below kNoConstraint keep an open state's entry at or below that state.
@@ -98,33 +98,49 @@ class ImplicitSolver {
   }
 
   Side iterate(const Real* y, Real level, Real* facet) {
-    if (qr_.count == 0 || memory_[kUpdates] > kRefactorAfter) refactor();
-    for (int k = 0; k < qr_.count; ++k) bounds_[k] = bound_of(active_[k]);
-    settle(qr_.count);
+    if (memory_[kStarted] == 0 || memory_[kSinceStart] > kRestartAfter) restart();
+    settle();
+    bool restarted = false;
     for (int pivots = 0; pivots < data_.pivot_bound; ++pivots) {
       *work_ += static_cast<Real>(pricing_.take_work() + 5 * unknowns_ * (unknowns_ + 40));
-      if (!all_finite(solution(), unknowns_)) break;
       // Rounding can make facets that meet in one point displace each other without end.
       const int rounds = pivots / (2 * unknowns_);
       const auto leniency = static_cast<Real>(1 + rounds);
       const Real size = larger(largest_magnitude(solution(), unknowns_ - 1), height());
+      if (!is_finite(size + height())) break;
       const Real tolerance = kTolerance * leniency * leniency * (8 + size);
       const Real ceiling = larger(height() + tolerance, level);
+      // A facet that cuts the state off will do. The deepest one is not worth many more pivots.
+      if (pivots % kPivotsForAFacet == kPivotsForAFacet - 1 && cuts_off(y, level, size, facet))
+        return Side::outside;
       int id = broken_open_state(tolerance);
       if (id == kNoConstraint) id = pricing_.search_shortlist(point_, ceiling);
+      bool solved = id == kNoConstraint || is_active(id);
+      if (solved && !settled_ && settle() > tolerance / 4) continue;
       // The facet of a shortlist that holds is deep enough, and saves a pass over all rows.
-      if (id == kNoConstraint && level >= 0 && height() > level && size <= kNear &&
-          write_facet(y, facet) > level * size_)
-        return Side::outside;
-      if (id == kNoConstraint && pricing_.refill_shortlist(point_, ceiling))
+      if (id == kNoConstraint && cuts_off(y, level, size, facet)) return Side::outside;
+      if (id == kNoConstraint && pricing_.refill_shortlist(point_, ceiling)) {
         id = pricing_.search_shortlist(point_, ceiling);
-      if (id == kNoConstraint || is_active(id)) return conclude(y, level, tolerance, facet);
-      if (!spend(budget_)) return Side::unknown;
-      if (!add(id)) break;
+        solved = id == kNoConstraint || is_active(id);
+      }
+      if (solved) {
+        if (restarted || is_lowest(level) || !spend(budget_, unknowns_))
+          return conclude(y, level, tolerance, facet);
+      } else {
+        if (!spend(budget_)) return Side::unknown;
+        write_row(id);
+        if (add(id)) continue;
+        if (restarted || !spend(budget_, unknowns_)) break;
+      }
+      restarted = true;
+      restart();
     }
-    qr_.count = 0;
-    memory_[kUpdates] = 0;
+    memory_[kStarted] = 0;
     return Side::unknown;
+  }
+
+  bool cuts_off(const Real* y, Real level, Real size, Real* facet) {
+    return level >= 0 && height() > level && size <= kNear && write_facet(y, facet) > level * size_;
   }
 
   /// Where the tie-break has raised the gauge, the facet moves in by as much.
@@ -137,10 +153,10 @@ class ImplicitSolver {
   }
 
   bool is_active(int id) const {
-    for (int k = 0; k < qr_.count; ++k) {
-      if (active_[k] == id) return true;
-    }
-    return false;
+    int found = 0;
+    for (int slot = 0, count = unknowns_; slot < count; ++slot)
+      found += active_[slot] == id ? 1 : 0;
+    return found > 0;
   }
 
   int broken_open_state(Real tolerance) const {
@@ -150,144 +166,181 @@ class ImplicitSolver {
     return kNoConstraint;
   }
 
-  /// A constraint reads normal . solution <= bound.
-  Real bound_of(int id) const {
-    if (id < 0) return state_[id_of_open(id)];
+  /// A constraint reads row . point <= bound.
+  Real bound_of(int id) const { return id < kNoConstraint ? state_[id_of_open(id)] : 0; }
+
+  void write_row(int id) {
+    if (id < 0) {
+      fill<Real>(row_, data_.width + 1, 0);
+      row_[id_of_open(id)] = 1;
+      return;
+    }
     Real factor = 0;
     const Real* entries = pricing_.entries(id, factor);
-    Real sum = 0;
-    for (int j = 0; j < data_.closed; ++j) sum += entries[j * kBlockRows] * state_[j];
-    return -factor * sum;
+    for (int j = 0; j < data_.width; ++j) row_[j] = factor * entries[j * kBlockRows];
+    row_[data_.width] = -1;
   }
 
-  void append_normal(int id) {
-    Real* normal = qr_.q_column(qr_.count);
-    fill<Real>(normal, qr_.stride, 0);
-    if (id < 0) {
-      normal[id_of_open(id) - data_.closed] = 1;
-    } else {
-      Real factor = 0;
-      const Real* entries = pricing_.entries(id, factor) + data_.closed * kBlockRows;
-      for (int j = 0; j + 1 < unknowns_; ++j) normal[j] = factor * entries[j * kBlockRows];
-      normal[unknowns_ - 1] = -1;
+  Real excess_of_row(int id) const {
+    return inner<Real>(row_, point_, data_.width + 1) - bound_of(id);
+  }
+
+  /// Writes the products of `row_`, and returns how large their rounding is.
+  Real multiply_row() {
+    const Real* normal = row_ + data_.closed;
+    basis_.directions().multiply(normal, basis_.products());
+    return kNoise * scalar_sqrt(inner(normal, normal, unknowns_));
+  }
+
+  /// Starts from the far point again, and tries the same constraints first.
+  SETCBF_APART void restart() {
+    for (int slot = 0; slot < unknowns_; ++slot) {
+      earlier_[slot] = memory_[kStarted] != 0 ? active_[slot] : kNoConstraint;
+      active_[slot] = kNoConstraint;
     }
-    qr_.append(qr_.stride);
-  }
-
-  /// Starts from the far point again, with the same active constraints.
-  void refactor() {
-    fill<Real>(solution(), qr_.stride, 0);
+    fill<Real>(solution(), unknowns_, 0);
     solution()[unknowns_ - 1] = -kFar;
-    fill<Real>(multipliers_, qr_.count, 0);
-    const int count = qr_.count;
-    for (qr_.count = 0; qr_.count < count;) {
-      append_normal(active_[qr_.count]);
-      if (!is_dependent(qr_.count - 1)) continue;
-      --qr_.count;
-      break;
+    fill<Real>(rows_.data, rows_.rows() * rows_.stride(), 0);
+    basis_.reset();
+    basis_.clear_multipliers();
+    for (int turn = 0; turn < 2 * unknowns_; ++turn) {
+      int& id = earlier_[turn % unknowns_];
+      if (id == kNoConstraint) continue;
+      write_row(id);
+      if (!(excess_of_row(id) > 0)) continue;
+      add(id);
+      id = kNoConstraint;
     }
-    memory_[kUpdates] = 0;
-    *work_ += static_cast<Real>(2 * count * count * unknowns_);
+    memory_[kStarted] = 1;
+    memory_[kSinceStart] = memory_[kSinceRebuild] = 0;
+    memory_[kChecked] = -1;
+    *work_ += static_cast<Real>(2 * unknowns_ * unknowns_ * unknowns_);
   }
 
-  bool is_dependent(int k) const {
-    return k == unknowns_ || !(qr_.r_column(k)[k] > Scalar<Real>::kEpsilon);
+  /// Works the basis out from its rows alone.
+  SETCBF_APART void rebuild() {
+    basis_.reset();
+    for (int slot = 0; slot < unknowns_; ++slot) {
+      if (active_[slot] == kNoConstraint) continue;
+      rows_.read(slot, 1, row_);
+      if (!basis_.put(slot, multiply_row())) active_[slot] = kNoConstraint;
+    }
+    memory_[kSinceRebuild] = 0;
   }
 
-  /// False when the constraint contradicts the active ones, which only rounding can bring about.
-  bool add(int id) {
-    const int last = qr_.count;
-    active_[last] = id;
-    bounds_[last] = bound_of(id);
-    multipliers_[last] = 0;
-    append_normal(id);
-    ++memory_[kUpdates];
-    if (is_dependent(last) && !exchange_dependent(last)) return false;
-    settle(qr_.count - 1);
+  /// Of the constraint in `row_`. False when it contradicts the active ones, which only rounding
+  /// can bring about.
+  SETCBF_APART bool add(int id) {
+    const auto pivot = basis_.add(
+        solution(), multiply_row(), [&] { return excess_of_row(id); },
+        [&](int slot) { forget(slot); });
+    if (pivot.slot < 0) return false;
+    active_[pivot.slot] = id;
+    rows_.write(pivot.slot, row_);
+    ++memory_[kSinceStart];
+    ++memory_[kSinceRebuild];
+    settled_ = false;
     return true;
   }
 
-  /// Shifts weight onto the last constraint from those that make it, until one of them has none.
-  bool exchange_dependent(int last) {
-    copy<Real>(qr_.r_column(last), last, change_);
-    qr_.solve(change_, last);
-    const Real noise = 8 * Scalar<Real>::kEpsilon * largest_magnitude<Real>(change_, last);
-    int leaving = kNoConstraint;
-    Real length = infinity<Real>();
-    for (int k = 0; k < last; ++k) {
-      if (!(change_[k] > noise && multipliers_[k] < length * change_[k])) continue;
-      leaving = k;
-      length = multipliers_[k] / change_[k];
-    }
-    if (leaving == kNoConstraint) return false;
-    for (int k = 0; k < last; ++k)
-      multipliers_[k] = larger(multipliers_[k] - length * change_[k], Real{0});
-    multipliers_[last] = length;
-    remove(leaving);
-    return true;
-  }
-
-  /// Moves the solution onto all active constraints. Any of the first `droppable` whose multiplier
-  /// reaches 0 on the way leaves. A long move misses by its own rounding, so another follows.
-  void settle(int droppable) {
-    for (int corrections = 0; corrections < 4;) {
-      copy<Real>(bounds_, qr_.count, coordinates_);
-      qr_.solve_transposed(coordinates_);
-      for (int k = 0; k < qr_.count; ++k) {
-        coordinates_[k] -= Qr::inner(qr_.q_column(k), solution(), qr_.stride);
-        change_[k] = -coordinates_[k];
-      }
-      qr_.solve(change_, qr_.count);
-      int leaving = kNoConstraint;
-      Real share = 1;
-      for (int k = 0; k < droppable; ++k) {
-        if (!(change_[k] < 0 && multipliers_[k] < -share * change_[k])) continue;
-        leaving = k;
-        share = multipliers_[k] / -change_[k];
-      }
-      for (int k = 0; k < qr_.count; ++k) {
-        multipliers_[k] = larger(multipliers_[k] + share * change_[k], Real{0});
-        coordinates_[k] *= share;
-      }
-      qr_.add_combination(solution(), coordinates_);
-      if (leaving != kNoConstraint) {
-        remove(leaving);
-        --droppable;
-        continue;
-      }
-      const Real size = 1 + largest_magnitude(solution(), unknowns_);
-      if (!(largest_magnitude<Real>(coordinates_, qr_.count) > 2 * size)) return;
-      ++corrections;
-    }
-  }
-
-  void remove(int position) {
-    qr_.remove(position, coordinates_);
-    for (int k = position; k < qr_.count; ++k) {
-      active_[k] = active_[k + 1];
-      bounds_[k] = bounds_[k + 1];
-      multipliers_[k] = multipliers_[k + 1];
-    }
-    ++memory_[kUpdates];
+  void forget(int slot) {
+    active_[slot] = kNoConstraint;
     *work_ += static_cast<Real>(3 * unknowns_ * (unknowns_ + 40));
   }
 
-  /// The mix of the active facets in which the unknowns cancel. Returns its height at y.
-  Real write_facet(const Real* y, Real* facet) {
-    Real total = 0;
-    for (int k = 0; k < qr_.count; ++k) total += active_[k] >= 0 ? multipliers_[k] : 0;
-    fill<Real>(facet, data_.states, 0);
-    for (int k = 0; k < qr_.count; ++k) {
-      const Real weight = multipliers_[k] / total;
-      if (active_[k] < 0) {
-        const int i = id_of_open(active_[k]);
-        if (state_[i] < data_.open_cap) facet[data_.sources[i]] = -weight * data_.gains[i];
+  /// Writes the active constraints' excess, and returns the largest in size.
+  Real write_residuals() {
+    rows_.multiply(point_, residuals_);
+    Real largest = 0;
+    for (int slot = 0; slot < unknowns_; ++slot) {
+      residuals_[slot] =
+          active_[slot] == kNoConstraint ? 0 : residuals_[slot] - bound_of(active_[slot]);
+      largest = larger(magnitude(residuals_[slot]), largest);
+    }
+    return largest;
+  }
+
+  /// Moves the solution onto all active constraints, by iterative refinement. Any whose multiplier
+  /// reaches 0 on the way leaves. Returns how far it went, in its largest entry.
+  SETCBF_APART Real settle() {
+    settled_ = true;
+    Real moved = 0;
+    Real before = infinity<Real>();
+    for (int corrections = 0; corrections < kMostCorrections;) {
+      const Real off = write_residuals();
+      if (!(off > kTolerance / 8 * (8 + largest_magnitude(solution(), unknowns_)))) break;
+      // A correction that gains little shows that the basis has lost its accuracy.
+      if (off > before / 64) {
+        if (memory_[kSinceRebuild] == 0) break;
+        rebuild();
+        before = infinity<Real>();
         continue;
       }
-      Real factor = 0;
-      const Real* entries = pricing_.entries(active_[k], factor);
-      for (int j = 0; j < data_.closed; ++j)
-        facet[data_.sources[j]] += weight * factor * entries[j * kBlockRows] * data_.gains[j];
+      Real* way = row_;
+      basis_.directions().combine(residuals_, way);
+      for (int i = 0; i < unknowns_; ++i) way[i] = -way[i];
+      basis_.directions().multiply(way, basis_.products());
+      Real share = 1;
+      const int leaving = basis_.first_to_leave(0, share);
+      basis_.lower_multipliers(share);
+      for (int i = 0; i < unknowns_; ++i) solution()[i] += share * way[i];
+      moved += share * largest_magnitude<Real>(way, unknowns_);
+      before = leaving >= 0 ? infinity<Real>() : off;
+      if (leaving >= 0) {
+        forget(leaving);
+        basis_.release(leaving);
+      } else {
+        ++corrections;
+      }
+    }
+    return moved;
+  }
+
+  /// Writes weights on the active constraints under which the unknowns cancel. The multipliers give
+  /// them, and one step of refinement takes the tie-break out. Returns by how much they miss: about
+  /// the most that the height could still fall by.
+  Real write_weights() {
+    Real* weights = residuals_;
+    for (int slot = 0; slot < unknowns_; ++slot)
+      weights[slot] = active_[slot] == kNoConstraint ? 0 : basis_.multipliers()[slot] / kFar;
+    SlotTable<Real, 0>{&rows_.at(data_.closed, 0), unknowns_, unknowns_}.combine(weights, row_);
+    row_[unknowns_ - 1] += 1;
+    basis_.directions().multiply(row_, basis_.products());
+    Real missed = 0;
+    for (int slot = 0; slot < unknowns_; ++slot) {
+      const Real weight = weights[slot] - basis_.products()[slot];
+      const bool active = active_[slot] != kNoConstraint;
+      weights[slot] = active ? larger(weight, Real{0}) : 0;
+      missed +=
+          active ? weights[slot] - weight : magnitude(weight) * scalar_sqrt(basis_.softness(slot));
+    }
+    return missed;
+  }
+
+  /// False where the multipliers have drifted so far that the height is too high, and that matters.
+  bool is_lowest(Real level) {
+    return memory_[kSinceStart] == memory_[kChecked] || height() <= level || check_lowest();
+  }
+
+  SETCBF_APART bool check_lowest() {
+    memory_[kChecked] = memory_[kSinceStart];
+    return write_weights() <= kMostMiss;
+  }
+
+  /// The mix of the active facets under those weights. Returns its height at y.
+  Real write_facet(const Real* y, Real* facet) {
+    write_weights();
+    const Real* weights = residuals_;
+    Real total = 0;
+    for (int slot = 0; slot < unknowns_; ++slot) total += active_[slot] >= 0 ? weights[slot] : 0;
+    fill<Real>(facet, data_.states, 0);
+    SlotTable<Real, 0>{rows_.data, data_.closed, unknowns_}.combine(weights, row_);
+    for (int j = 0; j < data_.closed; ++j)
+      facet[data_.sources[j]] = row_[j] / total * data_.gains[j];
+    for (int slot = 0; slot < unknowns_; ++slot) {
+      const int i = id_of_open(active_[slot]);
+      if (active_[slot] < kNoConstraint && state_[i] < data_.open_cap)
+        facet[data_.sources[i]] = -weights[slot] / total * data_.gains[i];
     }
     return dot<Real>(facet, y, data_.states);
   }
@@ -296,16 +349,17 @@ class ImplicitSolver {
   int* budget_;
   int unknowns_;
   int* memory_;
-  int* active_;
-  Qr qr_;  ///< Of the active normals.
-  Real* bounds_;
-  Real* multipliers_;
-  Real* coordinates_;  ///< Of a move of the solution, in the basis Q.
-  Real* change_;       ///< Of the multipliers.
-  Real* state_;        ///< As entries of a point, over `size_`.
-  Real* point_;        ///< Likewise. The gauge follows its last entry.
+  int* active_;  ///< The constraint in each slot.
+  int* earlier_;
+  ConjugateBasis<Real, 0> basis_;
+  SlotTable<Real, 0> rows_;  ///< Of the active constraints, on a point.
+  Real* residuals_;
+  Real* row_;
+  Real* state_;  ///< As entries of a point, over `size_`.
+  Real* point_;  ///< Likewise. The gauge follows its last entry.
   Real* work_;
   Real size_ = 0;
+  bool settled_ = false;
   ImplicitPricing<Real> pricing_;
 };
 

@@ -67,14 +67,18 @@ class ImplicitWitness {
     }
     known_ = true;
     if (same) return;
-    gauge_ = core_gauge_ = usable ? 0 : infinity<Real>();
+    using S = Simd<Real>;
+    auto top = S::all(usable ? 0 : infinity<Real>());
+    auto core_top = top;
     const bool robust = data_.core_weights.size > 0;
     for (int block = 0; block < data_.blocks() && usable; ++block) {
       BlockValues<Real> values;
       values.add(data_, block, point_, 0, size());
-      gauge_ = larger(values.top(data_.weights.data, block), gauge_);
-      if (robust) core_gauge_ = larger(values.top(data_.core_weights.data, block), core_gauge_);
+      values.raise(top, data_.weights.data, block);
+      if (robust) values.raise(core_top, data_.core_weights.data, block);
     }
+    gauge_ = S::largest(top);
+    core_gauge_ = S::largest(core_top);
     if (!robust) core_gauge_ = gauge_;
   }
 

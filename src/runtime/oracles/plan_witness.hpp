@@ -19,7 +19,7 @@ class PlanWitness {
       : data_(data),
         check_(check),
         plans_(data.plans),
-        path_(arena.reals((plans_.stages + 1) * plans_.width())),
+        path_(arena.reals((plans_.stages + 1) * plans_.spacing())),
         search_(plans_.inputs, arena) {}
 
   int size() const { return plans_.stages * plans_.inputs; }
@@ -35,10 +35,10 @@ class PlanWitness {
     const int m = plans_.inputs;
     copy(y, n, path_);
     horizon::advance(plans_, z, path_);
-    copy<Real>(path_ + n, m, input);
+    for (int j = 0; j < m; ++j) input[j] = horizon::input(plans_, j, path_);
     for (int i = 0; i < size(); ++i) next[i] = i + m < size() ? data_.contraction * z[i + m] : 0;
     if (data_.last_extent == 0) return;
-    for (int i = 0; i < n; ++i) path_[i] = data_.contraction * path_[plans_.width() + i];
+    for (int i = 0; i < n; ++i) path_[i] = data_.contraction * path_[plans_.spacing() + i];
     find_last_correction(data_.core_weights.size > 0 ? data_.core() : plans_, next);
   }
 
@@ -50,7 +50,7 @@ class PlanWitness {
     copy(y, plans_.states, path_);
     const int planned = (used + plans_.inputs - 1) / plans_.inputs;
     const Real beyond = larger(largest_magnitude(z, used) - data_.correction_extent, Real{0});
-    return horizon::run(problem, z, planned, Real{0}, false, path_).value +
+    return horizon::gauge(problem, z, planned, path_) +
            Scalar<Real>::kEpsilon * data_.correction_rounding * beyond;
   }
 
@@ -58,12 +58,12 @@ class PlanWitness {
   SETCBF_APART void find_last_correction(const Horizon<Real>& problem, Real* plan) {
     const int m = problem.inputs;
     const int last = problem.stages - 1;
-    Real* point = path_ + last * problem.width();
+    Real* point = path_ + last * problem.spacing();
     for (int stage = 0; stage <= last; ++stage)
-      horizon::advance(problem, plan + stage * m, path_ + stage * problem.width());
+      horizon::advance(problem, plan + stage * m, path_ + stage * problem.spacing());
     for (int j = 0; j < m; ++j) {
-      search_.low()[j] = -data_.last_extent - point[problem.states + j];
-      search_.high()[j] = data_.last_extent - point[problem.states + j];
+      search_.low()[j] = -data_.last_extent - horizon::input(problem, j, point);
+      search_.high()[j] = data_.last_extent - horizon::input(problem, j, point);
     }
     const auto highest = [&](const Real* correction, Real* normal) {
       horizon::advance(problem, correction, point);
@@ -78,28 +78,24 @@ class PlanWitness {
     const int n = problem.states;
     const Real* weights = problem.weights.data + (problem.stages - 1) * problem.weight_stride;
     Real top = -infinity<Real>();
-    for (int row = 0; row < problem.terminal_count; ++row) {
+    for (int row = 0; row < problem.terminal.rows; ++row) {
       const Real weight = problem.terminal_weights[row];
-      const Real value = weight * horizon::terminal_value(problem, row, point + problem.width());
+      const Real value =
+          weight * horizon::row_value(problem.terminal, row, point + problem.spacing(), n);
       if (!(value > top)) continue;
       top = value;
       for (int j = 0; j < problem.inputs; ++j) {
-        normal[j] = 0;
-        for (int i = 0; i < n; ++i) {
-          normal[j] += weight * problem.terminal_rows[row * n + i] *
-                       problem.step[i * problem.width() + n + j];
-        }
+        const Real* effect = problem.step.data + (n + j) * padded(n);
+        normal[j] = weight * horizon::row_value(problem.terminal, row, effect, n);
       }
     }
-    for (int limit = 0; limit < problem.limits; ++limit) {
-      const int first = problem.limit_starts[limit];
-      const int end = problem.limit_starts[limit + 1];
-      const Real value = weights[limit] * horizon::limit_value(problem, limit, point);
-      if (first == end || problem.limit_columns[first] < n || !(value > top)) continue;
+    const Table<Real>& limits = problem.limits;
+    for (int limit = problem.state_limits; limit < limits.rows; ++limit) {
+      const Real value = weights[limit] * horizon::row_value(limits, limit, point, problem.width());
+      if (!(value > top)) continue;
       top = value;
-      fill<Real>(normal, problem.inputs, 0);
-      for (int k = first; k < end; ++k)
-        normal[problem.limit_columns[k] - n] = weights[limit] * problem.limit_values[k];
+      for (int j = 0; j < problem.inputs; ++j)
+        normal[j] = weights[limit] * limits.columns[(n + j) * limits.stride + limit];
     }
     return top;
   }

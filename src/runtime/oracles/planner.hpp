@@ -33,15 +33,20 @@ class Planner {
         budget_(budget),
         memory_(arena.ints(kMemorySize)),
         active_(arena.ints(slots())),
-        qr_{arena.reals(slots() * unknowns()), arena.reals(Qr::triangle(slots())), unknowns(), 0,
+        qr_{arena.reals(slots() * padded(unknowns())),
+            arena.reals(Qr::triangle(slots())),
+            arena.reals(slots()),
+            arena.reals(slots()),
+            padded(unknowns()),
+            0,
             0},
         by_state_(arena.reals(slots() * problem.states)),
         coordinates_(arena.reals(slots())),
         multipliers_(arena.reals(slots())),
         direction_(arena.reals(slots())),
-        plan_(arena.reals(unknowns())),
-        scratch_(arena.reals(2 * problem.width())),
-        path_(arena.reals((problem.stages + 1) * problem.width())) {}
+        plan_(arena.reals(padded(unknowns()))),
+        scratch_(arena.reals(2 * problem.spacing())),
+        path_(arena.reals((problem.stages + 1) * problem.spacing())) {}
 
   /// Comes before the first call.
   void reset() { fill(memory_, kMemorySize, 0); }
@@ -56,8 +61,9 @@ class Planner {
   };
 
   /// Also writes a facet with facet . z <= 1 on the set and facet . y = gauge; 0 unless converged.
-  /// `corrections`, unless null, gets the last plan. Precondition: y is finite.
-  Answer gauge(const Real* y, Real* facet, Real* corrections = nullptr) {
+  /// `corrections`, unless null, gets the last plan. A plan within `enough` ends the solve, with
+  /// about that as its answer and no facet. Precondition: y is finite.
+  Answer gauge(const Real* y, Real* facet, Real* corrections = nullptr, Real enough = 0) {
     fill<Real>(facet, problem_.states, 0);
     if (corrections != nullptr) fill<Real>(corrections, unknowns() - 1, 0);
     const Real size = largest_magnitude(y, problem_.states);
@@ -69,8 +75,9 @@ class Planner {
     qr_.count = memory_[kActive];
     qr_.length = memory_[kLength];
     resume();
-    Answer answer = improve();
-    if (answer.converged) write_facet(facet);
+    enough *= (1 - 4 * Scalar<Real>::kEpsilon) / size;
+    Answer answer = improve(enough);
+    if (answer.converged && answer.gauge > enough) write_facet(facet);
     answer.gauge *= size;
     for (int i = 0; corrections != nullptr && i < planned() * problem_.inputs; ++i)
       corrections[i] = size * plan_[1 + i];
@@ -106,21 +113,14 @@ class Planner {
     qr_.remove(position, coordinates_);
     int last = 0;
     for (int j = 0; j < qr_.count; ++j) {
-      if (j >= position) {
-        active_[j] = active_[j + 1];
-        for (int i = 0; i < problem_.states; ++i) by_state(j)[i] = by_state(j + 1)[i];
-      }
-      if (active_[j] > last) last = active_[j];
+      if (j >= position) active_[j] = active_[j + 1];
+      last = larger(active_[j], last);
     }
+    copy<Real>(by_state(position + 1), (qr_.count - position) * problem_.states,
+               by_state(position));
     qr_.shorten(1 + problem_.stages_before(last) * problem_.inputs, problem_.inputs);
     ++iterations_;
     ++memory_[kUpdates];
-  }
-
-  /// The multipliers of the first `size` active constraints on their own.
-  void find_multipliers(int size) {
-    for (int j = 0; j < size; ++j) multipliers_[j] = coordinates_[j];
-    qr_.solve(multipliers_, size);
   }
 
   void refactor() {
@@ -140,7 +140,8 @@ class Planner {
     }
     qr_.solve_transposed(coordinates_);
     while (qr_.count > 0) {
-      find_multipliers(qr_.count);
+      copy<Real>(coordinates_, qr_.count, multipliers_);
+      qr_.solve(multipliers_, qr_.count);
       int lowest = 0;
       for (int j = 1; j < qr_.count; ++j) {
         if (multipliers_[j] < multipliers_[lowest]) lowest = j;
@@ -159,9 +160,9 @@ class Planner {
       const int last = qr_.count - 1;
       const Real* column = qr_.r_column(last);
       const Real pivot = column[last];
-      find_multipliers(last);
-      for (int j = 0; j < last; ++j) direction_[j] = column[j];
-      qr_.solve(direction_, last);
+      copy<Real>(coordinates_, last, multipliers_);
+      copy(column, last, direction_);
+      qr_.template solve<true>(multipliers_, last, direction_);
 
       // The new multiplier grows to `full`, unless another one blocks it.
       const Real shortfall = excess + pivot * coordinates_[last];
@@ -188,8 +189,7 @@ class Planner {
   }
 
   void compose_plan() {
-    plan_[0] = 0;
-    for (int i = 1; i < qr_.length; ++i) plan_[i] = 0;
+    fill<Real>(plan_, larger(qr_.used(), 1), 0);
     qr_.add_combination(plan_, coordinates_);
   }
 
@@ -198,14 +198,14 @@ class Planner {
     const int stages = planned();
     for (int stage = 0; stage < stages; ++stage) {
       horizon::advance(problem_, plan_ + 1 + stage * problem_.inputs,
-                       path_ + stage * problem_.width());
+                       path_ + stage * problem_.spacing());
     }
     for (int j = 0; j < qr_.count; ++j) {
       direction_[j] = horizon::value(problem_, active_[j], path_) - kTieBreak * plan_[0];
     }
     qr_.solve_transposed(direction_);
     qr_.add_combination(plan_, direction_);
-    Qr::add_multiple(coordinates_, 1, direction_, qr_.count);
+    for (int j = 0; j < qr_.count; ++j) coordinates_[j] += direction_[j];
   }
 
   bool is_active(int constraint) const {
@@ -215,11 +215,7 @@ class Planner {
     return false;
   }
 
-  Tightest<Real> run_plan(Real level, bool stop_early) {
-    return horizon::run(problem_, plan_ + 1, planned(), level, stop_early, path_);
-  }
-
-  Answer improve() {
+  Answer improve(Real enough) {
     // Rounding in the plan can reach this size; a smaller excess may be no more than that.
     constexpr Real kNoise = 64 * Scalar<Real>::kEpsilon / kTieBreak;
     Real tolerance = kTolerance;
@@ -227,7 +223,8 @@ class Planner {
     compose_plan();
     for (; iterations_ < problem_.iteration_bound; ++iterations_) {
       const Real level = kTieBreak * plan_[0];
-      const Tightest<Real> worst = run_plan(level * (1 + tolerance), true);
+      const Tightest<Real> worst = horizon::first_broken(
+          problem_, plan_ + 1, planned(), larger(level * (1 + tolerance), enough), path_);
       if (!is_finite(worst.value)) break;
       if (worst.constraint < 0) return {worst.value, true, iterations_};
       const Real excess = worst.value - level;
@@ -247,7 +244,7 @@ class Planner {
         refined = false;
       }
     }
-    return {run_plan(0, false).value, false, iterations_};
+    return {horizon::gauge(problem_, plan_ + 1, planned(), path_), false, iterations_};
   }
 
   /// The multipliers of the gauge alone, without the tie-break's share, weigh the constraints
@@ -259,7 +256,8 @@ class Planner {
     for (int j = 0; j < qr_.count; ++j) total += multipliers_[j];
     if (!(total > 0)) return;
     for (int j = 0; j < qr_.count; ++j) {
-      Qr::add_multiple(facet, multipliers_[j] / total, by_state(j), problem_.states);
+      const Real weight = multipliers_[j] / total;
+      for (int i = 0; i < problem_.states; ++i) facet[i] += weight * by_state(j)[i];
     }
   }
 

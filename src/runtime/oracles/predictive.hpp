@@ -41,7 +41,7 @@ class PredictiveOracle {
 
  private:
   Side side(Planner<Real>& planner, const Real* y, Real level, Real* facet, Real* z) const {
-    const auto answer = planner.gauge(y, facet, z);
+    const auto answer = planner.gauge(y, facet, z, level);
     if (answer.gauge <= level) return Side::inside;
     const Real height = dot<Real>(facet, y, states_);
     if (height > level) return Side::outside;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/common/base.hpp"
+#include "runtime/common/data.hpp"
 
 namespace setcbf::runtime {
 
@@ -9,39 +9,36 @@ namespace setcbf::runtime {
 /// A plan is a list of corrections c to the feedback: v = K y + c. Nothing grows along the
 /// horizon, whatever the plant, because the closed loop is stable.
 ///
-/// Constraint `stage * limits + i` is limit i at that stage. The terminal rows follow the last
+/// Constraint `stage * limits.rows + i` is limit i at that stage. The terminal rows follow the last
 /// stage. Each is scaled by its weight, so that it reads `value <= gauge`.
 template <class Real>
 struct Horizon {
   int states;
   int inputs;
   int stages;
-  int limits;  ///< Per stage.
-  int terminal_count;
+  int state_limits;     ///< The limits of a stage that come before those on its input.
   int capacity;         ///< The most constraints that can be active together.
   int iteration_bound;  ///< Per gauge, on changes to the active constraints.
 
-  /// Takes [y; c] to [y+; v]. Square, by rows.
-  Array<Real> step;
+  Array<Real> step;     ///< Takes [y; c] to y+. By padded columns.
+  Array<Real> adjoint;  ///< Its transpose, likewise.
+  Array<Real> gain;     ///< K, by rows.
 
-  /// The limits on [y; v], as compressed rows.
-  Array<int> limit_starts;
-  Array<int> limit_columns;
-  Array<Real> limit_values;
-
-  Array<Real> weights;  ///< Of limit i at stage k: weights[k * weight_stride + i].
+  Table<Real> limits;   ///< Of a stage, on [y; c].
+  Array<Real> weights;  ///< Of limit i at stage k: weights[k * weight_stride + i]. Padded.
   int weight_stride;    ///< 0 when no limit is tightened along the horizon.
 
-  Array<Real> terminal_rows;     ///< By rows.
-  Array<Real> terminal_weights;  ///< At the last stage.
+  Table<Real> terminal;
+  Array<Real> terminal_weights;  ///< At the last stage. Padded.
   /// A plan may end early where exit_weight * rows * y <= gauge. With 0 it never does.
   Real exit_weight;
 
   SETCBF_INLINE constexpr int width() const { return states + inputs; }
+  SETCBF_INLINE constexpr int spacing() const { return SETCBF_PADDED(width()); }
 
   /// The number of stages whose corrections act on a constraint.
   SETCBF_INLINE constexpr int stages_before(int constraint) const {
-    return constraint < stages * limits ? constraint / limits + 1 : stages;
+    return constraint < stages * limits.rows ? constraint / limits.rows + 1 : stages;
   }
 
   template <class Self, class Visit>
@@ -49,17 +46,16 @@ struct Horizon {
     visit("states", self.states);
     visit("inputs", self.inputs);
     visit("stages", self.stages);
-    visit("limits", self.limits);
-    visit("terminal_count", self.terminal_count);
+    visit("state_limits", self.state_limits);
     visit("capacity", self.capacity);
     visit("iteration_bound", self.iteration_bound);
     visit("step", self.step);
-    visit("limit_starts", self.limit_starts);
-    visit("limit_columns", self.limit_columns);
-    visit("limit_values", self.limit_values);
+    visit("adjoint", self.adjoint);
+    visit("gain", self.gain);
+    visit("limits", self.limits);
     visit("weights", self.weights);
     visit("weight_stride", self.weight_stride);
-    visit("terminal_rows", self.terminal_rows);
+    visit("terminal", self.terminal);
     visit("terminal_weights", self.terminal_weights);
     visit("exit_weight", self.exit_weight);
   }

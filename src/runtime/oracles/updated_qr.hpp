@@ -3,18 +3,20 @@
 // Stewart, 1976). Each costs O(length * count).
 #pragma once
 
-#include "runtime/common/pack.hpp"
+#include "runtime/common/row.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
-/// Q and R on the caller's memory. Entries of a column beyond `length` are zero and never read,
-/// so the work follows the longest column in use and not the room set aside.
+/// Q and R on the caller's memory. The work follows the longest column in use and not the room set
+/// aside. A column of Q is 0 from `length` to the end of its last pack.
 template <class Real>
 struct UpdatedQr {
-  Real* q;     ///< Column j starts at j * stride.
-  Real* r;     ///< Upper triangle by columns: column j starts at j (j + 1) / 2.
-  int stride;  ///< The room for one column of Q.
+  Real* q;         ///< Column j starts at j * stride.
+  Real* r;         ///< Upper triangle by columns: column j starts at j (j + 1) / 2.
+  Real* inverses;  ///< Of the diagonal of R.
+  Real* spare;     ///< One number for each column.
+  int stride;      ///< The room for one column of Q, which is padded.
   int count;
   int length;
 
@@ -23,54 +25,27 @@ struct UpdatedQr {
   Real* q_column(int j) const { return q + j * stride; }
   Real* r_column(int j) const { return r + triangle(j); }
 
-  static SETCBF_INLINE Real inner(const Real* a, const Real* b, int size) {
-    auto sums = S::all(0);
-    int i = 0;
-    for (; i + S::kLanes <= size; i += S::kLanes) sums += S::load(a + i) * S::load(b + i);
-    Real lanes[S::kLanes];
-    S::store(lanes, sums);
-    Real sum = 0;
-    for (; i < size; ++i) sum += a[i] * b[i];
-    for (const Real lane : lanes) sum += lane;
-    return sum;
-  }
-
-  /// target += factor * source, for arrays that do not overlap.
-  static SETCBF_INLINE void add_multiple(Real* target, Real factor, const Real* source, int size) {
-    int i = 0;
-    for (; i + S::kLanes <= size; i += S::kLanes) {
-      S::store(target + i, S::load(target + i) + factor * S::load(source + i));
-    }
-    for (; i < size; ++i) target[i] += factor * source[i];
-  }
-
   /// Appends the `size` entries that the caller wrote to `q_column(count)`. A column in the span
   /// of the others gets a zero on the diagonal, and one of those must be removed before a solve.
   void append(int size) {
     Real* column = q_column(count);
-    for (int j = 0; j < count; ++j) {
-      for (int i = length; i < size; ++i) q_column(j)[i] = 0;
-    }
-    for (int i = size; i < length; ++i) column[i] = 0;
-    if (size > length) length = size;
+    const int before = used();
+    length = larger(size, length);
+    for (int j = 0; j < count && used() > before; ++j)
+      fill<Real>(q_column(j) + before, used() - before, 0);
+    fill<Real>(column + size, used() - size, 0);
 
     Real* coordinates = r_column(count);
-    for (int j = 0; j < count; ++j) coordinates[j] = 0;
     // Always two passes: with one, the loss of orthogonality compounds from column to column at an
     // unstable plant's rate. If the second takes most of what was left, that was only rounding.
-    Real squares[2];
-    for (Real& square : squares) {
-      for (int j = 0; j < count; ++j) {
-        const Real along = inner(q_column(j), column, length);
-        add_multiple(column, -along, q_column(j), length);
-        coordinates[j] += along;
-      }
-      square = inner(column, column, length);
-    }
-    const bool independent = squares[1] > squares[0] / 4;
-    coordinates[count] = independent ? scalar_sqrt(squares[1]) : 0;
-    const Real scale = independent ? 1 / coordinates[count] : 0;
-    for (int i = 0; i < length; ++i) column[i] *= scale;
+    const Real first = take_out_span(column, coordinates);
+    const Real second = take_out_span(column, spare);
+    for (int j = 0; j < count; ++j) coordinates[j] += spare[j];
+    const bool independent = second > first / 4;
+    coordinates[count] = independent ? scalar_sqrt(second) : 0;
+    inverses[count] = independent ? 1 / coordinates[count] : 0;
+    for (int i = 0; i < length; i += S::kLanes)
+      S::store(column + i, S::load(column + i) * inverses[count]);
     ++count;
   }
 
@@ -79,16 +54,17 @@ struct UpdatedQr {
     for (int j = position; j + 1 < count; ++j) {
       Real* next = r_column(j + 1);
       const Real norm = scalar_sqrt(next[j] * next[j] + next[j + 1] * next[j + 1]);
+      inverses[j] = norm > 0 ? 1 / norm : 0;
       if (norm > 0) {
-        const Real cosine = next[j] / norm;
-        const Real sine = next[j + 1] / norm;
-        for (int later = j + 1; later < count; ++later) {
-          rotate(r_column(later)[j], r_column(later)[j + 1], cosine, sine);
-        }
+        const Real cosine = next[j] * inverses[j];
+        const Real sine = next[j + 1] * inverses[j];
+        Real* entries = next + j;
+        for (int later = j + 1; later < count; entries += ++later)
+          rotate(entries[0], entries[1], cosine, sine);
         rotate(coordinates[j], coordinates[j + 1], cosine, sine);
         rotate_columns(q_column(j), q_column(j + 1), cosine, sine);
       }
-      for (int i = 0; i <= j; ++i) r_column(j)[i] = next[i];
+      copy<Real>(next, j + 1, r_column(j));
     }
     --count;
   }
@@ -104,31 +80,87 @@ struct UpdatedQr {
         square += dot(last, last, step);
       }
       if (square > Scalar<Real>::kEpsilon / 16) return;
+      for (int j = 0; j < count; ++j) fill<Real>(q_column(j) + length - step, step, 0);
     }
   }
 
-  /// In place, with the first `size` columns: values = R^-1 values.
-  void solve(Real* values, int size) const {
-    for (int j = size - 1; j >= 0; --j) {
-      values[j] /= r_column(j)[j];
-      add_multiple(values, -values[j], r_column(j), j);
+  /// In place, with the first `size` columns: values = R^-1 values, and likewise a second vector
+  /// if `Both`. Two columns at a time halve the passes over the values.
+  template <bool Both = false>
+  void solve(Real* __restrict values, int size, Real* __restrict second = nullptr) const {
+    int j = size - 1;
+    for (; j > 0; j -= 2) {
+      const Real* last = r_column(j);
+      const Real* before = last - j;
+      const Real a = values[j] *= inverses[j];
+      const Real b = values[j - 1] = (values[j - 1] - a * last[j - 1]) * inverses[j - 1];
+      Real c = 0;
+      Real d = 0;
+      if (Both) {
+        c = second[j] *= inverses[j];
+        d = second[j - 1] = (second[j - 1] - c * last[j - 1]) * inverses[j - 1];
+      }
+      for (int i = j - 2; i >= 0; --i) {
+        values[i] -= a * last[i] + b * before[i];
+        if (Both) second[i] -= c * last[i] + d * before[i];
+      }
     }
+    if (j == 0) values[0] *= inverses[0];
+    if (j == 0 && Both) second[0] *= inverses[0];
   }
 
   /// In place: values = R'^-1 values.
   void solve_transposed(Real* values) const {
     for (int j = 0; j < count; ++j) {
-      values[j] = (values[j] - inner(r_column(j), values, j)) / r_column(j)[j];
+      const Real* column = r_column(j);
+      Real rest = values[j];
+      for (int i = 0; i < j; ++i) rest -= column[i] * values[i];
+      values[j] = rest * inverses[j];
     }
   }
 
-  /// target += Q coordinates.
-  void add_combination(Real* target, const Real* coordinates) const {
-    for (int j = 0; j < count; ++j) add_multiple(target, coordinates[j], q_column(j), length);
+  /// target += sign * Q coordinates, up to the end of the last pack. Returns its squared length.
+  SETCBF_INLINE Real add_combination(Real* target, const Real* coordinates, Real sign = 1) const {
+    auto squares = S::all(0);
+    for (int i = 0; i < length; i += S::kLanes) {
+      auto even = S::all(0);
+      auto odd = S::all(0);
+      const Real* at = q + i;
+      int j = 0;
+      for (; j + 1 < count; j += 2, at += 2 * stride) {
+        even += S::load(at) * coordinates[j];
+        odd += S::load(at + stride) * coordinates[j + 1];
+      }
+      if (j < count) even += S::load(at) * coordinates[j];
+      const auto sum = S::load(target + i) + sign * (even + odd);
+      S::store(target + i, sum);
+      squares += sum * sum;
+    }
+    return S::sum(squares);
   }
+
+  /// The entries of a column that are read.
+  SETCBF_INLINE int used() const { return (length + S::kLanes - 1) / S::kLanes * S::kLanes; }
 
  private:
   using S = Simd<Real>;
+
+  /// Returns the squared length of what is left.
+  SETCBF_INLINE Real take_out_span(Real* column, Real* __restrict coordinates) const {
+    for (int j = 0; j < count; j += 2) {
+      const Real* one = q_column(j);
+      const Real* other = one + stride;  // At the end, this is the column itself.
+      auto first = S::all(0);
+      auto second = S::all(0);
+      for (int i = 0; i < length; i += S::kLanes) {
+        first += S::load(one + i) * S::load(column + i);
+        second += S::load(other + i) * S::load(column + i);
+      }
+      coordinates[j] = S::sum(first);
+      coordinates[j + 1] = S::sum(second);
+    }
+    return add_combination(column, coordinates, -1);
+  }
 
   template <class Value>
   static SETCBF_INLINE void rotate(Value& first, Value& second, Real cosine, Real sine) {
@@ -137,16 +169,14 @@ struct UpdatedQr {
     first = turned;
   }
 
-  void rotate_columns(Real* first, Real* second, Real cosine, Real sine) const {
-    int i = 0;
-    for (; i + S::kLanes <= length; i += S::kLanes) {
+  SETCBF_INLINE void rotate_columns(Real* first, Real* second, Real cosine, Real sine) const {
+    for (int i = 0; i < length; i += S::kLanes) {
       auto a = S::load(first + i);
       auto b = S::load(second + i);
       rotate(a, b, cosine, sine);
       S::store(first + i, a);
       S::store(second + i, b);
     }
-    for (; i < length; ++i) rotate(first[i], second[i], cosine, sine);
   }
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/oracles/zonogon.hpp"
 #include "runtime/oracles/zonotope_simplex.hpp"
 #include "runtime/oracles/zonotope_witness.hpp"
 
@@ -20,13 +21,13 @@ class ZonotopeOracle {
         part_(arena.reals(data.states.size)),
         shares_(arena.reals(data.set.ahead.size)),
         set_arena_(arena) {
-    each_factor(data.set, arena, [](ZonotopeSimplex<Real>&, const Place&) {});
+    each_factor(data.set, arena, [](auto& /*factor*/, const Place& /*place*/) {});
     core_arena_ = arena;
-    each_factor(data.core, arena, [](ZonotopeSimplex<Real>&, const Place&) {});
+    each_factor(data.core, arena, [](auto& /*factor*/, const Place& /*place*/) {});
   }
 
   void reset() {
-    const auto forget = [](ZonotopeSimplex<Real>& simplex, const Place&) { simplex.reset(); };
+    const auto forget = [](auto& factor, const Place& /*place*/) { reset_factor(factor); };
     Arena<Real> arena = set_arena_;
     each_factor(data_.set, arena, forget);
     each_factor(data_.core, arena, forget);
@@ -50,59 +51,106 @@ class ZonotopeOracle {
     int first_share;
   };
 
+  /// What one call asks for, and has found so far.
+  struct Question {
+    const SegmentEnds<Real>& ends;
+    const Real* y;
+    Real level;  ///< Each factor need only be compared with the largest gauge before it.
+    Real* facet;
+    bool shares;
+    Real largest = 0;
+
+    /// True where the factor's facet is now the one to give.
+    SETCBF_INLINE bool take(Real gauge) {
+      if (gauge > largest || !(gauge >= 0)) largest = gauge;
+      if (facet == nullptr || !(gauge > level)) return false;
+      level = gauge;
+      return true;
+    }
+  };
+
+  static void reset_factor(ZonotopeSimplex<Real>& simplex) { simplex.reset(); }
+  static void reset_factor(const Zonogon<Real>& /*polygon*/) {}
+
   template <class Visit>
   SETCBF_INLINE void each_factor(const SegmentEnds<Real>& ends, Arena<Real>& arena, Visit visit) {
     Place place{0, data_.states.data, data_.preconditioner.data, 0};
-    SegmentTable<Real> table{0, 0, 0, data_.directions.data, ends.behind.data, ends.ahead.data, 0};
+    Zonogon<Real> polygon{0, ends.polygons.data, data_.edges.data};
+    const Real* directions = data_.directions.data;
     for (int f = 0; f < ends.lipschitz.size; ++f) {
-      place.size = table.states = data_.sizes[3 * f];
-      table.count = data_.sizes[3 * f + 1];
-      table.pivot_bound = data_.sizes[3 * f + 2];
-      table.lipschitz = ends.lipschitz[f];
-      ZonotopeSimplex<Real> simplex(table, arena, budget_);
-      visit(simplex, place);
+      place.size = data_.sizes[3 * f];
+      const int count = data_.sizes[3 * f + 1];
+      if (place.size == 2) {
+        polygon.count = count;
+        visit(polygon, place);
+        polygon.table += polygon.table_size();
+        polygon.edges += polygon.edges_size();
+      } else {
+        ZonotopeSimplex<Real> simplex({place.size, count, data_.sizes[3 * f + 2], directions,
+                                       ends.behind.data + place.first_share,
+                                       ends.ahead.data + place.first_share, ends.lipschitz[f]},
+                                      arena, budget_);
+        visit(simplex, place);
+        place.preconditioner += place.size * padded(place.size);
+        directions += place.size * padded(count);
+      }
       place.states += place.size;
-      place.preconditioner += place.size * padded(place.size);
-      place.first_share += padded(table.count);
-      table.directions += place.size * padded(table.count);
-      table.behind += padded(table.count);
-      table.ahead += padded(table.count);
+      place.first_share += padded(count);
     }
   }
 
-  /// As settle_gauge. Each factor need only be compared with the largest gauge before it.
+  /// As settle_gauge.
   Real largest_gauge(bool core, const Real* y, Real level, Real* facet, Real* z) {
-    Real largest = 0;
+    Question question{core ? data_.core : data_.set, y, level, facet, z != nullptr};
     Arena<Real> arena = core ? core_arena_ : set_arena_;
-    each_factor(
-        core ? data_.core : data_.set, arena,
-        [&](ZonotopeSimplex<Real>& simplex, const Place& place) {
-          for (int i = 0; i < place.size; ++i) part_[i] = y[place.states[i]];
-          multiply<Real>(place.preconditioner, place.size, part_, place.size, simplex.point());
-          Real size = 0;
-          const Real gauge = settle_gauge(simplex, place.size, level, size);
-          if (z != nullptr) simplex.write_shares(size, shares_ + place.first_share);
-          if (gauge > largest || !(gauge >= 0)) largest = gauge;
-          if (facet == nullptr || !(gauge > level)) return;
-          level = gauge;
-          fill<Real>(facet, data_.states.size, 0);
-          for (int i = 0; i < place.size; ++i) {
-            facet[place.states[i]] =
-                dot(place.preconditioner + i * padded(place.size), simplex.facet(), place.size);
-          }
-        });
+    each_factor(question.ends, arena,
+                [&](auto& factor, const Place& place) { this->ask(factor, place, question); });
     if (z != nullptr) write_coefficients(core ? data_.certificate.core : data_.certificate.set, z);
-    return largest;
+    return question.largest;
+  }
+
+  SETCBF_INLINE void ask(ZonotopeSimplex<Real>& simplex, const Place& place, Question& question) {
+    for (int i = 0; i < place.size; ++i) part_[i] = question.y[place.states[i]];
+    multiply<Real>(place.preconditioner, place.size, part_, place.size, simplex.point());
+    Real size = 0;
+    const Real gauge = settle_gauge(simplex, place.size, question.level, size);
+    if (question.shares) simplex.write_shares(size, shares_ + place.first_share);
+    if (!question.take(gauge)) return;
+    fill<Real>(question.facet, data_.states.size, 0);
+    for (int i = 0; i < place.size; ++i) {
+      question.facet[place.states[i]] =
+          dot(place.preconditioner + i * padded(place.size), simplex.facet(), place.size);
+    }
+  }
+
+  SETCBF_INLINE void ask(const Zonogon<Real>& polygon, const Place& place, Question& question) {
+    const Real x = question.y[place.states[0]];
+    const Real y = question.y[place.states[1]];
+    int edge = 0;
+    const Real gauge = polygon.gauge(x, y, edge);
+    if (question.shares) {
+      const int first = place.first_share;
+      polygon.write_shares(x, y, gauge, edge, question.ends.behind.data + first,
+                           question.ends.ahead.data + first, shares_ + first);
+    }
+    if (!question.take(gauge)) return;
+    fill<Real>(question.facet, data_.states.size, 0);
+    for (int i = 0; i < 2; ++i) question.facet[place.states[i]] = polygon.facet(edge, i);
   }
 
   /// Parallel generators are one direction of a factor, and each takes that direction's share.
   void write_coefficients(const GeneratorEnds<Real>& ends, Real* z) const {
-    const Array<int>& places = data_.certificate.places;
-    for (int j = 0; j < places.size; ++j) {
-      const int place = places[j];
-      const Real share = place > 0 ? shares_[place - 1] : place < 0 ? -shares_[-place - 1] : 0;
-      z[j] = share * (share < 0 ? ends.behind[j] : ends.ahead[j]);
+    using S = Simd<Real>;
+    const ZonotopeCertificate<Real>& certificate = data_.certificate;
+    const int count = certificate.places.size;
+    for (int j = 0; j < count; ++j) z[j] = shares_[certificate.places[j]] * certificate.signs[j];
+    int j = 0;
+    for (; j + S::kLanes <= count; j += S::kLanes) {
+      const auto share = S::load(z + j);
+      S::store(z + j, S::min(share, S::all(0)) * S::load(ends.behind.data + j) +
+                          S::max(share, S::all(0)) * S::load(ends.ahead.data + j));
     }
+    for (; j < count; ++j) z[j] *= z[j] < 0 ? ends.behind[j] : ends.ahead[j];
   }
 
   const Data& data_;

@@ -362,7 +362,7 @@ class ZonotopeSimplex {
       const auto along = S::load(rates_ + j);
       heights += S::max(along * S::load(set_.ahead + j), -along * S::load(set_.behind + j));
     }
-    const Real factor = 1 / sum_of_lanes<Real>(heights);
+    const Real factor = 1 / S::sum(heights);
     for (int i = 0; i < n_; ++i) facet_[i] *= factor;
     return dot<Real>(facet_, point_, n_);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/common/pack.hpp"
 #include "runtime/oracles/zonotope_data.hpp"
 
 namespace setcbf::runtime {
@@ -47,21 +48,46 @@ class ZonotopeWitness {
 
  private:
   void find_residual(const Real* y, const Real* z) {
-    copy(y, states_, residual_);
-    for (int j = 0; j < size(); ++j) add_row(data_.generators, j, -z[j], residual_);
+    const SparseRows<Real>& rows = data_.generators;
+    for (int i = 0, k = 0; i < states_; ++i) {
+      Real even = y[i];
+      Real odd = 0;
+      const int end = rows.starts[i + 1];
+      for (; k + 1 < end; k += 2) {
+        even -= rows.values[k] * z[rows.columns[k]];
+        odd -= rows.values[k + 1] * z[rows.columns[k + 1]];
+      }
+      if (k < end) even -= rows.values[k] * z[rows.columns[k]];
+      k = end;
+      residual_[i] = even + odd;
+    }
   }
 
+  /// Infinite unless all of z is finite.
   Real largest_share(const GeneratorEnds<Real>& ends, const Real* z) const {
-    Real largest = 0;
-    for (int j = 0; j < size(); ++j)
-      largest = larger(z[j] < 0 ? -z[j] / ends.behind[j] : z[j] / ends.ahead[j], largest);
-    return largest;
+    using S = Simd<Real>;
+    auto tops = S::all(0);
+    auto zeros = S::all(0);
+    int j = 0;
+    for (; j + S::kLanes <= size(); j += S::kLanes) {
+      const auto values = S::load(z + j);
+      S::raise(tops, S::max(values * S::load(ends.inverse_ahead.data + j),
+                            -values * S::load(ends.inverse_behind.data + j)));
+      zeros += values * 0;
+    }
+    Real top = S::largest(tops);
+    Real zero = S::sum(zeros);
+    for (; j < size(); ++j) {
+      top = larger(larger(z[j] * ends.inverse_ahead[j], -z[j] * ends.inverse_behind[j]), top);
+      zero += z[j] * 0;
+    }
+    return zero == 0 ? top : infinity<Real>();
   }
 
   Real bound(const GeneratorEnds<Real>& ends, const Real* y, const Real* z) {
-    if (!all_finite(z, size())) return infinity<Real>();
-    find_residual(y, z);
     Real sum = largest_share(ends, z);
+    if (!is_finite(sum)) return sum;
+    find_residual(y, z);
     for (int i = 0; i < states_; ++i) sum += ends.unit_gauges[i] * magnitude(residual_[i]);
     return sum;
   }

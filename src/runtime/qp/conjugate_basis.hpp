@@ -1,207 +1,283 @@
 #pragma once
 
-#include "runtime/common/row.hpp"
+#include "runtime/common/slot_table.hpp"
 
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
-/// The factors of an active set, as conjugate directions (Best, 1984).
+/// The pivots of the dual active-set method of Goldfarb and Idnani (1983), on conjugate directions
+/// (Best, 1984): an explicit inverse, so that a pivot is a few products and no triangular solve.
 ///
-/// There is a slot for each variable. It has a direction, and is free or holds a row. A row's normal
-/// gives 1 with the direction of its slot and 0 with all others. A free direction d is orthogonal to
-/// every other in the cost's matrix G, and its `softness` is 1 / (d' G d). Every change costs
-/// O(W^2), where `W` is the number of variables, or 0.
+/// There is a slot for each variable. It has a direction, and is free or holds a row with its
+/// multiplier. A row's normal gives 1 with the direction of its slot and 0 with all others. A free
+/// direction d is orthogonal to every other in the cost's matrix G, and its softness is 1 / (d' G
+/// d).
+///
+/// The point and the multipliers are only ever moved. So their rounding acts as a slight change of
+/// the cost, and cannot make the method cycle. A row takes about 4 size^2 multiply-adds to enter,
+/// and 3 size^2 to leave. `W` is the number of variables, or 0: then all that lasts is in the
+/// arena.
 template <class Real, int W>
 class ConjugateBasis {
  public:
-  using Local = InRegisters<Real, W>;
+  using Table = SlotTable<Real, W>;
+  using S = Simd<Real>;
 
-  SETCBF_INLINE ConjugateBasis(const TuningData<Real>& tuning, Arena<Real>& arena)
-      : tuning_(tuning),
-        directions_(arena, size() * size()),
-        softness_(arena, size()),
-        products_(arena, size()),
-        move_(arena, size()),
-        turn_(arena, size()),
-        spare_(arena, size()) {}
+  /// `cost` is G, its diagonal, or empty for the identity.
+  SETCBF_INLINE ConjugateBasis(int size, const Array<Real>& cost, Arena<Real>& arena)
+      : size_(size),
+        cost_(cost),
+        free_(arena, 1),
+        directions_(arena, size * padded(size)),
+        softness_(arena, padded(size)),
+        held_(arena, padded(size)),
+        multipliers_(arena, padded(size)),
+        products_(arena, padded(size)),
+        shares_(arena, padded(size)),
+        move_(arena, size),
+        turn_(arena, size) {}
 
-  SETCBF_INLINE int size() const { return extent<W>(tuning_.variables + 1); }
-  SETCBF_INLINE Real* direction(int slot) { return directions_ + slot * size(); }
+  SETCBF_INLINE int size() const { return extent<W>(size_); }
+  SETCBF_INLINE Table directions() { return {directions_, size(), size()}; }
+  SETCBF_INLINE bool holds(int slot) const { return held_[slot] > 0; }
   SETCBF_INLINE Real softness(int slot) const { return softness_[slot]; }  ///< 0 unless free.
+  SETCBF_INLINE Real* multipliers() { return multipliers_; }
 
-  /// Of each direction with the normal that was given to `multiply` last.
-  SETCBF_INLINE Real& product(int slot) { return products_[slot]; }
-
-  /// Frees all slots. The last one gets the last variable's axis, and with `bounded` holds a row
-  /// that has this normal.
-  SETCBF_INLINE void reset(bool bounded) {
-    for (int slot = 0; slot < size(); ++slot)
-      assign(direction(slot), tuning_.directions.data + slot * size());
-    assign(softness_, tuning_.softness.data);
-    if (bounded) softness_[size() - 1] = 0;
+  template <class Visit>
+  SETCBF_INLINE void each_variable(Visit visit) const {
+    repeat<W>(size_, visit);
   }
 
-  SETCBF_INLINE void multiply(const Real* normal) {
-    Local own(spare_);
-    assign(own, normal);
-    SETCBF_UNROLL
-    for (int slot = 0, end = size(); slot < end; ++slot) products_[slot] = inner(own, direction(slot));
+  /// Of each direction with the entering row's normal. The caller writes them.
+  SETCBF_INLINE Real* products() { return products_; }
+
+  /// Frees all slots, with these directions by rows and their softness, or else with the axes. It
+  /// keeps the multipliers.
+  SETCBF_INLINE void reset(const Real* given = nullptr, const Real* softness = nullptr) {
+    const Table table = directions();
+    *free_ = size();
+    table.each_pack([&](int at) SETCBF_LAMBDA {
+      S::store(softness_ + at, given != nullptr ? S::load(softness + at) : S::all(0));
+      S::store(held_ + at, S::all(0));
+      each_variable([&](int i) SETCBF_LAMBDA {
+        S::store(&table.at(i, at),
+                 given != nullptr ? S::load(given + i * padded(size()) + at) : S::all(0));
+      });
+    });
+    for (int i = 0; i < size() && given == nullptr; ++i) table.at(i, i) = softness_[i] = 1;
   }
 
-  /// Likewise for a normal that is `sign` times an axis.
-  SETCBF_INLINE void multiply_axis(int variable, Real sign) {
-    SETCBF_UNROLL
-    for (int slot = 0, end = size(); slot < end; ++slot) products_[slot] = sign * direction(slot)[variable];
+  SETCBF_INLINE void clear_multipliers() {
+    directions().each_pack([&](int at) SETCBF_LAMBDA { S::store(multipliers_ + at, S::all(0)); });
   }
 
-  /// Whether a product is no more than the rounding in a normal of this size and in the direction.
-  SETCBF_INLINE bool is_noise(int slot, Real normal_size) {
-    return !(magnitude(products_[slot]) >
-             Scalar<Real>::kDependent * normal_size * length(direction(slot)));
+  /// For a row whose normal fits the slot's direction as it is.
+  SETCBF_INLINE void hold(int slot) {
+    softness_[slot] = 0;
+    held_[slot] = 1;
+    --*free_;
   }
 
-  /// The free slot that moves the normal's row most cheaply, or -1 when none moves it. `gain`
-  /// becomes what the row falls by for a unit of its multiplier.
-  SETCBF_INLINE int pivot(Real normal_size, Real& gain) {
+  /// What `add` did.
+  struct Pivot {
+    int slot = -1;    ///< That the row took. None when no point meets the active rows and this one.
+    Real moved = 0;   ///< The longest move of the point, in the 1-norm.
+    Real length = 0;  ///< Of the slot's direction.
+  };
+
+  /// Moves the point to the nearest one that also meets a violated row, whose products are written.
+  /// `excess()` is that row's at the point, and `left(slot)` is told of each row that leaves. A
+  /// product up to `noise` times the length of its direction counts as 0.
+  template <class Excess, class Left>
+  SETCBF_INLINE Pivot add(Real* point, Real noise, Excess excess, Left left) {
+    Pivot done;
+    Real multiplier = 0;
     for (;;) {
-      int best = -1;
-      Real most = 0;
-      gain = 0;
-      SETCBF_UNROLL
-      for (int slot = 0, end = size(); slot < end; ++slot) {
-        const Real part = products_[slot] * products_[slot] * softness_[slot];
-        gain += part;
-        best = part > most ? slot : best;
-        most = larger(part, most);
+      const int pivot = find_pivot(noise);
+      Real step = pivot >= 0 ? excess() / gain_ : infinity<Real>();
+      const int leaving = first_to_leave(noise, step);
+      if (pivot < 0 && leaving < 0) return done;
+      lower_multipliers(step);
+      multiplier += step;
+      if (pivot >= 0) {
+        find_cheapest_move(pivot);
+        const Real fall = step * gain_;
+        Real length = 0;
+        each_variable([&](int i) SETCBF_LAMBDA {
+          point[i] -= fall * move_[i];
+          length += magnitude(move_[i]);
+        });
+        done.length = length;
+        done.moved = larger(magnitude(fall) * done.length, done.moved);
       }
-      if (best < 0 || !is_noise(best, normal_size)) return best;
-      products_[best] = 0;
+      if (leaving < 0) {
+        occupy(pivot);
+        multipliers_[pivot] = multiplier;
+        done.slot = pivot;
+        return done;
+      }
+      left(leaving);
+      release(leaving);
     }
   }
 
-  /// The cheapest free move that raises the normal's row by 1.
-  SETCBF_INLINE const Real* cheapest_move(Real gain) {
-    Local sum(spare_);
-    SETCBF_UNROLL
-    for (int i = 0, end = size(); i < end; ++i) sum[i] = 0;
-    SETCBF_UNROLL
-    for (int slot = 0, end = size(); slot < end; ++slot) {
-      const Real share = products_[slot] * softness_[slot];
-      if (kBranchFree || share != 0) add_multiple(sum, share, direction(slot));
-    }
-    const Real inverse = 1 / gain;
-    SETCBF_UNROLL
-    for (int i = 0, end = size(); i < end; ++i) move_[i] = sum[i] * inverse;
-    return move_;
+  /// Gives a row, whose products are written, this slot, and moves nothing. The slot must be free.
+  /// False for a row that depends on the others.
+  bool put(int slot, Real noise) {
+    const int pivot = find_pivot(noise);
+    if (pivot < 0) return false;
+    find_cheapest_move(pivot);
+    occupy(pivot);
+    const Table table = directions();
+    table.read(slot, 1, turn_);
+    table.write(pivot, turn_);
+    table.write(slot, move_);
+    softness_[pivot] = softness_[slot];
+    held_[pivot] = held_[slot];
+    softness_[slot] = 0;
+    held_[slot] = 1;
+    return true;
   }
 
-  /// Gives the row the pivot's slot, after `cheapest_move`. A Householder reflection turns the other
-  /// free directions into the row's plane.
-  SETCBF_INLINE void occupy(int pivot, Real gain) {
-    const Real root = scalar_sqrt(softness_[pivot] / gain);
-    const Real scale = 1 / (1 + root * magnitude(products_[pivot]));
-    const Real along = products_[pivot] < 0 ? -root : root;
-    Local move(spare_);
-    Local turn(turn_);
-    assign(move, move_);
-    SETCBF_UNROLL
-    for (int i = 0, end = size(); i < end; ++i) turn[i] = scale * (move[i] + along * direction(pivot)[i]);
-    SETCBF_UNROLL
-    for (int slot = 0, end = size(); slot < end; ++slot) {
-      if (softness_[slot] > 0) {
-        add_multiple(direction(slot), -products_[slot], turn);
-      } else {
-        add_multiple(direction(slot), -products_[slot], move);
+  /// The row whose multiplier reaches 0 first as all fall by the products, if that is before this
+  /// step, which it then shortens.
+  SETCBF_INLINE int first_to_leave(Real noise, Real& step) {
+    const Table table = directions();
+    for (;;) {
+      typename S::ArgMax fastest(0, table.span());
+      table.each_pack([&](int at) SETCBF_LAMBDA {
+        const auto rate = S::load(products_ + at) * S::load(held_ + at);
+        if (S::kLanes == 1 && !(S::largest(rate) > 0)) return;
+        fastest.see(rate / S::max(S::load(multipliers_ + at), S::all(kTiny)), at);
+      });
+      const int leaving = fastest.position();
+      if (leaving < 0 || !(multipliers_[leaving] < step * products_[leaving])) return -1;
+      if (!is_noise(leaving, noise)) {
+        step = larger(multipliers_[leaving], Real{0}) / products_[leaving];
+        return leaving;
       }
+      products_[leaving] = 0;
     }
-    assign(direction(pivot), move);
-    softness_[pivot] = 0;
+  }
+
+  SETCBF_INLINE void lower_multipliers(Real step) {
+    directions().each_pack([&](int at) SETCBF_LAMBDA {
+      S::store(multipliers_ + at, S::load(multipliers_ + at) - step * S::load(products_ + at));
+    });
   }
 
   /// Frees a slot, and keeps the products.
   SETCBF_INLINE void release(int freed) {
-    Local own(spare_);
-    Local weighted(turn_);
-    assign(own, direction(freed));
-    weigh(own, weighted);
-    const Real softness = 1 / inner(own, weighted);
+    const Table table = directions();
+    table.read(freed, 1, move_);
+    weigh(move_, turn_);
+    table.multiply(turn_, shares_);
+    const Real softness = 1 / shares_[freed];
+    const Real own = products_[freed];
+    held_[freed] = 0;
+    ++*free_;
     softness_[freed] = softness;
-    SETCBF_UNROLL
-    for (int slot = 0, end = size(); slot < end; ++slot) {
-      if (softness_[slot] > 0) continue;
-      const Real share = inner(direction(slot), weighted) * softness;
-      add_multiple(direction(slot), -share, own);
-      products_[slot] -= share * products_[freed];
-    }
+    table.each_pack([&](int at) SETCBF_LAMBDA {
+      const auto share = S::load(shares_ + at) * S::load(held_ + at) * softness;
+      S::store(shares_ + at, share);
+      S::store(products_ + at, S::load(products_ + at) - share * own);
+    });
+    table.subtract(move_, shares_);
   }
 
-  /// A slot holds a bound on one variable, which no other direction may then move, even by rounding.
+  /// A slot holds a bound on one variable, which no other direction may then move, even by
+  /// rounding.
   SETCBF_INLINE void pin(int slot, int variable, Real sign) {
-    SETCBF_UNROLL
-    for (int other = 0, end = size(); other < end; ++other) direction(other)[variable] = 0;
-    direction(slot)[variable] = sign;
+    const Table table = directions();
+    table.each_pack([&](int at) SETCBF_LAMBDA { S::store(&table.at(variable, at), S::all(0)); });
+    table.at(variable, slot) = sign;
   }
 
-  void swap(int one, int other) {
-    const auto trade = [](Real& a, Real& b) {
-      const Real kept = a;
-      a = b;
-      b = kept;
-    };
-    for (int i = 0; i < size(); ++i) trade(direction(one)[i], direction(other)[i]);
-    trade(softness_[one], softness_[other]);
+  SETCBF_INLINE bool is_noise(int slot, Real noise) {
+    return !(magnitude(products_[slot]) > noise * directions().length(slot));
   }
 
   /// result = G vector.
-  SETCBF_INLINE void weigh(const Real* vector, Real* result) const {
-    const Real* cost = tuning_.cost.data;
-    if (tuning_.cost.size == size()) {
-      SETCBF_UNROLL
-      for (int i = 0, end = size(); i < end; ++i) result[i] = cost[i] * vector[i];
+  SETCBF_INLINE void weigh(const Real* vector, Real* __restrict result) const {
+    if (cost_.size == size()) {
+      each_variable([&](int i) SETCBF_LAMBDA { result[i] = cost_[i] * vector[i]; });
+    } else if (cost_.size == 0) {
+      copy(vector, size(), result);
     } else {
-      SETCBF_UNROLL
-      for (int i = 0, end = size(); i < end; ++i) result[i] = inner(cost + i * size(), vector);
+      for (int i = 0; i < size(); ++i) result[i] = dot(cost_.data + i * size(), vector, size());
     }
   }
 
-  // Vectors over the variables.
-
-  SETCBF_INLINE void assign(Real* to, const Real* from) const {
-    SETCBF_UNROLL
-    for (int i = 0, end = size(); i < end; ++i) to[i] = from[i];
-  }
-
-  SETCBF_INLINE Real inner(const Real* a, const Real* b) const {
-    Real sum = a[0] * b[0];
-    SETCBF_UNROLL
-    for (int i = 1, end = size(); i < end; ++i) sum += a[i] * b[i];
-    return sum;
-  }
-
-  SETCBF_INLINE void add_multiple(Real* __restrict sum, Real factor, const Real* vector) const {
-    SETCBF_UNROLL
-    for (int i = 0, end = size(); i < end; ++i) sum[i] += factor * vector[i];
-  }
-
-  /// In the 1-norm.
-  SETCBF_INLINE Real length(const Real* vector) const {
-    Real sum = magnitude(vector[0]);
-    SETCBF_UNROLL
-    for (int i = 1, end = size(); i < end; ++i) sum += magnitude(vector[i]);
-    return sum;
-  }
-
  private:
-  /// With a vector unit, a wrong guess at a branch costs more than a short sum.
-  static constexpr bool kBranchFree = W > 0 && Simd<Real>::kLanes > 1;
+  static constexpr Real kTiny = 1 / (Scalar<Real>::kFarState * Scalar<Real>::kFarState);
 
-  const TuningData<Real>& tuning_;
-  Scratch<Real, W * W> directions_;
-  Scratch<Real, W> softness_;
-  Scratch<Real, W> products_;
+  /// The free slot that moves the entering row most cheaply, or -1 when none moves it.
+  SETCBF_INLINE int find_pivot(Real noise) {
+    if (*free_ == 0) return -1;
+    const Table table = directions();
+    for (;;) {
+      typename S::ArgMax best(0, table.span());
+      auto sum = S::all(0);
+      table.each_pack([&](int at) SETCBF_LAMBDA {
+        const auto product = S::load(products_ + at);
+        const auto part = product * S::load(softness_ + at) * product;
+        sum += part;
+        best.see(part, at);
+      });
+      const int pivot = best.position();
+      gain_ = S::sum(sum);
+      // Under the identity, the gain is the square of the part that no active row makes.
+      if (cost_.size == 0) return gain_ > noise * noise ? pivot : -1;
+      if (pivot < 0 || !is_noise(pivot, noise)) return pivot;
+      products_[pivot] = 0;
+    }
+  }
+
+  /// Of the free moves that raise the entering row by 1.
+  SETCBF_INLINE void find_cheapest_move(int pivot) {
+    const Table table = directions();
+    if (*free_ == 1) return table.read(pivot, 1 / products_[pivot], move_);
+    const Real inverse = 1 / gain_;
+    table.each_pack([&](int at) SETCBF_LAMBDA {
+      S::store(shares_ + at, S::load(products_ + at) * S::load(softness_ + at) * inverse);
+    });
+    table.combine(shares_, move_);
+  }
+
+  /// A Householder reflection turns the other free directions into the row's plane.
+  SETCBF_INLINE void occupy(int pivot) {
+    const Table table = directions();
+    table.each_pack([&](int at) SETCBF_LAMBDA {
+      S::store(shares_ + at, S::load(products_ + at) * S::load(held_ + at));
+    });
+    if (*free_ == 1) {
+      table.subtract(move_, shares_);
+    } else {
+      const Real root = scalar_sqrt(softness_[pivot] / gain_);
+      const Real scale = 1 / (1 + root * magnitude(products_[pivot]));
+      table.read(pivot, products_[pivot] < 0 ? -root : root, turn_);
+      each_variable([&](int i) SETCBF_LAMBDA { turn_[i] += move_[i]; });
+      table.each_pack([&](int at) SETCBF_LAMBDA {
+        S::store(products_ + at, (S::load(products_ + at) - S::load(shares_ + at)) * scale);
+      });
+      table.template subtract<true>(move_, shares_, turn_, products_);
+    }
+    table.write(pivot, move_);
+    hold(pivot);
+  }
+
+  int size_;
+  Array<Real> cost_;
+  Real gain_ = 0;  ///< What the entering row falls by for a unit of its multiplier.
+  Scratch<int, W == 0 ? 0 : 1> free_;  ///< The number of free slots.
+  Scratch<Real, W * Table::kStride> directions_;
+  Scratch<Real, Table::kStride> softness_;
+  Scratch<Real, Table::kStride> held_;  ///< 1 or 0.
+  Scratch<Real, Table::kStride> multipliers_;
+  Scratch<Real, Table::kStride> products_;
+  Scratch<Real, Table::kStride> shares_;
   Scratch<Real, W> move_;
   Scratch<Real, W> turn_;
-  Scratch<Real, W> spare_;
 };
 
 }  // namespace SETCBF_ISA

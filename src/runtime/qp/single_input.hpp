@@ -18,13 +18,15 @@ class SingleInput : public Halfspaces<Real, M> {
                             Arena<Real>& arena)
       : Halfspaces<Real, M>(filter, data, arena),
         conflict_tolerance_(filter.tuning.conflict_tolerance),
-        stack_(arena.ints(M == 1 ? facets(data) : 0)),
-        starts_(arena.reals(M == 1 ? facets(data) : 0)) {}
+        stack_(arena.ints(stack_size(filter, data))),
+        starts_(arena.reals(stack_size(filter, data))) {}
 
-  /// Writes the input of [low, high] that is nearest to the request. Returns the least barrier level
-  /// that can be met, or the wanted one.
+  /// Writes the input of [low, high] that is nearest to the request. Returns the least barrier
+  /// level that can be met, or the wanted one.
   SETCBF_INLINE Real solve(Real request, Real low, Real high, const Levels<Real>& wanted,
                            Real tolerance, Real* v) {
+    *v = Interval{low, high}.clamp(request);
+    if (Base::kScreens && this->is_near_seen(v, wanted)) return wanted.barrier;
     const Interval met = narrowed({low, high}, wanted.plus(tolerance / 8));
     if (!(met.low <= met.high))
       return relax(request, {low, high}, met, wanted.plus(tolerance / 8), v);
@@ -67,8 +69,9 @@ class SingleInput : public Halfspaces<Real, M> {
     int end;
   };
 
-  static SETCBF_INLINE int facets(const HalfspaceData<Real>& data) {
-    return (data.mirrored ? 2 : 1) * data.facets.rows;
+  static SETCBF_INLINE int stack_size(const FilterData<Real>& filter,
+                                      const HalfspaceData<Real>& data) {
+    return M == 1 && filter.tuning.variables == 1 ? (data.mirrored ? 2 : 1) * data.facets.rows : 0;
   }
 
   static SETCBF_INLINE Real nearest(Real request, const Interval& met) {
@@ -143,8 +146,8 @@ class SingleInput : public Halfspaces<Real, M> {
     return larger(lowest_point<false>(inputs, crossed, flat, level, v), larger(fixed, level));
   }
 
-  /// The inputs that keep every disturbed next state in the set, or that miss it only by the margin;
-  /// and all of them where there are none.
+  /// The inputs that keep every disturbed next state in the set, or that miss it only by the
+  /// margin; and all of them where there are none.
   Interval robust_inputs(const Interval& inputs, const Flat& flat, Real level) {
     Interval met = moved_rows_within(inputs, flat, true, level);
     Real least = highest_flat(flat, true);
@@ -173,7 +176,8 @@ class SingleInput : public Halfspaces<Real, M> {
     for (int i = flat.end; i < data_.facets.rows; ++i) {
       const Real bound = disturbed ? level - data_.w_support[i] : level;
       inputs.high = smaller((bound - constants_[i]) / data_.normals[i], inputs.high);
-      if (data_.mirrored) inputs.low = larger((-bound - constants_[i]) / data_.normals[i], inputs.low);
+      if (data_.mirrored)
+        inputs.low = larger((-bound - constants_[i]) / data_.normals[i], inputs.low);
     }
     return inputs;
   }
@@ -246,7 +250,7 @@ class SingleInput : public Halfspaces<Real, M> {
   }
 
   Real conflict_tolerance_;
-  int* stack_;  ///< The facets of the envelope, from the left.
+  int* stack_;    ///< The facets of the envelope, from the left.
   Real* starts_;  ///< The input from which each is the highest.
 };
 

@@ -82,8 +82,8 @@ class Solver {
     const Real* point = qp_.point();
     if (variables() > inputs()) row.normal[inputs()] = 0;
     while (recalled < variables()) {
-      if (!recall_if_broken(limits, set, active[recalled++], raised(relaxation_.rhs_levels()), point,
-                            tolerance, row))
+      if (!recall_if_broken(limits, set, active[recalled++], raised(relaxation_.rhs_levels()),
+                            point, tolerance, row))
         continue;
       if (row.priority == kBarrier) row.rhs = relaxation_.rhs_levels().barrier;
       return Side::outside;

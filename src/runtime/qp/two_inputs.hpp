@@ -151,9 +151,9 @@ class PlanarSimplex {
   Real weights_[3] = {};
 };
 
-/// Writes the nearest input, and returns the least barrier level that can be met, or the wanted one.
-/// Infinite where it leaves the step to the general solver: when rows are parallel or cannot be moved
-/// and also conflict, and when the robust ones conflict.
+/// Writes the nearest input, and returns the least barrier level that can be met, or the wanted
+/// one. Infinite where it leaves the step to the general solver: when rows are parallel or cannot
+/// be moved and also conflict, and when the robust ones conflict.
 template <class Real>
 class TwoInputs {
  public:

@@ -1,4 +1,4 @@
-// How summaries and filter files write a set's reach.
+// The parts of a summary that filter files or the summaries of generated code have too.
 #pragma once
 
 #include "io/json/fields.hpp"
@@ -13,6 +13,16 @@ struct Fields<Reach> {
     visit("median", self.median);
     visit("least", self.least);
     visit("rays", self.rays);
+  }
+};
+
+template <>
+struct Fields<Work> {
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("bound", self.bound);
+    visit("fixed", self.fixed);
+    visit("per_iteration", self.per_iteration);
   }
 };
 
