@@ -135,7 +135,9 @@ def suite(build: Path, faults: list[str]) -> str:
         plan = f"{peer['moves']}, {peer['reach']:.2f}"
         if peer["loop"]["failed"] >= 0.005:
             plan += f"; fails {peer['loop']['failed']:.0%}"
-        rows.append([f"`{problem.stem}`", *found.cells(), plan, figure(float(f"{ratios[-1][3]:.2g}"))])
+        rows.append(
+            [f"`{problem.stem}`", *found.cells(), plan, figure(float(f"{ratios[-1][3]:.2g}"))]
+        )
     means = [statistics.geometric_mean(column) for column in zip(*ratios, strict=True)]
     require("The suite", means, SUITE_TARGET, faults)
     cells = [f"{mean:.1f}" for mean in means]

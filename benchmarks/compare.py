@@ -1,4 +1,4 @@
-"""setcbf beside general solvers from Python, on the four cases in the form that they are given in."""
+"""setcbf beside general solvers from Python, on the four cases as their sets are given."""
 
 import sys
 import tempfile

@@ -8,8 +8,9 @@ function(setcbf_kernels isa)
   setcbf_warn(setcbf_kernels_${isa})
   target_compile_definitions(setcbf_kernels_${isa} PRIVATE SETCBF_ISA=${isa})
   # GCC at -O2 leaves short loops of a fixed length rolled up, and loops of an open one scalar.
+  # Its packing of single numbers stalls where they have just been stored.
   target_compile_options(setcbf_kernels_${isa} PRIVATE ${ARGN}
-                         $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops -fvect-cost-model=dynamic>)
+                         $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops -fvect-cost-model=dynamic -fno-tree-slp-vectorize>)
   target_sources(setcbf_filter PRIVATE $<TARGET_OBJECTS:setcbf_kernels_${isa}>)
 endfunction()
 

@@ -59,10 +59,14 @@ class Contest {
   void run(const PeerPrograms* programs, const Tuning& tuning) {
     const Index m = run_.requests.inputs.rows();
     const double s = design_.problem().filter.s;
-    const auto step = [&](auto& filter, Index k) {
-      answers_(m + 1, k) =
-          static_cast<double>(filter.step(&run_.requests.states(0, k), &run_.requests.inputs(0, k),
-                                          s, &answers_(0, k), &answers_(m, k)));
+    const Index n = run_.requests.states.rows();
+    const double* states = run_.requests.states.data();
+    const double* requests = run_.requests.inputs.data();
+    double* answers = answers_.data();
+    const auto step = [=](auto& filter, Index k) {
+      double* answer = answers + k * (m + 2);
+      answer[m + 1] =
+          static_cast<double>(filter.step(states + k * n, requests + k * m, s, answer, answer + m));
     };
     const double end = now() + kMicroseconds;
     for (int round = 0; round < kLeastRounds || (round < kMostRounds && now() < end); ++round) {

@@ -53,11 +53,11 @@ Tuned trial(const PeerPrograms& programs, const Tuning& tuning, const std::vecto
       spent += taken;
     }
     const auto share_above = [&](double size) {
-      const auto count = std::count_if(errors.begin(), errors.end(), [&](double e) { return e > size; });
+      const auto count =
+          std::count_if(errors.begin(), errors.end(), [&](double e) { return e > size; });
       return static_cast<double>(count) / static_cast<double>(errors.size());
     };
-    if (share_above(1) > 0.05)
-      result.miss += share_above(1) + share_above(1e2) + share_above(1e4);
+    if (share_above(1) > 0.05) result.miss += share_above(1) + share_above(1e2) + share_above(1e4);
     result.time += least;
   }
   return result;

@@ -23,7 +23,7 @@ def print_row(label: str, command: Path, file: Path, loop_only: bool = False) ->
 
 def main() -> None:
     command = Path(sys.argv[1] if len(sys.argv) > 1 else ROOT / "build/release/setcbf").resolve()
-    print("| Filter | Mean instructions | Worst | Flash, bytes | Of that, tables | Workspace | Stack |")
+    print("| Filter | Mean instructions | Worst | Flash, bytes | Its tables | Workspace | Stack |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -52,8 +52,9 @@ Design make_design(Record record, bool single) {
   const FilterOptions& options = data.record.problem.filter;
   const Layout layout{data.model, data.proof, data.robust(), data.storage,
                       data.record.explicit_law.has_value()};
-  const bool may_list = prefers_facets(options, data.model.plant.inputs()) &&
-                        data.record.problem.safe_set.max_facets != 0;
+  // Under a budget the form decides whether a file opens at all, so only the budget chooses it.
+  const bool may_list = options.max_iterations ? prefers_facets(options, data.model.plant.inputs())
+                                               : data.record.problem.safe_set.max_facets != 0;
   const SetTables tables = lay_out_set(data.record.set, may_list, layout);
   data.set = tables.data;
   data.rounding = tables.rounding;

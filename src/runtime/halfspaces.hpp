@@ -125,8 +125,8 @@ class Halfspaces {
   static constexpr int kChains = S::kLanes == 1 ? 1 : 2;  ///< Of a running extreme.
 
   /// Whether `begin` also finds the highest row at the input 0, which may spare all further passes.
-  /// Without a vector unit, that would lengthen the worst step.
-  static constexpr bool kScreens = S::kLanes > 1;
+  /// That is seldom so with more inputs, and without a vector unit it lengthens the worst step.
+  static constexpr bool kScreens = S::kLanes > 1 && (M == 1 || M == 2);
 
   static SETCBF_INLINE Real sign_of(int facet) { return static_cast<Real>(1 - 2 * (facet & 1)); }
 

@@ -5,6 +5,7 @@
 //
 // A step's set (Facets or Cuts) has these members. v is a scaled input.
 //
+//     bool kListed                      whether it is Facets, which has methods for few inputs
 //     Real begin<N>(y, drift, wanted)   an upper bound on the gauge of y; infinite if not wanted
 //     bool exact()                      whether that bound is the gauge
 //     Side find(v, levels, row)         for the solver: a row that v breaks
@@ -119,7 +120,7 @@ class Step {
     tamper(static_cast<Real*>(solution_));
     bool changed = round_input(u);
     bool relaxed = false;
-    if (!passes(reached, goal)) {
+    if (SETCBF_SELDOM(!passes(reached, goal))) {
       relaxed = limits_.has_outputs() && outside && relax_outputs();
       reached = recover(goal, reached, relaxed, u, h);
       changed = true;

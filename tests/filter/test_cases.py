@@ -8,6 +8,7 @@ from typing import Any
 import cases
 import numpy as np
 import pytest
+import yaml
 from command_line import DATA, setcbf
 
 
@@ -23,9 +24,23 @@ def test_case_has_the_right_answers(
 ) -> None:
     if portable:
         monkeypatch.setenv("SETCBF_PORTABLE", "1")
-    got = cases.parse_answers(
-        setcbf("filter", case_filter(case), DATA / "cases" / case / f"{name}.csv").stdout
-    )
+    expect_right_answers(case_filter(case), case, name)
+
+
+@pytest.mark.parametrize("case", ["zonotope", "predictive"])
+def test_case_has_the_right_answers_unlisted(case, tmp_path):
+    problem = yaml.safe_load((DATA / "cases" / case / "problem.yaml").read_text())
+    problem["safe_set"]["max_facets"] = 0
+    (tmp_path / "problem.yaml").write_text(yaml.safe_dump(problem))
+    setcbf("design", tmp_path / "problem.yaml", "-o", tmp_path / "filter.json")
+    setcbf("codegen", tmp_path / "filter.json", "-o", tmp_path / "code", "--name", "safety")
+    assert "asks for a facet" in (tmp_path / "code" / "README.md").read_text()
+    for name in ("loop", "scattered"):
+        expect_right_answers(tmp_path / "filter.json", case, name)
+
+
+def expect_right_answers(file, case, name):
+    got = cases.parse_answers(setcbf("filter", file, DATA / "cases" / case / f"{name}.csv").stdout)
     wanted = cases.expected(case, name)
     assert got.statuses == wanted.statuses
     assert np.abs(got.h - wanted.h).max() <= 1e-6

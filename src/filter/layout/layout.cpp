@@ -108,7 +108,9 @@ void lay_out_cost(const FilterOptions& options, double shrink, const Layout& lay
   Matrix directions = Matrix::Identity(size + 1, size + 1);
   Vector softness = Vector::Constant(size + 1, 1 / heaviest);
   for (Index k = 0, pivot = 0; k < size; ++k) {
-    softness(k) = metric.diagonal().maxCoeff(&pivot);
+    metric.diagonal().maxCoeff(&pivot);
+    if (diagonal) pivot = k;
+    softness(k) = metric(pivot, pivot);
     const Vector direction = metric.col(pivot) / softness(k);
     directions.col(k).head(size) = direction;
     metric -= softness(k) * direction * direction.transpose();

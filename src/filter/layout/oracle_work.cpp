@@ -79,7 +79,7 @@ OracleWork oracle_work(const runtime::ImplicitData<double>& set, double /*search
   const double settle = (Solver::kMostCorrections + 2) * correct;
   const double exchange = enter + std::max(leave, correct + 2 * square + 4 * u);
   const double restart = u * (exchange + 4 * width) + 4;
-  const double look = shortlist + 2 * facet + 40;
+  const double look = shortlist + 2 * facet + 2 * width + 40;
 
   OracleWork work;
   // After each pivot and each restart, the solver looks once before it settles and once after.

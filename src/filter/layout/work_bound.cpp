@@ -36,7 +36,7 @@ struct CommonWork {
     pivot = ((4 * w + 48) * w + 64) * w + 40;
     const double polish = (8 + w) * (25 * w + 48) * w;
     solver = kSolves * (2 * polish + 3 * w * pivot);
-    question = limits + (2 * w + 2) * (2 * w + 6) + 20;
+    question = limits + (2 * w + 2) * (2 * w + 6) + 6 * w + 20;
     // Held rows take a second question to the set, and so does rho.
     set_questions = filter.tuning.variables > plant.inputs ? 3 : 2;
   }

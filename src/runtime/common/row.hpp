@@ -78,7 +78,17 @@ SETCBF_INLINE void multiply(const Real* table, int rows, const Real* vector, int
   using S = Simd<Real>;
   const int stride = padded(rows);
   int i = 0;
-  // Two independent sums at a time hide the latency of each.
+  // Independent sums hide the latency of each.
+  for (; i + 2 * S::kLanes < rows && i + 4 * S::kLanes <= stride; i += 4 * S::kLanes) {
+    typename S::Pack sums[4] = {S::all(0), S::all(0), S::all(0), S::all(0)};
+    const Real* at = table + i;
+    for (int j = 0; j < columns; ++j, at += stride) {
+      SETCBF_UNROLL
+      for (int k = 0; k < 4; ++k) sums[k] += S::load(at + k * S::kLanes) * vector[j];
+    }
+    SETCBF_UNROLL
+    for (int k = 0; k < 4; ++k) S::store(result + i + k * S::kLanes, sums[k]);
+  }
   for (; i + S::kLanes < rows; i += 2 * S::kLanes) {
     auto first = S::all(0);
     auto second = S::all(0);

@@ -29,7 +29,7 @@ struct SlotTable {
   SETCBF_INLINE void multiply(const Real* vector, Real* __restrict products) const {
     const int width = stride();
     each_chunk([&](auto packs, int first) SETCBF_LAMBDA {
-      Pack sums[packs.kCount];
+      Pack sums[decltype(packs)::kCount];
       const Real* row = data + first;
       each_of(packs, [&](int k, int at) SETCBF_LAMBDA { sums[k] = S::load(row + at) * vector[0]; });
       repeat<(W > 0 ? W - 1 : 0)>(height - 1, [&](int i) SETCBF_LAMBDA {
@@ -49,8 +49,8 @@ struct SlotTable {
                               const Real* second_shares = nullptr) const {
     const int width = stride();
     each_chunk([&](auto packs, int first) SETCBF_LAMBDA {
-      Pack parts[packs.kCount];
-      Pack second_parts[packs.kCount];
+      Pack parts[decltype(packs)::kCount];
+      Pack second_parts[decltype(packs)::kCount];
       each_of(packs, [&](int k, int at) SETCBF_LAMBDA {
         parts[k] = S::load(shares + first + at);
         second_parts[k] = Both ? S::load(second_shares + first + at) : S::all(0);
@@ -72,7 +72,7 @@ struct SlotTable {
   SETCBF_INLINE void combine(const Real* weights, Real* __restrict sum) const {
     const int width = stride();
     each_chunk([&](auto packs, int first) SETCBF_LAMBDA {
-      Pack parts[packs.kCount];
+      Pack parts[decltype(packs)::kCount];
       each_of(packs,
               [&](int k, int at) SETCBF_LAMBDA { parts[k] = S::load(weights + first + at); });
       const Real* row = data + first;

@@ -73,7 +73,8 @@ class ImplicitSolver {
   /// A solution up to this size is near enough for its multipliers to make a facet.
   static constexpr Real kNear = 100;
   static constexpr Real kTolerance = static_cast<Real>(kSingle ? 3e-7 : 1e-14);
-  static constexpr Real kNoise = Scalar<Real>::kEpsilon / 4;
+  /// A normal this near the span of the active ones is in it. Float cannot afford more.
+  static constexpr Real kNoise = static_cast<Real>(kSingle ? 3e-8 : 1e-13);
   static constexpr Real kMostMiss = static_cast<Real>(kSingle ? 1e-4 : 1e-10);
   static constexpr int kPivotsForAFacet = 7;
   static constexpr int kNoConstraint = -1;
@@ -123,14 +124,18 @@ class ImplicitSolver {
         id = pricing_.search_shortlist(point_, ceiling);
         solved = id == kNoConstraint || is_active(id);
       }
-      if (solved) {
+      if (id != kNoConstraint) write_row(id);
+      // No pivot can mend an active facet that is broken by more than rounding.
+      const bool singular =
+          solved && id != kNoConstraint && excess_of_row(id) > kMostMiss * (1 + size);
+      if (solved && !singular) {
         if (restarted || is_lowest(level) || !spend(budget_, unknowns_))
           return conclude(y, level, tolerance, facet);
       } else {
-        if (!spend(budget_)) return Side::unknown;
-        write_row(id);
-        if (add(id)) continue;
+        if (!singular && !spend(budget_)) return Side::unknown;
+        if (!singular && add(id)) continue;
         if (restarted || !spend(budget_, unknowns_)) break;
+        if (singular) memory_[kStarted] = 0;
       }
       restarted = true;
       restart();

@@ -45,6 +45,24 @@ class DualActiveSet {
     copy<Real>(request_, width(), point_);
   }
 
+  /// Whether `clamp` may follow `restart`. Then slot j starts with the axis of variable j.
+  SETCBF_INLINE bool is_separable() const { return tuning_.cost.size == width(); }
+
+  /// Like `add` for a bound, while all other rows are bounds on other variables. That needs no
+  /// pivot.
+  SETCBF_INLINE void clamp(int variable, Real sign, Real rhs) {
+    if (!started_) start();
+    fill<Real>(normal(variable), width(), 0);
+    normal(variable)[variable] = basis_.directions().at(variable, variable) = sign;
+    attributes(variable)[kConstant] = 0;
+    attributes(variable)[kRhs] = rhs;
+    id(variable) = 2 * variable + (sign > 0 ? 0 : 1);
+    priority(variable) = kHard;
+    basis_.multipliers()[variable] = (sign * point_[variable] - rhs) * tuning_.cost[variable];
+    basis_.hold(variable);
+    point_[variable] = sign * rhs;
+  }
+
   /// Where the caller writes the normal of the row that it adds next.
   SETCBF_INLINE Real* next_normal() { return normal(entering()); }
 

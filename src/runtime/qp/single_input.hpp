@@ -28,7 +28,8 @@ class SingleInput : public Halfspaces<Real, M> {
     *v = Interval{low, high}.clamp(request);
     if (Base::kScreens && this->is_near_seen(v, wanted)) return wanted.barrier;
     const Interval met = narrowed({low, high}, wanted.plus(tolerance / 8));
-    if (!(met.low <= met.high))
+    // A broken row that the input cannot move puts an end at the wrong infinity.
+    if (!(met.low <= met.high && is_finite(met.clamp(0))))
       return relax(request, {low, high}, met, wanted.plus(tolerance / 8), v);
     this->note_inside(&met.low, met.high, wanted.plus(tolerance / 8));
     *v = nearest(request, met);

@@ -13,6 +13,7 @@ inline namespace SETCBF_ISA {
 /// by constraint generation (Kelley, 1960): it adds violated rows to a DualActiveSet one at a time.
 /// The rows come from the input limits and from `set.find(v, levels, row)`, which answers like an
 /// oracle's `separate`. It adds at most `tuning.iteration_bound` rows, each for one call of `find`.
+/// Where no input meets the level, the same solve raises it as little as it can.
 ///
 /// `M` is the number of inputs and `V` that of the variables, or both are 0.
 template <class Real, int M, int V>
@@ -42,7 +43,7 @@ class Solver {
     copy(request, inputs(), qp_.request());
     relaxation_.start(wanted);
     bool priced = true;
-    qp_.restart(priced);
+    restart(limits, priced);
 
     for (int recalled = 0, polishes = 0;; ++iterations_) {
       const Real* point = qp_.point();
@@ -62,7 +63,7 @@ class Solver {
       if (!again && qp_.add(row, iterations_)) continue;
       if (!again && !relaxation_.resolve(qp_)) break;
       priced = priced && !again;
-      qp_.restart(priced);
+      restart(limits, priced);
       recalled = variables();
     }
     copy(qp_.point(), variables(), solution);
@@ -74,6 +75,15 @@ class Solver {
 
   SETCBF_INLINE int inputs() const { return extent<M>(inputs_); }
   SETCBF_INLINE int variables() const { return extent<V>(tuning_.variables); }
+
+  SETCBF_INLINE void restart(const InputLimits<Real, M>& limits, bool priced) {
+    qp_.restart(priced);
+    for (int j = 0; j < inputs() && qp_.is_separable(); ++j) {
+      const Real excess = qp_.point()[j] - limits.within_bounds(j, qp_.point()[j]);
+      if (!(magnitude(excess) > tuning_.input_tolerance)) continue;
+      qp_.clamp(j, excess > 0 ? 1 : -1, excess > 0 ? limits.high(j) : -limits.low(j));
+    }
+  }
 
   /// A broken row: of the last solve's that have not been tried, of the limits, or of the set.
   template <class Set>

@@ -10,6 +10,10 @@
 namespace setcbf::test {
 namespace {
 
+/// The bound holds a whole fallback, which few steps come near. This only shows that both it and
+/// the count say something.
+constexpr double kMostSlack = 500;
+
 /// The costliest of hostile loops, and of unrelated states in and far out of the set.
 double counted_work(const Design& safe, double spoilt) {
   double most = 0;
@@ -31,7 +35,7 @@ TEST_P(WorkBound, HoldsWithAndWithoutABudget) {
   for (const double spoilt : {0.0, 0.3}) {
     const double counted = counted_work(free, spoilt);
     EXPECT_LE(counted, work.bound);
-    EXPECT_GT(counted, work.fixed / 200);
+    EXPECT_GT(counted, work.fixed / kMostSlack);
   }
 
   internal::Record record = internal::record_of(free);
@@ -43,7 +47,7 @@ TEST_P(WorkBound, HoldsWithAndWithoutABudget) {
   EXPECT_LE(less.bound, less.fixed + budget * less.per_iteration);
   const double counted = counted_work(cut, 0.3);
   EXPECT_LE(counted, less.bound);
-  EXPECT_GT(counted, less.bound / 500);
+  EXPECT_GT(counted, less.bound / kMostSlack);
 }
 
 INSTANTIATE_TEST_SUITE_P(
@@ -64,9 +68,10 @@ TEST(WorkBoundOf, AnExplicitLaw) {
 TEST(WorkBoundOf, ANetwork) {
   LearnOptions options;
   options.model = LearnedModel::mlp;
-  options.width = 8;
+  options.width = 16;
   options.depth = 2;
-  options.samples = 2'000;
+  options.samples = 2'560;
+  options.epochs = 30;
   const Design network = learn(design(known("double_integrator")), options);
   const double counted = counted_work(network, 0);
   EXPECT_LE(counted, network.summary().work.bound);
