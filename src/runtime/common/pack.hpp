@@ -73,6 +73,30 @@ struct OneLane {
   };
 };
 
+/// Where a processor has a quicker way: adds the factor times the next eight numbers of a constant
+/// table to the sums, and moves on past them. Otherwise it does nothing, and returns false.
+template <class Real>
+SETCBF_INLINE bool add_eight(const Real*& /*from*/, Real /*factor*/, Real* /*sums*/) {
+  return false;
+}
+
+#if defined(__GNUC__) && defined(__ARM_ARCH_7EM__) && defined(__ARM_FEATURE_FMA)
+/// A Cortex-M4F or M7 loads them with one instruction, which no compiler uses for this.
+SETCBF_INLINE bool add_eight(const float*& from, float factor, float* sums) {
+  __asm__(
+      "vldmia %[from]!, {s8-s15}\n"
+      "vfma.f32 %0, s8, %[factor]\n vfma.f32 %1, s9, %[factor]\n"
+      "vfma.f32 %2, s10, %[factor]\n vfma.f32 %3, s11, %[factor]\n"
+      "vfma.f32 %4, s12, %[factor]\n vfma.f32 %5, s13, %[factor]\n"
+      "vfma.f32 %6, s14, %[factor]\n vfma.f32 %7, s15, %[factor]"
+      : "+&t"(sums[0]), "+&t"(sums[1]), "+&t"(sums[2]), "+&t"(sums[3]), "+&t"(sums[4]),
+        "+&t"(sums[5]), "+&t"(sums[6]), "+&t"(sums[7]), [from] "+r"(from)
+      : [factor] "t"(factor)
+      : "s8", "s9", "s10", "s11", "s12", "s13", "s14", "s15");
+  return true;
+}
+#endif
+
 #ifdef SETCBF_PACK_BYTES
 
 template <class Real>

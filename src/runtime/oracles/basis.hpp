@@ -199,7 +199,8 @@ SETCBF_INLINE Real settle_gauge(Simplex& simplex, int states, Real level, Real& 
   for (int attempt = 0; attempt < 3 && (attempt == 0 || simplex.may_start_again()); ++attempt) {
     const Bracket<Real> found = simplex.solve(static_cast<Start>(attempt), level * shrink);
     upper = smaller(found.upper * size, upper);
-    if (upper <= level) return upper;
+    // The simplex compared them before this rounding, and then found no lower bound.
+    if (upper <= level || found.upper <= level * shrink) return smaller(upper, level);
     const Real lower = found.lower * size;
     if (level >= 0 && lower > level) return lower;
     const Real gap = attempt == 0 ? Tolerance::kExact : Tolerance::kEnough;

@@ -36,18 +36,18 @@ struct BlockValues {
     const Real* entry = point + first;
     const Real* last = point + end - 1;
     BlockValues odd;
-    for (; entry < last; entry += 2, at += 2 * kBlockRows) {
+    for (; entry < last; entry += 2) {
       add_column(at, entry[0]);
-      (kPacks < 4 ? odd : *this).add_column(at + kBlockRows, entry[1]);
+      (kPacks < 4 ? odd : *this).add_column(at, entry[1]);
     }
     if (entry == last) add_column(at, *entry);
     SETCBF_UNROLL
     for (int k = 0; k < kPacks; ++k) packs[k] = kPacks < 4 ? packs[k] + odd.packs[k] : packs[k];
   }
 
-  /// The height of the rows in one pack, under the weights of all blocks.
-  SETCBF_INLINE typename S::Pack heights(const Real* weights, int block, int k) const {
-    const Real* upper = weights + 2 * kBlockRows * block + k * S::kLanes;
+  /// The height of the rows in one pack, under their block's weights.
+  SETCBF_INLINE typename S::Pack heights(const Real* weights, int k) const {
+    const Real* upper = weights + k * S::kLanes;
     if constexpr (S::kLanes == 1) {
       return packs[k] < 0 ? -packs[k] * upper[kBlockRows] : packs[k] * *upper;
     } else {
@@ -56,8 +56,9 @@ struct BlockValues {
   }
 
   SETCBF_INLINE void raise(typename S::Pack& top, const Real* weights, int block) const {
+    const Real* own = weights + 2 * kBlockRows * block;
     SETCBF_UNROLL
-    for (int k = 0; k < kPacks; ++k) S::raise(top, heights(weights, block, k));
+    for (int k = 0; k < kPacks; ++k) S::raise(top, heights(own, k));
   }
 
   /// The largest height, and at least 0.
@@ -67,9 +68,14 @@ struct BlockValues {
     return S::largest(largest);
   }
 
-  SETCBF_INLINE void add_column(const Real* column, Real factor) {
+  /// Moves `column` on to the next one.
+  SETCBF_INLINE void add_column(const Real*& column, Real factor) {
+    if constexpr (S::kLanes == 1) {
+      if (add_eight(column, factor, packs)) return;
+    }
     SETCBF_UNROLL
     for (int k = 0; k < kPacks; ++k) packs[k] += S::load(column + k * S::kLanes) * factor;
+    column += kBlockRows;
   }
 
   typename S::Pack packs[kPacks];
@@ -120,9 +126,10 @@ class ImplicitPricing {
       BlockValues<Real> values(closed_values_ + slot * kBlockRows);
       values.add(data_, block, point, data_.closed, data_.width);
       values.store(values_ + slot * kBlockRows);
+      const Real* weights = weights_ + 2 * kBlockRows * block;
       SETCBF_UNROLL
       for (int k = 0; k < BlockValues<Real>::kPacks; ++k)
-        highest.see(values.heights(weights_, block, k), slot * kBlockRows + k * S::kLanes);
+        highest.see(values.heights(weights, k), slot * kBlockRows + k * S::kLanes);
     }
     work_ += listed * kBlockRows * (data_.width - data_.closed + 4);
     const int best = highest.position();

@@ -17,7 +17,8 @@ template <class Real>
 class ImplicitSolver {
  public:
   static constexpr bool kSingle = sizeof(Real) == sizeof(float);
-  /// The pivots after which the rounding of the multipliers is cleared.
+  /// The pivots after which the rounding of the multipliers is cleared. That waits for a step to
+  /// begin, up to four times as long, since it would mostly fall into the longest ones.
   static constexpr int kRestartAfter = kSingle ? 256 : 2048;
   static constexpr int kMostCorrections = 4;
 
@@ -76,7 +77,9 @@ class ImplicitSolver {
   /// A normal this near the span of the active ones is in it. Float cannot afford more.
   static constexpr Real kNoise = static_cast<Real>(kSingle ? 3e-8 : 1e-13);
   static constexpr Real kMostMiss = static_cast<Real>(kSingle ? 1e-4 : 1e-10);
-  static constexpr int kPivotsForAFacet = 7;
+  static constexpr int kPivotsForAFacet = 5;
+  /// A solve cycles where this many pivots for each unknown do not raise the height.
+  static constexpr int kPivotsInACycle = 4;
   static constexpr int kNoConstraint = -1;
 
   /// Ids below kNoConstraint keep an open state's entry at or below that state.
@@ -99,13 +102,17 @@ class ImplicitSolver {
   }
 
   Side iterate(const Real* y, Real level, Real* facet) {
-    if (memory_[kStarted] == 0 || memory_[kSinceStart] > kRestartAfter) restart();
+    if (memory_[kStarted] == 0 || memory_[kSinceStart] > (level < 0 ? 1 : 4) * kRestartAfter)
+      restart();
     settle();
     bool restarted = false;
+    int restarted_at = 0;
+    Real highest = height();
+    int risen_at = 0;
     for (int pivots = 0; pivots < data_.pivot_bound; ++pivots) {
       *work_ += static_cast<Real>(pricing_.take_work() + 5 * unknowns_ * (unknowns_ + 40));
       // Rounding can make facets that meet in one point displace each other without end.
-      const int rounds = pivots / (2 * unknowns_);
+      const int rounds = (pivots - restarted_at) / (6 * unknowns_);
       const auto leniency = static_cast<Real>(1 + rounds);
       const Real size = larger(largest_magnitude(solution(), unknowns_ - 1), height());
       if (!is_finite(size + height())) break;
@@ -125,9 +132,14 @@ class ImplicitSolver {
         solved = id == kNoConstraint || is_active(id);
       }
       if (id != kNoConstraint) write_row(id);
-      // No pivot can mend an active facet that is broken by more than rounding.
-      const bool singular =
-          solved && id != kNoConstraint && excess_of_row(id) > kMostMiss * (1 + size);
+      if (height() > highest + tolerance) {
+        highest = height();
+        risen_at = pivots;
+      }
+      // No pivot can mend an active facet that is broken by more than rounding, or end a cycle.
+      const bool singular = solved
+                                ? id != kNoConstraint && excess_of_row(id) > kMostMiss * (1 + size)
+                                : !restarted && pivots - risen_at > kPivotsInACycle * unknowns_;
       if (solved && !singular) {
         if (restarted || is_lowest(level) || !spend(budget_, unknowns_))
           return conclude(y, level, tolerance, facet);
@@ -138,19 +150,23 @@ class ImplicitSolver {
         if (singular) memory_[kStarted] = 0;
       }
       restarted = true;
+      restarted_at = pivots;
       restart();
     }
     memory_[kStarted] = 0;
     return Side::unknown;
   }
 
+  /// Weights that miss would make a facet that cuts into the set.
   bool cuts_off(const Real* y, Real level, Real size, Real* facet) {
-    return level >= 0 && height() > level && size <= kNear && write_facet(y, facet) > level * size_;
+    return level >= 0 && height() > level && size <= kNear && write_weights() <= kMostMiss &&
+           write_facet(y, facet) > level * size_;
   }
 
   /// Where the tie-break has raised the gauge, the facet moves in by as much.
   Side conclude(const Real* y, Real level, Real tolerance, Real* facet) {
     if (level < 0 || height() <= level + tolerance) return Side::inside;
+    write_weights();
     const Real reached = write_facet(y, facet);
     if (!(reached > gauge() / 2)) return Side::unknown;
     for (int i = 0; i < data_.states; ++i) facet[i] *= gauge() / reached;
@@ -334,7 +350,6 @@ class ImplicitSolver {
 
   /// The mix of the active facets under those weights. Returns its height at y.
   Real write_facet(const Real* y, Real* facet) {
-    write_weights();
     const Real* weights = residuals_;
     Real total = 0;
     for (int slot = 0; slot < unknowns_; ++slot) total += active_[slot] >= 0 ? weights[slot] : 0;
