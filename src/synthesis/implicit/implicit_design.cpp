@@ -105,9 +105,10 @@ class ImplicitDesigner {
   void choose_shapes() {
     const auto count = static_cast<double>(searches_.size());
     const double parts = correction_ * count * count;
+    const WorkBudget each{budget_.usual / parts, budget_.longest / parts,
+                          budget_.embedded / (count * count)};
     shapes_.clear();
-    for (ShapeSearch& search : searches_)
-      shapes_.push_back(search.best_within({budget_.usual / parts, budget_.longest / parts}));
+    for (ShapeSearch& search : searches_) shapes_.push_back(search.best_within(each));
   }
 
   double expected_work() const {

@@ -16,6 +16,8 @@ constexpr int kMostHidden = 64;
 constexpr double kSearchWork = 1.2e10;
 /// Trials have the room that double needs.
 constexpr double kTrialRoom = 1e-8;
+/// A step that is this many times too long for a microcontroller is not shortened for one.
+constexpr double kMostEmbeddedSaving = 8;
 
 // A score is about the share of the outer bound that is reached. These are its other terms.
 constexpr double kWeightOfLeast = 0.25;
@@ -23,6 +25,7 @@ constexpr double kCostOfDoubling = 0.002;
 constexpr double kCostOfPassingUsual = 0.04;   // and of each doubling from there
 constexpr double kCostOfPassingLongest = 0.5;  // likewise
 constexpr double kCostOfSmallSet = 0.2;
+constexpr double kWorthOfEmbedded = 0.03;
 constexpr double kNoScore = -100;
 constexpr double kLeastGain = 5e-4;
 
@@ -137,7 +140,7 @@ bool ShapeSearch::improve(PlanShape& shape, const PlanShape& move, const WorkBud
   return gained;
 }
 
-PlanShape ShapeSearch::best_within(const WorkBudget& budget) {
+PlanShape ShapeSearch::search(const WorkBudget& budget) {
   // The scan has as many functions as the pivots of a step leave room for, up to a few.
   const auto inputs = static_cast<double>(family_.planned_inputs());
   const double unknowns = std::min(24.0, std::sqrt(budget.usual / (3'000 * inputs)));
@@ -163,7 +166,11 @@ PlanShape ShapeSearch::best_within(const WorkBudget& budget) {
       for (const PlanShape& move : moves) gained = improve(best, move, budget) || gained;
     }
   }
-  best = canonical(best);
+  return canonical(best);
+}
+
+PlanShape ShapeSearch::best_within(const WorkBudget& budget) {
+  const PlanShape best = search(budget);
   const auto found = trials_.find(best);
   if (found == trials_.end() || found->second.shares.size() == 0) {
     throw Refusal(task_.model.plant.disturbance.empty()
@@ -173,7 +180,12 @@ PlanShape ShapeSearch::best_within(const WorkBudget& budget) {
   }
   if (found->second.outside > 1)
     throw Refusal("No implicit set was found that holds all of safe_set.include.");
-  return best;
+
+  const double work = found->second.work;
+  if (work <= budget.embedded || work > kMostEmbeddedSaving * budget.embedded) return best;
+  const PlanShape small = search({budget.embedded, budget.longest, budget.embedded});
+  const bool as_good = score(small, budget) >= score(best, budget) - kWorthOfEmbedded;
+  return as_good && trial_of(small).work <= budget.embedded ? small : best;
 }
 
 }  // namespace setcbf::internal

@@ -26,8 +26,8 @@ class ShapeSearch {
 
   const PlanFamily& family() const { return family_; }
 
-  /// Past the budget where nothing fits it. Throws Refusal when no member holds the states to
-  /// include, or none exists.
+  /// Past the budget where nothing fits it, and within a microcontroller's where that costs little.
+  /// Throws Refusal when no member holds the states to include, or none exists.
   PlanShape best_within(const WorkBudget& budget);
 
   /// Precondition: `best_within` returned that shape.
@@ -45,6 +45,7 @@ class ShapeSearch {
  private:
   double score(PlanShape shape, const WorkBudget& budget);
   bool improve(PlanShape& shape, const PlanShape& move, const WorkBudget& budget);
+  PlanShape search(const WorkBudget& budget);
 
   const Task& task_;
   Model model_;  // of which only the plant is the subsystem's

@@ -42,7 +42,8 @@ FixedWork fixed_work(const DesignData& data) {
 
 WorkBudget work_budget(const Problem& problem) {
   const double quarter = problem.system.dt.value_or(kInfinity) / 4;
-  return {kWorkPerSecond * std::min(quarter, 2e-3), kWorkPerSecond * std::min(quarter, 2e-2)};
+  return {kWorkPerSecond * std::min(quarter, 2e-3), kWorkPerSecond * std::min(quarter, 2e-2),
+          kEmbeddedWorkPerSecond * quarter};
 }
 
 double worst_step_work(const Design& design) {

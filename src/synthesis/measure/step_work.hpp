@@ -8,11 +8,14 @@ namespace setcbf::internal {
 /// The multiply-adds that stand for a second: a cautious figure for one core of a desktop
 /// processor.
 constexpr double kWorkPerSecond = 2.5e9;
+/// Likewise for the 168 million instructions of a Cortex-M4F.
+constexpr double kEmbeddedWorkPerSecond = 6.4e7;
 
 /// The most that a step should take.
 struct WorkBudget {
-  double usual = 0;    ///< A quarter of the sampling period, and at most 2 ms.
-  double longest = 0;  ///< Likewise, at most 20 ms, where less would cost much of the set.
+  double usual = 0;     ///< A quarter of the sampling period, and at most 2 ms.
+  double longest = 0;   ///< Likewise, at most 20 ms, where less would cost much of the set.
+  double embedded = 0;  ///< A quarter of the period on a microcontroller, where that costs little.
 };
 
 WorkBudget work_budget(const Problem& problem);
