@@ -18,6 +18,7 @@ constexpr double kSearchWork = 1.2e10;
 constexpr double kTrialRoom = 1e-8;
 /// A step that is this many times too long for a microcontroller is not shortened for one.
 constexpr double kMostEmbeddedSaving = 8;
+constexpr double kLeastEmbeddedReach = 0.85;
 
 // A score is about the share of the outer bound that is reached. These are its other terms.
 constexpr double kWeightOfLeast = 0.25;
@@ -184,8 +185,10 @@ PlanShape ShapeSearch::best_within(const WorkBudget& budget) {
   const double work = found->second.work;
   if (work <= budget.embedded || work > kMostEmbeddedSaving * budget.embedded) return best;
   const PlanShape small = search({budget.embedded, budget.longest, budget.embedded});
-  const bool as_good = score(small, budget) >= score(best, budget) - kWorthOfEmbedded;
-  return as_good && trial_of(small).work <= budget.embedded ? small : best;
+  if (score(small, budget) < score(best, budget) - kWorthOfEmbedded) return best;
+  const ShapeTrial& trial = trial_of(small);
+  return trial.work <= budget.embedded && trial.shares.minCoeff() >= kLeastEmbeddedReach ? small
+                                                                                         : best;
 }
 
 }  // namespace setcbf::internal

@@ -43,7 +43,7 @@ FixedWork fixed_work(const DesignData& data) {
 WorkBudget work_budget(const Problem& problem) {
   const double quarter = problem.system.dt.value_or(kInfinity) / 4;
   return {kWorkPerSecond * std::min(quarter, 2e-3), kWorkPerSecond * std::min(quarter, 2e-2),
-          kEmbeddedWorkPerSecond * quarter};
+          kEmbeddedWorkPerSecond * std::min(quarter, 2e-2)};
 }
 
 double worst_step_work(const Design& design) {

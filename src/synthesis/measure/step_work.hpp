@@ -15,7 +15,7 @@ constexpr double kEmbeddedWorkPerSecond = 6.4e7;
 struct WorkBudget {
   double usual = 0;     ///< A quarter of the sampling period, and at most 2 ms.
   double longest = 0;   ///< Likewise, at most 20 ms, where less would cost much of the set.
-  double embedded = 0;  ///< A quarter of the period on a microcontroller, where that costs little.
+  double embedded = 0;  ///< As `longest` on a microcontroller, where that costs little.
 };
 
 WorkBudget work_budget(const Problem& problem);
