@@ -237,7 +237,9 @@ class Step {
   SETCBF_INLINE Real rounding_bound(Real& beyond) const {
     Real sum = 0;
     for (int j = 0; j < inputs() && !check_.bounded; ++j) {
-      const Real excess = larger(Real{0}, magnitude(solution_[j]) - check_.extent[j]);
+      const Real excess = magnitude(solution_[j]) - check_.extent[j];
+      if (!SETCBF_SELDOM(!(excess <= 0))) continue;
+      SETCBF_KEEP_BRANCH;
       beyond += excess;
       sum += excess * check_.gain[j];
     }

@@ -33,6 +33,16 @@ struct Levels {
   Real barrier;
   Real robust;
 
+  // A copy in one piece would have to wait for the stores of the two numbers.
+  Levels() = default;
+  SETCBF_INLINE Levels(Real in_set, Real in_core) : barrier(in_set), robust(in_core) {}
+  SETCBF_INLINE Levels(const Levels& other) : barrier(other.barrier), robust(other.robust) {}
+  SETCBF_INLINE Levels& operator=(const Levels& other) {
+    barrier = other.barrier;
+    robust = other.robust;
+    return *this;
+  }
+
   SETCBF_INLINE Real of(int priority) const { return priority == kRobust ? robust : barrier; }
   SETCBF_INLINE Levels plus(Real more) const { return {barrier + more, robust + more}; }
 };
