@@ -94,7 +94,7 @@ class ConjugateBasis {
     Real multiplier = 0;
     for (;;) {
       const int pivot = find_pivot(noise);
-      Real step = pivot >= 0 ? excess() / gain_ : infinity<Real>();
+      Real step = pivot >= 0 ? excess() * inverse_gain_ : infinity<Real>();
       const int leaving = first_to_leave(noise, step);
       if (pivot < 0 && leaving < 0) return done;
       lower_multipliers(step);
@@ -226,6 +226,7 @@ class ConjugateBasis {
       });
       const int pivot = best.position();
       gain_ = S::sum(sum);
+      inverse_gain_ = 1 / gain_;
       // Under the identity, the gain is the square of the part that no active row makes.
       if (cost_.size == 0) return gain_ > noise * noise ? pivot : -1;
       if (pivot < 0 || !is_noise(pivot, noise)) return pivot;
@@ -237,7 +238,7 @@ class ConjugateBasis {
   SETCBF_INLINE void find_cheapest_move(int pivot) {
     const Table table = directions();
     if (*free_ == 1) return table.read(pivot, 1 / products_[pivot], move_);
-    const Real inverse = 1 / gain_;
+    const Real inverse = inverse_gain_;
     table.each_pack([&](int at) SETCBF_LAMBDA {
       S::store(shares_ + at, S::load(products_ + at) * S::load(softness_ + at) * inverse);
     });
@@ -253,7 +254,7 @@ class ConjugateBasis {
     if (*free_ == 1) {
       table.subtract(move_, shares_);
     } else {
-      const Real root = scalar_sqrt(softness_[pivot] / gain_);
+      const Real root = scalar_sqrt(softness_[pivot] * inverse_gain_);
       const Real scale = 1 / (1 + root * magnitude(products_[pivot]));
       table.read(pivot, products_[pivot] < 0 ? -root : root, turn_);
       each_variable([&](int i) SETCBF_LAMBDA { turn_[i] += move_[i]; });
@@ -269,6 +270,7 @@ class ConjugateBasis {
   int size_;
   Array<Real> cost_;
   Real gain_ = 0;  ///< What the entering row falls by for a unit of its multiplier.
+  Real inverse_gain_ = 0;
   Scratch<int, W == 0 ? 0 : 1> free_;  ///< The number of free slots.
   Scratch<Real, W * Table::kStride> directions_;
   Scratch<Real, Table::kStride> softness_;

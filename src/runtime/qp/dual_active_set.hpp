@@ -42,7 +42,7 @@ class DualActiveSet {
     started_ = inexact_ = false;
     priced_ = priced;
     request_[size()] = 0;
-    copy<Real>(request_, width(), point_);
+    basis_.each_variable([&](int i) SETCBF_LAMBDA { point_[i] = request_[i]; });
   }
 
   /// Whether `clamp` may follow `restart`. Then slot j starts with the axis of variable j.
@@ -190,7 +190,9 @@ class DualActiveSet {
         S::store(basis_.products() + at, sign * S::load(&directions.at(variable, at)));
       });
     } else {
-      noise_ = Scalar<Real>::kDependent * larger(length(normal(slot), width()), Real{1});
+      Real length = 0;
+      basis_.each_variable([&](int i) SETCBF_LAMBDA { length += magnitude(normal(slot)[i]); });
+      noise_ = Scalar<Real>::kDependent * larger(length, Real{1});
       directions.multiply(normal(slot), basis_.products());
     }
   }

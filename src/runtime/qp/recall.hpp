@@ -33,7 +33,9 @@ SETCBF_INLINE bool recall_if_broken(const InputLimits<Real, M>& limits, const Se
     return false;
   }
   const Real allowed = id >= 0 ? limits.leeway() : tolerance;
-  return row.constant + dot<Real>(row.normal, v, limits.inputs()) > row.rhs + allowed;
+  Real value = row.constant;
+  repeat<M>(limits.inputs(), [&](int j) SETCBF_LAMBDA { value += row.normal[j] * v[j]; });
+  return value > row.rhs + allowed;
 }
 
 }  // namespace SETCBF_ISA

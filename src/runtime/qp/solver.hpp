@@ -39,8 +39,8 @@ class Solver {
   template <class Set>
   SETCBF_APART bool solve(const InputLimits<Real, M>& limits, Set& set, const Real* request,
                           const Levels<Real>& wanted, Real tolerance, int* active, Real* solution) {
-    fill<Real>(qp_.request(), variables(), 0);
-    copy(request, inputs(), qp_.request());
+    repeat<V>(variables(),
+              [&](int j) SETCBF_LAMBDA { qp_.request()[j] = j < inputs() ? request[j] : 0; });
     relaxation_.start(wanted);
     bool priced = true;
     restart(limits, priced);
@@ -55,7 +55,7 @@ class Solver {
       }
       const bool again = side == Side::inside && qp_.rise() > 0 && needs_exact_solve(wanted);
       if (side == Side::inside && !again) {
-        copy(point, variables(), solution);
+        repeat<V>(variables(), [&](int j) SETCBF_LAMBDA { solution[j] = point[j]; });
         qp_.write_ids(active);
         return all_finite(point, variables() + 1);
       }
