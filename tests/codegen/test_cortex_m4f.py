@@ -28,6 +28,17 @@ def test_the_worst_step_in_and_out_of_the_set(case, most, generated_case):
     assert counts["solver_limits"] == 0, counts
 
 
+def test_a_quadcopters_default_set_fits(tmp_path):
+    problem = Path(__file__).parents[2] / "benchmarks/suite/crazyflie.yaml"
+    setcbf("design", problem, "-o", tmp_path / "filter.json")
+    code = Generated(COMMAND, tmp_path / "filter.json", tmp_path / "code", "float")
+    assert "40 of 40" in code.on_board(code.folder / "test" / "safety_test.c")
+    counts = code.count_instructions(5_000, loop_only=True)
+    assert counts["worst"] <= 2_000_000, counts
+    assert counts["workspace"] + counts["stack"] <= 128 * 1024
+    assert code.summary["constant_bytes"] <= 128 * 1024
+
+
 def test_the_motor_fits_its_period_and_flash(generated_case: Generate, tmp_path: Path) -> None:
     online = generated_case("halfspaces", "float")
     setcbf("explicit", online.filter_file, "-o", tmp_path / "law.json")

@@ -201,6 +201,20 @@ TEST(ZonotopeOracle, AgreesWithAGeneralSolver) {
   }
 }
 
+TEST(ZonotopeOracle, DecidesAtALevelWithinRoundingOfTheGauge) {
+  Random random(2);
+  OracleTables tables;
+  OracleBench<runtime::ZonotopeOracle, float> oracle(
+      lay_out_oracle(random_zonotope(random, 5, 20, 0), tables.layout()));
+  Vector facet;
+  for (int step = 0; step < 300; ++step) {
+    const Vector y = random.direction(5);
+    auto level = static_cast<float>(oracle.gauge(y));
+    for (int k = 0; k < 12; ++k, level = std::nextafter(level, 2 * level))
+      ASSERT_NE(oracle.separate(y, level, facet), Side::unknown) << "step " << step;
+  }
+}
+
 TEST(HullOracle, AgreesWithAGeneralSolver) {
   Random random(2);
   for (const Index n : {1, 2, 3, 6, 10, 21}) {

@@ -113,5 +113,15 @@ TEST(ImplicitDesign, GivesUpSizeForAStepThatFitsAShortPeriod) {
   EXPECT_TRUE(has_note(design(fast), "filter.max_iterations bounds it"));
 }
 
+TEST(ImplicitDesign, GivesUpLittleSizeForAStepThatFitsAMicrocontroller) {
+  Problem problem = problem_at("benchmarks/suite/crazyflie.yaml");
+  const Summary fitted = design(problem).summary();
+  problem.system.dt = 0.008;  // The same steps, and too little time for any microcontroller.
+  const Summary unfitted = design(problem).summary();
+  EXPECT_LT(fitted.size, unfitted.size);
+  EXPECT_GT(fitted.reach.value().median, unfitted.reach.value().median - 0.02);
+  EXPECT_GT(fitted.reach.value().least, 0.85);
+}
+
 }  // namespace
 }  // namespace setcbf::test
