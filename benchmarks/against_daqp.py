@@ -55,8 +55,8 @@ HEADER += ["Times faster: `loop`", "`scattered`", "Worst step", "DAQP differs"]
 
 def contest(build: Path, folder: Path, faults: list[str], *options: str) -> Contest:
     """Designs the folder's problem.yaml, and times it."""
-    design = [build / "setcbf", "design", folder / "problem.yaml", "-o", folder / "filter.json"]
-    subprocess.run(design, capture_output=True, check=True)
+    design = [str(build.resolve() / "setcbf"), "design", "problem.yaml", "-o", "filter.json"]
+    subprocess.run(design, cwd=folder, capture_output=True, check=True)
     timed = subprocess.run(
         [build / "setcbf_against_daqp", *options, folder], capture_output=True, check=True
     )

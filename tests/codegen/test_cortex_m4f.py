@@ -21,14 +21,16 @@ def test_self_test_passes(case: str, generated_case: Generate) -> None:
     ("case", "most"),
     [("halfspaces", 6_000), ("predictive", 20_000), ("vertices", 45_000), ("zonotope", 100_000)],
 )
-def test_the_worst_step_in_and_out_of_the_set(case, most, generated_case):
+def test_the_worst_step_in_and_out_of_the_set(
+    case: str, most: int, generated_case: Generate
+) -> None:
     """The emulator counts instructions, which no load on the machine changes."""
     counts = generated_case(case, "float").count_instructions(20_000)
     assert counts["mean"] < counts["worst"] <= most, counts
     assert counts["solver_limits"] == 0, counts
 
 
-def test_a_quadcopters_default_set_fits(tmp_path):
+def test_a_quadcopters_default_set_fits(tmp_path: Path) -> None:
     problem = Path(__file__).parents[2] / "benchmarks/suite/crazyflie.yaml"
     setcbf("design", problem, "-o", tmp_path / "filter.json")
     code = Generated(COMMAND, tmp_path / "filter.json", tmp_path / "code", "float")

@@ -28,7 +28,7 @@ def test_case_has_the_right_answers(
 
 
 @pytest.mark.parametrize("case", ["zonotope", "predictive"])
-def test_case_has_the_right_answers_unlisted(case, tmp_path):
+def test_case_has_the_right_answers_unlisted(case: str, tmp_path: Path) -> None:
     problem = yaml.safe_load((DATA / "cases" / case / "problem.yaml").read_text())
     problem["safe_set"]["max_facets"] = 0
     (tmp_path / "problem.yaml").write_text(yaml.safe_dump(problem))
@@ -39,7 +39,7 @@ def test_case_has_the_right_answers_unlisted(case, tmp_path):
         expect_right_answers(tmp_path / "filter.json", case, name)
 
 
-def expect_right_answers(file, case, name):
+def expect_right_answers(file: Path, case: str, name: str) -> None:
     got = cases.parse_answers(setcbf("filter", file, DATA / "cases" / case / f"{name}.csv").stdout)
     wanted = cases.expected(case, name)
     assert got.statuses == wanted.statuses
