@@ -26,18 +26,20 @@ Answered answered(const Design& design, const Requests& requests) {
   return run;
 }
 
-/// The predictive filter's own closed loop under the same requests.
+/// The predictive filter's own closed loop under the same requests. It starts again from the
+/// equilibrium after a step that failed.
 Answered own_loop(const PeerPrograms& programs, const Tuning& tuning, Answered run) {
   const internal::Sampled& plant = programs.design.model.sampled;
   PeerFilter filter(programs, tuning);
   const Index m = run.requests.inputs.rows();
   Matrix& states = run.requests.states;
   for (Index k = 0; k < states.cols(); ++k) {
-    filter.step(&states(0, k), &run.requests.inputs(0, k), 1, &run.answers(0, k),
-                &run.answers(m, k));
+    const bool solved = filter.step(&states(0, k), &run.requests.inputs(0, k), 1,
+                                    &run.answers(0, k), &run.answers(m, k));
     if (k + 1 == states.cols()) break;
     states.col(k + 1) =
         plant.A * states.col(k) + plant.B * run.answers.col(k).head(m) + plant.offset;
+    if (!solved) states.col(k + 1) = programs.design.model.frame.x_eq;
   }
   return run;
 }
