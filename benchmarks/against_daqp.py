@@ -53,14 +53,17 @@ HEADER = ["Form", "setcbf, µs: `loop` / `scattered` / worst"]
 HEADER += ["Times faster: `loop`", "`scattered`", "Worst step", "DAQP differs"]
 
 
+def timed(build: Path, folder: Path, *options: str) -> Contest:
+    """Times the folder's filter.json."""
+    driver = [str(build / "setcbf_against_daqp"), *options, str(folder)]
+    return Contest(json.loads(subprocess.run(driver, capture_output=True, check=True).stdout))
+
+
 def contest(build: Path, folder: Path, faults: list[str], *options: str) -> Contest:
     """Designs the folder's problem.yaml, and times it."""
     design = [str(build.resolve() / "setcbf"), "design", "problem.yaml", "-o", "filter.json"]
     subprocess.run(design, cwd=folder, capture_output=True, check=True)
-    timed = subprocess.run(
-        [build / "setcbf_against_daqp", *options, folder], capture_output=True, check=True
-    )
-    found = Contest(json.loads(timed.stdout))
+    found = timed(build, folder, *options)
     print(folder.name, *found.cells(), sep=" | ", file=sys.stderr, flush=True)
     if any(found.result[file]["ours"]["solver_limits"] for file in FILES):
         faults.append(f"{folder.name}: some steps ended in solver_limit")

@@ -1,7 +1,7 @@
 """The table of docs/learning.md: lane keeping with the exact barrier and with both learned ones.
 
 Step times are on the requests of the predictive case, which has the same plant and set, beside
-DAQP's exact step in the same run.
+DAQP's exact step on the unlisted set, in the same run.
 """
 
 import argparse
@@ -19,10 +19,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import numpy as np  # noqa: E402
 import yaml  # noqa: E402
-from compare import measure_peers  # noqa: E402
+from against_daqp import timed  # noqa: E402
 from page import figure, machine, table  # noqa: E402
 from timing import run_setcbf  # noqa: E402
-from workloads import CASES, FILES, ROOT, Array, Case  # noqa: E402
+from workloads import CASES, FILES, ROOT, Array  # noqa: E402
 
 PROBLEM = ROOT / "examples" / "lane_keeping.yaml"
 HOSTILE_STEPS = 20_000
@@ -34,6 +34,8 @@ class Candidate:
     def __init__(self, command: Path, folder: Path, *making: object) -> None:
         self.command, self.folder, self.file = command, folder, folder / "filter.json"
         folder.mkdir()
+        for name in FILES:
+            shutil.copy(CASES / "predictive" / f"{name}.csv", folder)
         start = resource.getrusage(resource.RUSAGE_CHILDREN)
         self.summary = self.setcbf(*making, "-o", self.file)
         end = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -47,8 +49,6 @@ class Candidate:
         return json.loads(done.stdout)
 
     def step_means(self, program: Path) -> list[float]:
-        for name in FILES:
-            shutil.copy(CASES / "predictive" / f"{name}.csv", self.folder)
         run = run_setcbf(program, self.folder)
         return [run[name]["mean_us"] for name in FILES]
 
@@ -73,13 +73,13 @@ class Candidate:
 
 def make_candidates(command: Path, scratch: Path) -> dict[str, Candidate]:
     problem = yaml.safe_load(PROBLEM.read_text())
-    problem["safe_set"]["max_facets"] = 7
-    (scratch / "implicit.yaml").write_text(json.dumps(problem))
+    problem["safe_set"]["max_facets"] = 0
+    (scratch / "unlisted.yaml").write_text(json.dumps(problem))
     exact = Candidate(command, scratch / "listed", "design", PROBLEM)
     candidates = {
         "exact": exact,
-        "exact, implicit": Candidate(
-            command, scratch / "implicit", "design", scratch / "implicit.yaml"
+        "exact, unlisted": Candidate(
+            command, scratch / "unlisted", "design", scratch / "unlisted.yaml"
         ),
     }
     for model in ("facets", "mlp"):
@@ -105,7 +105,7 @@ def column(
         "Error": f"{100 * learned['error']:.2f}%, {evidence}" if learned["model"] else "none",
         "Guarantee": candidate.summary["guarantee"],
         "CPU seconds to make": figure(candidate.seconds),
-        "Times faster than DAQP's exact step, `loop` / `scattered`": " / ".join(
+        "Times faster than DAQP on the unlisted set, `loop` / `scattered`": " / ".join(
             map(figure, ratios)
         ),
         "Bytes of tables, in double": str(candidate.flash_bytes()),
@@ -126,12 +126,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("command", type=Path, help="the built setcbf")
     parser.add_argument("program", type=Path, help="the built setcbf_benchmarks")
-    parser.add_argument("--seconds", type=float, default=2, help="for DAQP on one file")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         candidates = make_candidates(options.command.resolve(), Path(scratch))
-        peer = measure_peers(Case("predictive"), ["daqp"], options.seconds)[0]
-        daqp = [timing.mean for timing in peer.timings]
+        daqp = timed(options.program.parent, candidates["exact, unlisted"].folder).means("daqp")
         exact = candidates["exact"].offsets()
         columns = {name: column(c, options.program, daqp, exact) for name, c in candidates.items()}
     labels = columns["exact"][0]

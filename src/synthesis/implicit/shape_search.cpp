@@ -12,6 +12,7 @@ namespace setcbf::internal {
 namespace {
 
 constexpr int kMostHidden = 64;
+constexpr double kPassesInAStep = 9;
 /// The multiply-adds of all trials, after which the search takes the best so far.
 constexpr double kSearchWork = 1.2e10;
 /// Trials have the room that double needs.
@@ -41,7 +42,7 @@ double expected_work(const Implicit& set, Index inputs) {
       std::count_if(set.open.begin(), set.open.end(), [](int side) { return side != 0; });
   const auto unknowns = static_cast<double>(set.size() + open + 1);
   const double pivots = 3 * static_cast<double>(inputs) * unknowns;
-  return 9 * table_entries(set) + pivots * 16 * unknowns * (unknowns + 22);
+  return kPassesInAStep * table_entries(set) + pivots * 16 * unknowns * (unknowns + 22);
 }
 
 /// 0 within a budget, and beyond it 1 more than the doublings.
@@ -89,6 +90,7 @@ ShapeTrial ShapeSearch::run_trial(const PlanShape& shape, double room, double mo
   spent_ += 100 * width * width * width;
   trial.exists = true;
   trial.work = expected_work(*set, family_.planned_inputs());
+  trial.passes = kPassesInAStep * entries;
   if (entries > kMostImplicitEntries || trial.work > most_work) return trial;
   try {
     SetGauge gauge(*set, model_);
@@ -184,6 +186,8 @@ PlanShape ShapeSearch::best_within(const WorkBudget& budget) {
 
   const double work = found->second.work;
   if (work <= budget.embedded || work > kMostEmbeddedSaving * budget.embedded) return best;
+  // Fewer variables save pivots, and little of the table.
+  if (found->second.passes > budget.embedded) return best;
   const PlanShape small = search({budget.embedded, budget.longest, budget.embedded});
   if (score(small, budget) < score(best, budget) - kWorthOfEmbedded) return best;
   const ShapeTrial& trial = trial_of(small);

@@ -15,6 +15,7 @@ struct ShapeTrial {
   Vector shares;       ///< Of the outer bound, along each ray. Empty where it is too large to try.
   double outside = 0;  ///< The largest gauge of a state to include.
   double work = 0;     ///< An estimate of its costliest step.
+  double passes = 0;   ///< The part of that which goes to passes over the table.
 };
 
 /// Finds the member of a subsystem's family that reaches furthest within a budget of work, by
