@@ -81,7 +81,7 @@ SETCBF_INLINE bool add_eight(const Real*& /*from*/, Real /*factor*/, Real* /*sum
 }
 
 #if defined(__GNUC__) && defined(__ARM_ARCH_7EM__) && defined(__ARM_FEATURE_FMA)
-/// A Cortex-M4F or M7 loads them with one instruction, which no compiler uses for this.
+/// A Cortex-M4F or M7 loads them with one instruction, where GCC takes eight.
 SETCBF_INLINE bool add_eight(const float*& from, float factor, float* sums) {
   __asm__(
       "vldmia %[from]!, {s8-s15}\n"
