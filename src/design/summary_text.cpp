@@ -134,8 +134,7 @@ std::string internal::reach_text(const Reach& reach) {
 }
 
 std::string internal::work_text(const Work& work) {
-  const std::string bound =
-      fmt::format("at most {} multiply-adds a step", count_at_most(work.bound));
+  std::string bound = fmt::format("at most {} multiply-adds a step", count_at_most(work.bound));
   if (work.per_iteration == 0) return bound;
   return fmt::format("{}; under a budget, {} and {} for each iteration", bound,
                      count_at_most(work.fixed), count_at_most(work.per_iteration));

@@ -6,12 +6,12 @@
 
 namespace setcbf::test {
 
-int counted_law_step(const void* law_data, Counted* memory, const Counted* x, Counted s, Counted* u,
+int counted_law_step(const void* bound, Counted* memory, const Counted* x, Counted s, Counted* u,
                      Counted* h);
 
 /// `memory` is the start of a workspace of `counted_network_size` numbers.
-int counted_network_step(const void* net_data, Counted* memory, const Counted* x, Counted s,
+int counted_network_step(const void* bound, Counted* memory, const Counted* x, Counted s,
                          Counted* u, Counted* h);
-int counted_network_size(const void* net_data);
+int counted_network_size(const void* bound);
 
 }  // namespace setcbf::test

@@ -116,7 +116,8 @@ class Solver {
 
   /// Rounding grows with the rise, and with the iterations, so that it cannot make them cycle.
   SETCBF_INLINE Levels<Real> raised(const Levels<Real>& levels) const {
-    const Real rounding = Scalar<Real>::kEpsilon * static_cast<Real>(4 + iterations_ / 4);
+    const int units = 4 + iterations_ / 4;
+    const Real rounding = Scalar<Real>::kEpsilon * static_cast<Real>(units);
     return {levels.barrier + qp_.rise() * (1 + rounding), levels.robust};
   }
 
