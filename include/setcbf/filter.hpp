@@ -10,13 +10,14 @@ namespace setcbf {
 
 namespace internal {
 class Engine;
-}
+}  // namespace internal
 
 /// What a step did (docs/filter.md). The input is finite and within its limits under every status.
 enum class Status : int {
   passed = 0,        ///< The request, bit for bit.
   modified = 1,      ///< The nearest admissible input that meets the barrier condition.
   best_effort = 2,   ///< None meets it: the nearest of those with the largest next barrier value.
+                     ///< Or the bounds cannot explain the measurement.
   bad_request = 3,   ///< The request or `s` was unusable; a stand-in was filtered.
   bad_state = 4,     ///< The state was not finite; the input is the equilibrium's, or near it.
   solver_limit = 5,  ///< The solve ended early. With h >= 0: safe, perhaps not nearest.
@@ -66,12 +67,16 @@ class Filter {
   Vector memory() const;
   /// Throws InputError unless each input is within its limits.
   void set_memory(const VectorView& inputs);
-  /// Returns the memory to the equilibrium input and forgets the warm start.
+  /// With a measurement error: the estimate starts afresh from the next measurement.
+  void forget_estimate();
+  /// Returns the memory to the equilibrium input, and forgets the estimate and the warm start.
   void reset();
 
   const Design& design() const { return design_; }
 
  private:
+  friend struct internal::Access;
+
   Design design_;
   std::unique_ptr<internal::Engine> engine_;
   std::function<double(double)> alpha_;

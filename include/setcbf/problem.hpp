@@ -58,6 +58,7 @@ struct Constraints {
   Region input;
   std::optional<Region> input_rate;   ///< On the change of the input per sample.
   std::optional<Region> output = {};  ///< On y, with the input that acts in that sample.
+  bool between_samples = false;       ///< The limits hold at all times. For continuous plants.
 };
 
 /// The point that the set is scaled about. Either part may be left out and is then found.
@@ -83,10 +84,11 @@ struct SafeSetOptions {
   std::vector<Matrix> trajectories;
   Matrix H;  ///< given: `H x <= h`, or
   Vector h;
-  Matrix vertices;              ///< one vertex per row, or
-  Matrix generators;            ///< one generator per column,
-  Vector center;                ///< about this point (default: the equilibrium).
-  bool allow_unproved = false;  ///< given: accept a set that is neither proved nor refuted.
+  Matrix vertices;                ///< one vertex per row, or
+  Matrix generators;              ///< one generator per column,
+  Vector center;                  ///< about this point (default: the equilibrium).
+  bool allow_unproved = false;    ///< given: accept a set that is neither proved nor refuted.
+  bool auto_contraction = false;  ///< Use the mildest contraction that gives a calm input.
 };
 
 struct FilterOptions {
@@ -115,6 +117,7 @@ struct SimulationOptions {
   Vector noise;  ///< Standard deviation of each measured state, or one for all.
   int runs = 1;
   std::uint64_t seed = 0;
+  Disturbances measurement_error = Disturbances::none;  ///< Within the problem's bounds.
 };
 
 /// Where a problem was written, so that later errors can name the file and the line.
@@ -133,6 +136,8 @@ struct Problem {
   FilterOptions filter;
   SimulationOptions simulation;
   Source source;
+  std::optional<Region> measurement_error =
+      {};  ///< Bounds on the measured state minus the true one.
 };
 
 /// Reads a YAML or JSON problem file. Throws InputError.

@@ -23,6 +23,9 @@ struct Trace {
   Vector h;                    ///< The barrier at the measured state.
   Vector margin;               ///< As `Outcome::least_margin`, at each state.
   std::vector<Status> status;  ///< Unfiltered: `modified` where the actuator saturated.
+  /// With `between_samples`: the states 1/8, 2/8, ... 7/8 of a period later, end to end. `margin`
+  /// then covers the whole period.
+  Matrix course = {};
 };
 
 /// The wall time of the filter's steps, in seconds. The quantiles are good to 5%.
@@ -64,6 +67,9 @@ struct Outcome {
 
   StepTimes step_times;
   Trace trace;  ///< Of the first run.
+  /// The most that an input moves in the last quarter of a run: peak to peak, as a share of half
+  /// its range. Nothing for a recorded log.
+  std::optional<double> ripple = {};
 };
 
 struct Simulation {

@@ -60,8 +60,15 @@ struct Work {
   double per_iteration = 0;
 };
 
-/// What a design is and what is known about it. All but `method`, `notes`, `share_of_maximal` and
-/// `reach` is worked out again from the certificate whenever a filter file is loaded.
+/// How far an input keeps moving while a constant request presses the plant against a limit: peak
+/// to peak, as a share of half its range, in the worst of some simulated runs (docs/calm.md).
+struct Ripple {
+  double exact = 0;
+  std::optional<double> noisy;  ///< With random errors, where the problem has a measurement_error.
+};
+
+/// What a design is and what is known about it. All but `method`, `notes`, `share_of_maximal`,
+/// `reach` and `ripple` is worked out again from the certificate whenever a filter file is loaded.
 struct Summary {
   std::string name;
   std::vector<std::string> states;
@@ -95,6 +102,8 @@ struct Summary {
 
   std::optional<Reach> reach = {};  ///< Nothing where no ray is bounded, and in older files.
   Work work = {};
+  std::optional<Ripple> ripple = {};  ///< Nothing in older files.
+  Vector estimate_error = {};         ///< With a measurement_error: bounds |state - estimate|.
 };
 
 const char* to_string(Guarantee guarantee);

@@ -43,17 +43,17 @@ Design design_from(const std::optional<Path>& file, nb::handle sections, const P
 
 nb::dict plant_of(const Design& design) {
   const internal::Model& model = internal::model_of(design);
-  const internal::Halfspaces states = internal::halfspaces(model.sampled.state_limits);
-  const internal::Halfspaces inputs = internal::halfspaces(model.sampled.input_limits);
+  const internal::Halfspaces states = internal::halfspaces(model.actual.state_limits);
+  const internal::Halfspaces inputs = internal::halfspaces(model.actual.input_limits);
   nb::dict plant;
-  plant["A"] = to_array(model.sampled.A);
-  plant["B"] = to_array(model.sampled.B);
-  plant["offset"] = to_array(model.sampled.offset);
+  plant["A"] = to_array(model.actual.A);
+  plant["B"] = to_array(model.actual.B);
+  plant["offset"] = to_array(model.actual.offset);
   plant["dt"] = design.problem().system.dt;
-  plant["input_delay"] = model.sampled.delay;
+  plant["input_delay"] = model.actual.delay;
   plant["state_limits"] = nb::make_tuple(to_array(states.H), to_array(states.h));
   plant["input_limits"] = nb::make_tuple(to_array(inputs.H), to_array(inputs.h));
-  const internal::Halfspaces& mixed = model.sampled.mixed_limits;
+  const internal::Halfspaces& mixed = model.actual.mixed_limits;
   if (mixed.h.size() > 0)
     plant["mixed_limits"] = nb::make_tuple(to_array(mixed.H), to_array(mixed.h));
   return plant;
@@ -69,6 +69,8 @@ nb::dict trace_of(const Outcome& outcome) {
   run["x"] = to_array(trace.x);
   run["u_des"] = to_array(trace.u_des);
   run["u"] = to_array(trace.u);
+  run["course"] = to_array(trace.course);
+  run["ripple"] = outcome.ripple;
   run["h"] = to_array(trace.h);
   run["codes"] = nb::bytes(codes.data(), codes.size());
   run["state_violations"] = outcome.state_violations;

@@ -9,6 +9,7 @@
 
 #include "arrays.hpp"
 #include "bindings.hpp"
+#include "filter/engine.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::python {
@@ -122,6 +123,16 @@ class PythonFilter {
     idle().set_memory(Eigen::Map<const Vector>(values.data(), values.size()));
   }
 
+  /// For pickles.
+  Vector& estimator_work() { return internal::Access::engine(idle()).measured.work(); }
+
+  void set_estimator_work(nb::handle numbers) {
+    const Numbers values(numbers, "estimator");
+    if (values.size() != estimator_work().size())
+      throw InputError("the pickled estimate does not fit the design");
+    std::copy_n(values.data(), values.size(), estimator_work().data());
+  }
+
  private:
   Index rows_of(const Numbers& x) const {
     if (x.rank() == 2 && x.extent(1) == states_) return x.extent(0);
@@ -198,7 +209,11 @@ void bind_filter(nb::module_& module) {
           "The barrier at the undisturbed state after the last step.")
       .def(
           "reset", [](PythonFilter& self) { self.idle().reset(); },
-          "Returns the remembered inputs to the equilibrium's, and forgets the warm start.")
+          "Returns the remembered inputs to the equilibrium's, and forgets all earlier steps.")
+      .def(
+          "forget_estimate", [](PythonFilter& self) { self.idle().forget_estimate(); },
+          "With a measurement error: the estimate starts afresh from the next measurement.")
+      .def("_set_estimator_work", &PythonFilter::set_estimator_work)
       .def_prop_rw(
           "s", [](PythonFilter& self) { return self.idle().s(); },
           [](PythonFilter& self, double s) { self.idle().set_s(s); },
@@ -212,9 +227,10 @@ void bind_filter(nb::module_& module) {
           "With a delay or a rate limit: the inputs returned last, oldest first, end to end.")
       .def_prop_ro("design", &PythonFilter::design, "The design that this filter runs.")
       .def("__reduce__", [](PythonFilter& self) {
-        return nb::make_tuple(support("restore_filter"),
-                              nb::make_tuple(self.design(), self.idle().s(), self.alpha(),
-                                             to_array(self.idle().memory())));
+        return nb::make_tuple(
+            support("restore_filter"),
+            nb::make_tuple(self.design(), self.idle().s(), self.alpha(),
+                           to_array(self.idle().memory()), to_array(self.estimator_work())));
       });
 }
 

@@ -42,7 +42,10 @@ class Filter:
         """The barrier at the undisturbed state after the last step."""
 
     def reset(self) -> None:
-        """Returns the remembered inputs to the equilibrium's, and forgets the warm start."""
+        """Returns the remembered inputs to the equilibrium's, and forgets all earlier steps."""
+
+    def forget_estimate(self) -> None:
+        """With a measurement error: the estimate starts afresh from the next measurement."""
 
     @property
     def memory(self) -> Floats:

@@ -15,7 +15,8 @@ class Run:
     """What happened under one `s`, or without the filter, where `s` is None.
 
     The counts cover all runs. The arrays hold the first run, one sample per row; a long one is
-    thinned to its extremes, and `step` says which samples are left.
+    thinned to its extremes, and `step` says which samples are left. With `between_samples`,
+    `course[k, j]` is the state `(j + 1) / 8` of a period after sample `k`.
     """
 
     s: float | None
@@ -29,6 +30,8 @@ class Run:
     u: Floats = field(repr=False)
     h: Floats = field(repr=False)
     status: NDArray[np.str_] = field(repr=False)
+    ripple: float | None = None
+    course: Floats | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,10 @@ class Simulation:
 
 def _run(values: dict[str, Any]) -> Run:
     status = status_words(status_codes(values.pop("codes")))
-    return Run(step=np.array(values.pop("step"), dtype=np.int64), status=status, **values)
+    course = values.pop("course")
+    course = course.reshape(len(course), -1, values["x"].shape[1]) if course.size > 0 else None
+    step = np.array(values.pop("step"), dtype=np.int64)
+    return Run(step=step, status=status, course=course, **values)
 
 
 def simulation_from(values: dict[str, Any]) -> Simulation:

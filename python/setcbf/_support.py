@@ -61,9 +61,15 @@ def status_words(codes: NDArray[np.int8]) -> NDArray[np.str_]:
 
 
 def restore_filter(
-    design: Any, s: float, alpha: Callable[[float], float] | None, memory: Floats
+    design: Any,
+    s: float,
+    alpha: Callable[[float], float] | None,
+    memory: Floats,
+    estimator: Floats | None = None,
 ) -> Any:
     """Unpickles a Filter. Pickles name this function, so it stays here."""
     safety = design.filter(s=s, alpha=alpha)
     safety.memory = memory
+    if estimator is not None:
+        safety._set_estimator_work(estimator)
     return safety

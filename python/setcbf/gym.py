@@ -48,7 +48,7 @@ class SafetyFilter(gymnasium.ActionWrapper[Any, Any, Any], gymnasium.utils.Recor
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
-        """Resets the environment, and the filter's remembered inputs."""
+        """Resets the environment, and the filter's remembered inputs and estimate."""
         observation, info = self.env.reset(seed=seed, options=options)
         self.filter.reset()
         self._observation = deepcopy(observation)  # The agent may change its own in place.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "filter/make_design.hpp"
 #include "io/text/text.hpp"
 #include "model/problem_words.hpp"
 #include "reader/problem/matrix_text.hpp"
@@ -63,6 +62,9 @@ SimulationOptions read_simulation(const Arguments& arguments, const Design& desi
   if (const auto kind = arguments.choice("--disturbance", words_for(Disturbances::none))) {
     options.disturbance = static_cast<Disturbances>(*kind);
   }
+  if (const auto kind = arguments.choice("--measurement-error", words_for(Disturbances::none))) {
+    options.measurement_error = static_cast<Disturbances>(*kind);
+  }
   if (arguments.has("--steps")) options.steps = arguments.integer("--steps");
   options.runs = arguments.integer("--runs").value_or(options.runs);
   options.seed = arguments.seed("--seed").value_or(options.seed);
@@ -92,6 +94,7 @@ std::vector<Option> with_study_options(std::vector<Option> own) {
       {"--gain", "K", "Request u_eq - K (x - reference); K as \"[1 2; 3 4]\" or a CSV file"},
       {"--reference", "X,...", "The state that --gain steers to"},
       {"--disturbance", "KIND", "none, random or worst_case"},
+      {"--measurement-error", "KIND", "none, random or worst_case, within the problem's bounds"},
       {"--noise", "SD,...", "Standard deviation of each measured state, or one for all"},
       {"--runs", "N", "Repeat with N seeds"},
       {"--seed", "N", "The seed of the first run"},
@@ -104,7 +107,7 @@ Study read_study(const Arguments& arguments, const Design& design) {
   Study study{read_simulation(arguments, design), {}, read_report_options(arguments, design)};
   study.options.s = arguments.numbers("--s");
   try {
-    study.simulation = complete(study.simulation, model_of(design));
+    study.simulation = complete(study.simulation, design);
     study.options = complete(study.options, design);
   } catch (const InputError& error) {
     blame_option(error, arguments);

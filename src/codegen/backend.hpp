@@ -1,5 +1,6 @@
-// A backend writes the source that defines NAME_init and NAME_step. All else is the same for every
-// kind of filter: the header, NAME_set_memory, the self-test, the CMake file and the note.
+// A backend writes the source that starts a filter and steps it at an exact state. All else is the
+// same for every kind of filter: the header, the estimator, NAME_set_memory, the self-test, the
+// CMake file and the note.
 #pragma once
 
 #include <string>
@@ -43,6 +44,9 @@ Backend write_law(const CodeRequest& request);
 
 /// Plain C99, for a design whose record has a network.
 Backend write_network(const CodeRequest& request);
+
+/// Adds NAME_estimator.c and its workspace. Precondition: the design has an estimator.
+void add_estimator(const CodeRequest& request, Backend& backend);
 
 /// NAME.h.
 SourceFile write_header(const CodeRequest& request, const Backend& backend);

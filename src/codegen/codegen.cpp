@@ -156,7 +156,7 @@ std::vector<std::string> write_folder(const fs::path& folder, const std::string&
   }
   for (OutputFile& output : outputs) output.commit();
   // Another kind of filter under this name would define the same functions a second time.
-  for (const char* ending : {".c", ".cpp", "_runtime.hpp", "_memory.c"}) {
+  for (const char* ending : {".c", ".cpp", "_runtime.hpp", "_memory.c", "_estimator.c"}) {
     const bool kept = std::find(written.begin(), written.end(), name + ending) != written.end();
     if (!kept && is_generated(folder / (name + ending)))
       fs::remove(folder / (name + ending), error);
@@ -176,10 +176,11 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   if (single) require_float(data_of(design));
   const Design precise = single ? make_design(record_of(design), true) : design;
   const DesignData& data = data_of(precise);
-  SourceWriter writer(options.name, single);
+  SourceWriter writer(options.name, single, data.estimator.has_value());
   const CodeRequest request{data, data.filter, writer};
 
   Backend backend = write_backend(request);
+  if (data.estimator) add_estimator(request, backend);
   if (data.model.sampled.remembered() > 0) backend.files.push_back(write_memory(request));
   CodeSummary summary;
   summary.constant_bytes = writer.table_bytes();

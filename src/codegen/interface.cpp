@@ -46,7 +46,7 @@ void @NAME@_init(@NAME@_workspace *work);
 /* One cycle: writes the input to u, which may be u_des, and the barrier at x to *h. */
 int @NAME@_step(@NAME@_workspace *work, const @NAME@_real *x, const @NAME@_real *u_des,
     @NAME@_real s, @NAME@_real *u, @NAME@_real *h);
-{memory_functions}
+{memory_functions}{estimator_functions}
 #ifdef __cplusplus
 }}
 #endif
@@ -59,6 +59,18 @@ constexpr const char* kMemoryDeclarations = R"(
  * them returns 0, or returns 1 and changes nothing when one is outside the input limits. */
 void @NAME@_get_memory(const @NAME@_workspace *work, @NAME@_real *inputs);
 int @NAME@_set_memory(@NAME@_workspace *work, const @NAME@_real *inputs);
+)";
+
+constexpr const char* kEstimatorDeclarations = R"(
+/* x is the measured state, and the calls are consecutive samples. A measurement that the bounds
+ * cannot explain gives @NAME@_BEST_EFFORT, and the estimate starts afresh from it. It does so
+ * without that status after @NAME@_init, and after this. */
+void @NAME@_forget_estimate(@NAME@_workspace *work);
+
+/* The filter behind the estimator. Do not call these. */
+void @INIT@(@NAME@_workspace *work);
+int @STEP@(@NAME@_workspace *work, const @NAME@_real *x, const @NAME@_real *u_des,
+    @NAME@_real s, @NAME@_real *u, @NAME@_real *h);
 )";
 
 constexpr const char* kMemorySource = R"(#include <math.h>
@@ -123,6 +135,7 @@ SourceFile write_header(const CodeRequest& request, const Backend& backend) {
           fmt::arg("s", writer.real(request.filter.tuning.s)), fmt::arg("proved", proved ? 1 : 0),
           fmt::arg("real", writer.single() ? "float" : "double"),
           fmt::arg("reals", backend.workspace.reals), fmt::arg("ints", backend.workspace.ints),
+          fmt::arg("estimator_functions", request.data.estimator ? kEstimatorDeclarations : ""),
           fmt::arg("memory_functions", plant.states > plant.measured ? kMemoryDeclarations : "")))};
 }
 
@@ -140,7 +153,7 @@ SourceFile write_memory(const CodeRequest& request) {
           writer.fill(fmt::format(kMemorySource, fmt::arg("rows", limits.H.rows()),
                                   fmt::arg("tables", tables),
                                   // Under a budget, a start needs the solver's progress to last.
-                                  fmt::arg("restart", budget ? "" : "  @NAME@_init(work);\n")))};
+                                  fmt::arg("restart", budget ? "" : "  @INIT@(work);\n")))};
 }
 
 }  // namespace setcbf::internal

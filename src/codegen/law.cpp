@@ -24,11 +24,11 @@ typedef @NAME@_real scalar;
 {tables}
 static const law_data the_law = {data};
 
-void @NAME@_init(@NAME@_workspace* work) {{
+void @INIT@(@NAME@_workspace* work) {{
   frame_reset_memory(&the_law.plant, work->reals);
 }}
 
-int @NAME@_step(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
+int @STEP@(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
     @NAME@_real s, @NAME@_real* u, @NAME@_real* h) {{
   law_work scratch;
   int status;
@@ -84,7 +84,8 @@ Backend write_law(const CodeRequest& request) {
                                fmt::arg("alpha", writer.alpha(filter.tuning.power))))}};
   // It keeps nothing but the remembered inputs.
   backend.workspace.reals = std::max(filter.plant.states - filter.plant.measured, 1);
-  backend.work = {tables.work, tables.work, 0};
+  const double work = tables.work + (request.data.estimator ? request.data.estimator->work() : 0);
+  backend.work = {work, work, 0};
   backend.cost = fmt::format(
       "The law has {} regions. A step tests at most {} planes and {} regions, in at most {} "
       "multiply-adds and comparisons. An answer that fails its check is replaced in at most {} "

@@ -17,11 +17,11 @@ typedef @NAME@_real scalar;
 {tables}
 static const struct net_data data = {data};
 
-void @NAME@_init(@NAME@_workspace *work) {{
+void @INIT@(@NAME@_workspace *work) {{
   frame_reset_memory(&data.plant, work->reals);
 }}
 
-int @NAME@_step(@NAME@_workspace *work, const @NAME@_real *x, const @NAME@_real *u_des,
+int @STEP@(@NAME@_workspace *work, const @NAME@_real *x, const @NAME@_real *u_des,
     @NAME@_real s, @NAME@_real *u, @NAME@_real *h) {{
   struct net_work view = net_view(&data, work->reals);
   const scalar gauge = net_observe(&view, x);

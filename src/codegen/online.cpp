@@ -32,12 +32,12 @@ using Step = runtime::Step<@NAME@_real, {rows}, {states}, {inputs}, {variables}>
 
 }}  // namespace
 
-void @NAME@_init(@NAME@_workspace* work) {{
+void @INIT@(@NAME@_workspace* work) {{
   runtime::Arena<@NAME@_real> arena{{work->reals, work->ints}};
   Step(kFilter, kSet, arena).reset();
 }}
 
-int @NAME@_step(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
+int @STEP@(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
     @NAME@_real s, @NAME@_real* u, @NAME@_real* h) {{
   runtime::Arena<@NAME@_real> arena{{work->reals, work->ints}};
   return Step(kFilter, kSet, arena)(x, u_des, s, {alpha}, u, h);

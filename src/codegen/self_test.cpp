@@ -12,6 +12,7 @@ namespace {
 
 constexpr int kRecordedVectors = 40;
 constexpr int kMostVectorTries = 400;
+constexpr int kRunSamples = 20;
 constexpr int kMostRepeats = 10'000;
 
 constexpr const char* kTestSource = R"(#include <math.h>
@@ -44,22 +45,24 @@ static int passes(const @NAME@_real *x) {{
 #if @NAME@_MEMORY > 0
   @NAME@_get_memory(&work, memory);
 #endif
-  for (i = 0; i < CALLS; ++i) status = @NAME@_step(&work, x, u_des, u_des[@NAME@_INPUTS], u, &h);
+  for (i = 0; i < CALLS; ++i) {{
+{forget}    status = @NAME@_step(&work, x, u_des, u_des[@NAME@_INPUTS], u, &h);
+  }}
   for (i = 0; i < REPEATS && status == @NAME@_SOLVER_LIMIT; ++i) {{
     if (is_near(h, wanted[@NAME@_INPUTS], {h_tolerance})) return 1;
 #if @NAME@_MEMORY > 0
     @NAME@_set_memory(&work, memory);
 #endif
-    status = @NAME@_step(&work, x, u_des, u_des[@NAME@_INPUTS], u, &h);
+{forget}    status = @NAME@_step(&work, x, u_des, u_des[@NAME@_INPUTS], u, &h);
   }}
   good = status == (int)wanted[@NAME@_INPUTS + 1] && is_near(h, wanted[@NAME@_INPUTS], {h_tolerance});
   for (i = 0; i < @NAME@_INPUTS; ++i) good = good && is_near(u[i], wanted[i], tolerances[i]);
   return good;
 }}
 
-int main(void) {{
+{run}int main(void) {{
   int i, passed = 0;
-  for (i = 0; i < COUNT; ++i) {{
+{call_run}  for (i = 0; i < COUNT; ++i) {{
     if (passes(vectors + i * WIDTH)) {{
       ++passed;
     }} else {{
@@ -69,6 +72,32 @@ int main(void) {{
   printf("@NAME@: %d of %d vectors passed\n", passed, COUNT);
   return passed == COUNT ? 0 : 1;
 }}
+)";
+
+constexpr const char* kRunSource =
+    R"(/* Consecutive samples for the estimator, laid out as the vectors are. The last one jumps. */
+{table}
+static int passes_run(void) {{
+  static @NAME@_workspace work;
+  @NAME@_real u[@NAME@_INPUTS], h;
+  int i;
+  @NAME@_init(&work);
+  for (i = 0; i < {count}; ++i) {{
+    const @NAME@_real *x = run + i * WIDTH;
+    const @NAME@_real *wanted = x + WIDTH - 2;
+    const int status = @NAME@_step(&work, x, x + @NAME@_STATES, 1, u, &h);
+    if (status == @NAME@_SOLVER_LIMIT) return 1;
+    if (status != (int)wanted[1] || !is_near(h, wanted[0], {h_tolerance})) return 0;
+  }}
+  return 1;
+}}
+
+)";
+
+constexpr const char* kRunCall = R"(  if (!passes_run()) {
+    printf("@NAME@: the estimator FAILED\n");
+    return 1;
+  }
 )";
 
 /// To about 1e-9 of `unit`, so that the host's last bits do not reach the file.
@@ -116,12 +145,49 @@ class VectorRecorder {
     // A best effort spends all of any input that helps at all, even by less than rounding can see.
     const bool delicate = answer.status == Status::best_effort && u_des.size() > 1;
     if (delicate || answer.status == Status::solver_limit || may_fail_its_check(answer.u)) return;
-    Vector& vector = vectors_.emplace_back(x.size() + 2 * u_des.size() + 3);
-    vector << x, u_des, s, rounded(answer.u, frame_.u_scale), coarse(answer.h, 1),
-        static_cast<int>(answer.status);
+    vectors_.push_back(vector_of(x, u_des, s, answer));
+  }
+
+  /// The plant under a small request with measurement errors, and then a jump. It ends early where
+  /// the filter steps in, since another precision's input would not lead to these measurements.
+  std::vector<Vector> record_run(const Model& model) {
+    const Sampled& plant = model.actual;
+    const SplitDisturbance errors =
+        split_disturbance(measurement_limits(filter_.design().problem()), true);
+    Vector request = frame_.u_eq;
+    for (Index j = 0; j < request.size(); ++j)
+      request(j) += plant.is_constant(j) ? 0 : 0.002 * frame_.u_scale(j);
+    if (single_) request = request.cast<float>().cast<double>();
+    std::vector<Vector> samples;
+    Vector x = frame_.x_eq;
+    filter_.reset();
+    for (int k = 0; k < kRunSamples; ++k) {
+      Vector measured = x + errors.shift + errors.set.furthest(random_.direction(x.size())) / 2;
+      if (single_) measured = measured.cast<float>().cast<double>();
+      const Vector acting =
+          plant.delay > 0 ? Vector(filter_.memory().head(request.size())) : request;
+      const Result answer = filter_(measured, request, 1);
+      if (answer.status != Status::passed || answer.h < 0.5) break;
+      samples.push_back(vector_of(measured, request, 1, answer));
+      x = plant.A * x + plant.B * acting + plant.offset;
+    }
+    if (samples.size() < kRunSamples) return samples;
+    const EstimatorModel& bounds = *model.estimator;
+    const Vector jump = 2 * (bounds.highest_innovation - bounds.lowest_innovation);
+    const Vector far = rounded(x + errors.shift + jump + 0.01 * frame_.x_scale, frame_.x_scale);
+    const Result last = filter_(far, request, 1);
+    if (last.status == Status::best_effort) samples.push_back(vector_of(far, request, 1, last));
+    return samples;
   }
 
  private:
+  Vector vector_of(const Vector& x, const Vector& u_des, double s, const Result& answer) const {
+    Vector vector(x.size() + 2 * u_des.size() + 3);
+    vector << x, u_des, s, rounded(answer.u, frame_.u_scale), coarse(answer.h, 1),
+        static_cast<int>(answer.status);
+    return vector;
+  }
+
   /// The margin covers rounding only for inputs within the extent, so beyond it float may fall
   /// back.
   bool may_fail_its_check(const Vector& u) const {
@@ -142,6 +208,7 @@ class VectorRecorder {
   Result run(const Vector& x, const Vector& u_des, double s) {
     filter_.reset();
     if (calls_ == 2) filter_(x, u_des, s);
+    filter_.forget_estimate();
     return filter_(x, u_des, s);
   }
 
@@ -173,11 +240,25 @@ SourceFile write_self_test(const CodeRequest& request, const Design& design) {
   const std::string tables =
       writer.reals("tolerances", 2 * tolerance * request.data.model.frame.u_scale) +
       writer.reals("vectors", from_rows(vectors, vectors.front().size()).transpose());
-  return {"test/" + writer.name() + "_test.c",
-          writer.fill(fmt::format(
-              kTestSource, fmt::arg("count", vectors.size()), fmt::arg("calls", calls),
-              fmt::arg("repeats", budget ? kMostRepeats : 0), fmt::arg("tables", tables),
-              fmt::arg("h_tolerance", writer.real(tolerance))))};
+  const std::vector<Vector> samples =
+      request.data.estimator ? recorder.record_run(request.data.model) : std::vector<Vector>{};
+  const std::string run =
+      samples.empty()
+          ? ""
+          : fmt::format(
+                kRunSource,
+                fmt::arg(
+                    "table",
+                    writer.reals("run", from_rows(samples, samples.front().size()).transpose())),
+                fmt::arg("count", samples.size()), fmt::arg("h_tolerance", writer.real(tolerance)));
+  return {
+      "test/" + writer.name() + "_test.c",
+      writer.fill(fmt::format(
+          kTestSource, fmt::arg("count", vectors.size()), fmt::arg("calls", calls),
+          fmt::arg("repeats", budget ? kMostRepeats : 0), fmt::arg("tables", tables),
+          fmt::arg("forget", request.data.estimator ? "    @NAME@_forget_estimate(&work);\n" : ""),
+          fmt::arg("run", run), fmt::arg("call_run", run.empty() ? "" : kRunCall),
+          fmt::arg("h_tolerance", writer.real(tolerance))))};
 }
 
 }  // namespace setcbf::internal

@@ -11,7 +11,9 @@ namespace setcbf::internal {
 /// Spells numbers and tables for C and C++ source, and counts the bytes of the tables.
 class SourceWriter {
  public:
-  SourceWriter(std::string name, bool single) : name_(std::move(name)), single_(single) {}
+  /// With `estimated`, an estimator stands between the user and the backend's functions.
+  SourceWriter(std::string name, bool single, bool estimated = false)
+      : name_(std::move(name)), single_(single), estimated_(estimated) {}
 
   const std::string& name() const { return name_; }
   bool single() const { return single_; }
@@ -32,12 +34,14 @@ class SourceWriter {
   /// The C expression for sign(barrier) |barrier|^power, to be filled in.
   std::string alpha(double power) const;
 
-  /// Replaces each @NAME@ by the name, and each @f@ by the suffix of <math.h>'s functions.
+  /// Replaces each @NAME@ by the name, each @f@ by the suffix of <math.h>'s functions, and @INIT@
+  /// and @STEP@ by the names of the backend's functions.
   std::string fill(std::string_view text) const;
 
  private:
   std::string name_;
   bool single_;
+  bool estimated_;
   std::size_t table_bytes_ = 0;
 };
 

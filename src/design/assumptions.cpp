@@ -19,7 +19,8 @@ bool rests_on_an_estimate(const CheckedDesign& design) {
 }
 
 std::string about_the_start(const CheckedDesign& design) {
-  std::string text = "The plant starts in the set";
+  std::string text = design.model.estimator ? "The first measurement lies in the set"
+                                            : "The plant starts in the set";
   if (design.model.sampled.remembered() > 0) text += ", with the inputs that the filter remembers";
   if (design.rounding.listed || has_network(design)) return text + '.';
   return text +
@@ -31,7 +32,8 @@ std::string about_the_start(const CheckedDesign& design) {
 
 std::string about_the_disturbance(const CheckedDesign& design) {
   const Problem& problem = design.record.problem;
-  if (design.robust()) {
+  const bool disturbed = !design.model.actual.disturbance.empty();
+  if (design.robust() && disturbed) {
     return problem.system.time == Time::continuous
                ? "The model's errors stay within the disturbance, which is held over each sample."
                : "The model's errors stay within the disturbance.";
@@ -45,8 +47,18 @@ std::string about_the_disturbance(const CheckedDesign& design) {
                          describe_values(region.names, split_disturbance(region, true).shift));
     }
   }
-  if (design.model.plant.disturbance.empty()) return text + '.';
+  if (!disturbed || design.model.plant.disturbance.empty()) return text + '.';
   return text + ": robust is false, so the filter allows for no other.";
+}
+
+std::string about_the_samples(const CheckedDesign& design) {
+  const char* applied = design.model.sampled.delay > 0 ? "after the stated delay" : "at once";
+  const char* rounded = design.numerics.single ? " as the nearest float" : "";
+  return fmt::format(
+      "At every sample the filter gets {}{}, and the input that it returns is applied {}.",
+      design.model.estimator ? "a measurement within measurement_error of the state"
+                             : "the exact state",
+      rounded, applied);
 }
 
 std::string about_rounding(const Numerics& numerics) {
@@ -62,13 +74,14 @@ std::string about_rounding(const Numerics& numerics) {
 
 std::vector<std::string> assumptions_of(const CheckedDesign& design) {
   std::vector<std::string> list{about_the_start(design)};
-  list.push_back(
-      fmt::format("At every sample the filter gets the exact state{}, and the input that it "
-                  "returns is applied{}.",
-                  design.numerics.single ? " as the nearest float" : "",
-                  design.model.sampled.delay > 0 ? " after the stated delay" : " at once"));
+  list.push_back(about_the_samples(design));
   list.push_back(about_the_disturbance(design));
-  list.emplace_back("Limits hold at the sampling instants; between them the state may overshoot.");
+  if (design.record.problem.constraints.between_samples) {
+    list.emplace_back("Each input is held for one sampling period.");
+  } else {
+    list.emplace_back(
+        "Limits hold at the sampling instants; between them the state may overshoot.");
+  }
   if (rests_on_an_estimate(design)) list.push_back(about_rounding(design.numerics));
   if (!design.rounding.follows_disturbance && !has_network(design)) {
     list.emplace_back(

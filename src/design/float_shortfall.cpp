@@ -42,6 +42,16 @@ std::string largest_cause(const CheckedDesign& design, const Numerics& numerics)
 }  // namespace
 
 std::optional<std::string> float_shortfall(const CheckedDesign& design) {
+  if (const std::optional<EstimatorModel>& estimator = design.model.estimator) {
+    const Vector& allowed = design.model.frame.tightening->estimator->rounding;
+    for (Index i = 0; i < allowed.size(); ++i) {
+      if (estimator->float_rounding(i) <= allowed(i)) continue;
+      return fmt::format(
+          "rounding could move the estimate of {0} by {1:.2g} a step, which would cost too much of "
+          "the set. Measure {0} from the middle of its range, give each state limits",
+          design.model.sampled.states[i], estimator->float_rounding(i));
+    }
+  }
   const Numerics numerics = design.numerics_for(true);
   const double shrink = design.shrink();
   const double most =

@@ -12,6 +12,9 @@
 
 namespace setcbf::internal {
 
+/// An input is calm up to this Ripple.
+constexpr double kMostRipple = 0.005;
+
 /// All that a filter file holds. Whatever else a design needs is derived from it on loading.
 struct Record {
   Problem problem;
@@ -25,6 +28,7 @@ struct Record {
   std::optional<ExplicitLaw> explicit_law;
   std::optional<Learned> learned;
   std::optional<Reach> reach;
+  std::optional<Ripple> ripple;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -39,6 +43,7 @@ struct Record {
     visit("explicit_law", self.explicit_law);
     visit("learned", self.learned);
     visit("reach", self.reach);
+    visit("ripple", self.ripple);
   }
 };
 

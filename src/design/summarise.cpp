@@ -45,13 +45,14 @@ void add_size(const CheckedDesign& data, Summary& summary) {
       data.record.set);
   summary.share_of_maximal = data.record.share_of_maximal;
   summary.reach = data.record.reach;
+  summary.ripple = data.record.ripple;
   if (!data.proof.volume) return;
   const Model& model = data.model;
   const double volume = *data.proof.volume * model.scale.prod();
   if (std::isnormal(volume)) summary.volume = volume;
-  double room = scaled_volume(model.sampled.state_limits, model.frame.x_eq, model.frame.x_scale);
+  double room = scaled_volume(model.actual.state_limits, model.frame.x_eq, model.frame.x_scale);
   for (int k = 0; k < summary.remembered_inputs; ++k) {
-    room *= scaled_volume(model.sampled.input_limits, model.frame.u_eq, model.frame.u_scale);
+    room *= scaled_volume(model.actual.input_limits, model.frame.u_eq, model.frame.u_scale);
   }
   if (std::isnormal(room)) summary.share_of_limits = *data.proof.volume / room;
 }
@@ -86,6 +87,14 @@ void add_claims(const CheckedDesign& data, Summary& summary) {
                   "set{}. So the "
                   "filtered plant meets its limits for ever, whatever is requested.",
                   summary.robust ? " under every disturbance" : ""));
+  if (data.record.problem.constraints.between_samples) {
+    summary.claims.emplace_back("The limits on states and outputs hold between the samples too.");
+  }
+  if (data.model.estimator) {
+    summary.claims.emplace_back(
+        "The set is for the filter's estimate, and keeps far enough inside the limits for the true "
+        "state to meet them under every measurement error.");
+  }
   summary.claims.emplace_back(
       "Each step checks the input that it returns, with rounding bounded, and falls back on one "
       "that the proof guarantees. No input that failed that check comes with h >= 0.");
@@ -120,6 +129,55 @@ void add_open_sides(const CheckedDesign& data, Summary& summary) {
   if (!open.empty()) summary.notes.push_back(fmt::format("The set has no end towards {}.", open));
 }
 
+/// Names the further bounds that the filter keeps, where they can matter.
+void add_ranges(const CheckedDesign& data, Summary& summary) {
+  const Model& model = data.model;
+  const std::optional<Tightening>& tightening = model.frame.tightening;
+  if (!tightening || tightening->lower.size() == 0) return;
+  const Vector extent = state_extent(data.proof, model.plant.states());
+  std::string list;
+  const auto add = [&](const Limits& actual, const Vector& rest, Index j, Index place,
+                       double reach) {
+    for (const double bound : {tightening->lower(place), tightening->upper(place)}) {
+      Vector point = rest;
+      point(j) = bound;
+      if (!(std::abs(bound - rest(j)) < reach) || !actual.contains(point)) continue;
+      list += fmt::format("{}{} {} {:.6g}", list.empty() ? "" : ", ", actual.names[j],
+                          bound < rest(j) ? ">=" : "<=", bound);
+    }
+  };
+  const Frame& frame = model.frame;
+  const Index n = frame.x_eq.size();
+  for (Index i = 0; i < n; ++i)
+    add(model.actual.state_limits, frame.x_eq, i, i, 1.1 * extent(i) * frame.x_scale(i));
+  for (Index j = 0; j < frame.u_eq.size(); ++j)
+    add(model.actual.input_limits, frame.u_eq, j, n + j, kInfinity);
+  if (list.empty()) return;
+  summary.notes.push_back(fmt::format(
+      "The proof needs bounds that the problem does not give, so the filter also keeps {}.", list));
+}
+
+/// What to try where the input chatters.
+std::optional<std::string> warning_on_ripple(const Record& record) {
+  if (!record.ripple || record.ripple->exact <= kMostRipple) return std::nullopt;
+  const SafeSetOptions& options = record.problem.safe_set;
+  std::string remedy = "The cure is safe_set.contraction: auto, which gives up some of the set.";
+  if (record.learned) {
+    remedy = "The cure is the exact filter, or to learn from a set with a contraction.";
+  } else if (record.method == "given") {
+    remedy = "The cure is to give this set as constraints.state, and to leave safe_set out.";
+  } else if (options.auto_contraction) {
+    remedy = options.method == Method::automatic
+                 ? "No contraction that leaves half of the set cures that. Limit the swing with "
+                   "constraints.input_rate."
+                 : "No contraction that leaves half of the set cures that. Try method: auto.";
+  }
+  return fmt::format(
+      "WARNING: the input can chatter by {:.3g}% of its limit while a request presses the plant "
+      "against a limit. {}",
+      100 * record.ripple->exact, remedy);
+}
+
 /// What to try where the set is small.
 std::optional<std::string> warning_on_reach(const Record& record) {
   constexpr double kSmallMedian = 0.8;
@@ -130,6 +188,11 @@ std::optional<std::string> warning_on_reach(const Record& record) {
   std::string remedy = "Try method: implicit, or leave the keys of safe_set out.";
   if (options.contraction.value_or(1) < 1) {
     remedy = "Try a safe_set.contraction nearer to 1.";
+  } else if (record.problem.measurement_error) {
+    remedy = "The bound is for an exact state: try a smaller measurement_error.";
+  } else if (record.problem.constraints.between_samples &&
+             (record.method == "maximal" || record.method == "implicit")) {
+    remedy = "The bound is for limits at the samples alone: try a shorter sampling period.";
   } else if (record.learned) {
     remedy = "Try a smaller error for the learned barrier, or the exact filter.";
   } else if (record.method == "implicit") {
@@ -161,7 +224,8 @@ Summary summarise(const CheckedDesign& design, int iteration_bound) {
   add_size(design, summary);
 
   summary.guarantee = guarantee_of(design);
-  summary.robust = design.robust() && !design.record.unproved;
+  summary.robust = design.robust() && !model.actual.disturbance.empty() && !design.record.unproved;
+  if (model.estimator) summary.estimate_error = model.estimator->error;
   summary.contraction = design.record.unproved ? 1 : std::clamp(design.proof.contraction, 0.0, 1.0);
   summary.shrink = design.shrink();
   summary.tolerance = kProofTolerance;
@@ -175,7 +239,10 @@ Summary summarise(const CheckedDesign& design, int iteration_bound) {
   }
   if (const auto warning = warning_on_reach(design.record))
     summary.notes.insert(summary.notes.begin(), *warning);
+  if (const auto warning = warning_on_ripple(design.record))
+    summary.notes.insert(summary.notes.begin(), *warning);
   add_open_sides(design, summary);
+  add_ranges(design, summary);
   add_claims(design, summary);
   summary.assumptions = assumptions_of(design);
   if (const std::optional<std::string> remedy = remedy_for_rounding(design))

@@ -112,6 +112,11 @@ std::string count_at_most(double count) {
   return text;
 }
 
+double three_digits_up(double value) {
+  const double digit = std::pow(10, std::floor(std::log10(std::max(value, 1e-12))) - 2);
+  return std::ceil(value / digit - 1e-9) * digit;
+}
+
 std::string describe_learned(const Approximation& learned) {
   return fmt::format("a {} of {} {}; its error of {} is {}",
                      learned.model == "mlp" ? "network" : "polytope", learned.size,
@@ -123,14 +128,31 @@ std::string describe_learned(const Approximation& learned) {
 }  // namespace
 
 std::string internal::percent_at_most(double share) {
-  const double digit = std::pow(10, std::floor(std::log10(std::max(share, 1e-12))) - 2);
-  return fmt::format("{:.3g}%", 100 * std::ceil(share / digit - 1e-9) * digit);
+  return fmt::format("{:.3g}%", 100 * three_digits_up(share));
 }
 
 std::string internal::reach_text(const Reach& reach) {
   return fmt::format(
       "{} of an outer bound at the median of {} rays, and {} at the least (measured)",
       percent_at_least(reach.median), reach.rays, percent_at_least(reach.least));
+}
+
+std::string internal::ripple_text(const Ripple& ripple) {
+  const auto share = [](double value) {
+    return value < 1e-3 ? std::string("below 0.1%") : fmt::format("{:.3g}%", 100 * value);
+  };
+  return fmt::format("{} of an input's limit when pressed against a limit{} (measured)",
+                     share(ripple.exact),
+                     ripple.noisy ? ", and " + share(*ripple.noisy) + " under random errors" : "");
+}
+
+std::string internal::estimate_text(const Summary& summary) {
+  std::string text;
+  for (Index i = 0; i < summary.estimate_error.size(); ++i) {
+    text += fmt::format("{}{} within {:.3g}", i > 0 ? ", " : "", summary.states.at(i),
+                        three_digits_up(summary.estimate_error(i)));
+  }
+  return text;
 }
 
 std::string internal::work_text(const Work& work) {
@@ -160,11 +182,14 @@ std::string to_text(const Summary& summary) {
   if (!summary.name.empty()) add_paragraph(text, "Plant", summary.name);
   add_paragraph(text, "Set", describe_set(summary));
   if (summary.reach) add_paragraph(text, "Reach", internal::reach_text(*summary.reach));
+  if (summary.ripple) add_paragraph(text, "Ripple", internal::ripple_text(*summary.ripple));
   const bool origin = summary.x_eq.isZero(0) && summary.u_eq.isZero(0);
   add_paragraph(text, "Equilibrium",
                 origin ? "the origin"
                        : internal::describe_values(summary.states, summary.x_eq) + "; " +
                              internal::describe_values(summary.inputs, summary.u_eq));
+  if (summary.estimate_error.size() > 0)
+    add_paragraph(text, "Estimate", internal::estimate_text(summary));
   if (summary.learned) add_paragraph(text, "Learned", describe_learned(*summary.learned));
   add_paragraph(text, "Guarantee", describe_guarantee(summary));
   add_paragraph(text, "Work", internal::work_text(summary.work));

@@ -18,4 +18,9 @@ std::string reach_text(const Reach& reach);
 
 std::string work_text(const Work& work);
 
+std::string ripple_text(const Ripple& ripple);
+
+/// Such as "angle within 0.0002, speed within 0.01".
+std::string estimate_text(const Summary& summary);
+
 }  // namespace setcbf::internal

@@ -4,9 +4,11 @@
 #include <memory>
 
 #include "design/checked_design.hpp"
+#include "filter/layout/estimator_layout.hpp"
 #include "filter/layout/layout.hpp"
 #include "filter/make_design.hpp"
 #include "kernels/kernel.hpp"
+#include "setcbf/filter.hpp"
 
 namespace setcbf::internal {
 
@@ -16,14 +18,16 @@ struct DesignData : CheckedDesign {
   Storage storage;
   runtime::FilterData<double> filter{};
   SetData set;
+  std::optional<EstimatorTables> estimator;
 
-  /// Builds the kernel that runs this design's steps, on the given arena.
+  /// Builds the kernel that runs this design's steps at an exact state, on the given arena.
   std::function<std::unique_ptr<Kernel>(runtime::Arena<double>&)> make_kernel;
 };
 
 struct Access {
   static Design wrap(std::shared_ptr<const DesignData> data) { return Design(std::move(data)); }
   static const DesignData& data(const Design& design) { return *design.data_; }
+  static Engine& engine(Filter& filter) { return *filter.engine_; }
 };
 
 inline const DesignData& data_of(const Design& design) {

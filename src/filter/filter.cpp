@@ -50,6 +50,7 @@ Filter::Filter(const Design& design)
 Filter::Filter(const Filter& other) : Filter(other.design_) {
   const Engine& source = *other.engine_;
   engine_->stepper.copy_state(source.stepper);
+  engine_->measured = source.measured;
   if (source.next_is == Engine::Next::copied) engine_->next = source.next;
   if (source.next_is == Engine::Next::in_kernel)
     source.stepper.kernel().next_state(engine_->next.data());
@@ -95,7 +96,7 @@ const Result& Filter::operator()(const VectorView& x, const VectorView& u_des, d
 
 Status Filter::step(const double* x, const double* u_des, double s, double* u, double* h) {
   Engine& engine = *engine_;
-  const int code = engine.stepper.kernel().step(x, u_des, s, engine.alpha, u, h);
+  const int code = engine.measured.step(engine.stepper.kernel(), x, u_des, s, engine.alpha, u, h);
   engine.next_is = code == frame_bad_state ? Engine::Next::none : Engine::Next::in_kernel;
   return static_cast<Status>(code);
 }
@@ -140,7 +141,7 @@ Vector Filter::memory() const {
 void Filter::set_memory(const VectorView& inputs) {
   const Index size = memory_size(design_);
   if (inputs.size() != size) throw_wrong_length("memory", inputs.size(), size, "remembered input");
-  const internal::Limits& limits = internal::model_of(design_).sampled.input_limits;
+  const internal::Limits& limits = internal::model_of(design_).actual.input_limits;
   const Index each = limits.lower.size();
   for (Index first = 0; first < size; first += each) {
     const auto input = inputs.segment(first, each);
@@ -152,7 +153,12 @@ void Filter::set_memory(const VectorView& inputs) {
   engine_->stepper.kernel().forget_prediction();
 }
 
+void Filter::forget_estimate() {
+  engine_->measured.forget();
+}
+
 void Filter::reset() {
+  forget_estimate();
   engine_->stepper.kernel().reset();
   engine_->probe.kernel().reset();
   engine_->next_is = Engine::Next::none;

@@ -70,6 +70,11 @@ Design make_design(Record record, bool single) {
   data.summary.work = work_bound(data.filter, data.set);
   if (data.record.explicit_law) attach_law(data);
   if (data.record.learned) adopt_learned(data);
+  if (data.model.estimator) {
+    const double work = data.estimator.emplace(data.model).work();
+    data.summary.work.bound += work;
+    data.summary.work.fixed += work;
+  }
   return Access::wrap(owner);
 }
 

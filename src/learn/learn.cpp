@@ -8,6 +8,7 @@
 #include "model/checks.hpp"
 #include "synthesis/attempt.hpp"
 #include "synthesis/design.hpp"
+#include "synthesis/measure/ripple.hpp"
 #include "synthesis/room_search.hpp"
 #include "verify/check.hpp"
 
@@ -52,7 +53,10 @@ Design exact_design(const Design& design) {
     const Proof proof = check(record.set, model_of(design).plant);
     record.unproved = !proves(proof, record.problem.safe_set.contraction.value_or(1));
   }
-  if (record.learned) record.notes.clear();
+  if (record.learned) {
+    record.notes.clear();
+    record.ripple.reset();
+  }
   record.learned.reset();
   return make_design(std::move(record));
 }
@@ -74,7 +78,9 @@ Design learn(const Design& design, const LearnOptions& options, const Progress& 
       report(progress, "checking the result", 0);
       return Attempted{make_design(std::move(record))};
     });
-    return with_findings(fitted, measure_reach(fitted, outer_bound(data.model, progress)));
+    return with_findings(record_of(fitted),
+                         measure_reach(fitted, outer_bound(data.model, progress)),
+                         measure_ripple(fitted));
   }
   Record record = data.record;
   record.learned = learn_network(data, options, record.notes, progress);
@@ -83,7 +89,8 @@ Design learn(const Design& design, const LearnOptions& options, const Progress& 
   filter.rho = 0;
   filter.reuse_gauge = false;
   report(progress, "checking the result", 0);
-  return make_design(std::move(record));
+  const Design network = make_design(std::move(record));
+  return with_findings(record_of(network), network.summary().reach, measure_ripple(network));
 }
 
 }  // namespace setcbf

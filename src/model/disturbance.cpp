@@ -15,8 +15,8 @@ namespace setcbf::internal {
 namespace {
 
 /// The corners of one group's region, with zeros in the other components.
-Matrix group_corners(const Limits& region, const Halfspaces& rows,
-                     const std::vector<Index>& group) {
+Matrix group_corners(const Limits& region, const Halfspaces& rows, const std::vector<Index>& group,
+                     const std::string& key) {
   Matrix select = Matrix::Zero(region.lower.size(), static_cast<Index>(group.size()));
   for (Index k = 0; k < select.cols(); ++k) select(group[k], k) = 1;
   const Matrix H = rows.H * select;
@@ -25,7 +25,7 @@ Matrix group_corners(const Limits& region, const Halfspaces& rows,
     if (!H.row(i).isZero(0)) used.push_back(i);
   }
   if (group.size() > 1) {
-    return select * corners_by_trial(H(used, Eigen::all), rows.h(used), "disturbance");
+    return select * corners_by_trial(H(used, Eigen::all), rows.h(used), key);
   }
   Matrix ends(1, 2);
   ends << -kInfinity, kInfinity;
@@ -35,7 +35,7 @@ Matrix group_corners(const Limits& region, const Halfspaces& rows,
     if (H(i, 0) > 0) ends(1) = std::min(ends(1), end);
   }
   if (!ends.allFinite()) {
-    throw InputError("disturbance",
+    throw InputError(key,
                      fmt::format("{} runs from {} to {}, but needs a finite lower and upper bound",
                                  region.names[group[0]], ends(0), ends(1)));
   }
@@ -43,6 +43,21 @@ Matrix group_corners(const Limits& region, const Halfspaces& rows,
 }
 
 }  // namespace
+
+Disturbance Disturbance::box(const Vector& lower, const Vector& upper) {
+  const Index size = lower.size();
+  Disturbance box{{}, lower / 2 + upper / 2, (upper / 2 - lower / 2).asDiagonal()};
+  for (Index j = 0; j < size; ++j)
+    box.parts.push_back(beside(lower(j) * Vector::Unit(size, j), upper(j) * Vector::Unit(size, j)));
+  return box.mapped(Matrix::Identity(size, size));  // That drops the sides without width.
+}
+
+Disturbance operator+(Disturbance first, const Disturbance& second) {
+  first.parts.insert(first.parts.end(), second.parts.begin(), second.parts.end());
+  first.center += second.center;
+  first.generators = beside(first.generators, second.generators);
+  return first;
+}
 
 Vector Disturbance::support(const Matrix& directions) const {
   Vector total = Vector::Zero(directions.rows());
@@ -88,7 +103,16 @@ Disturbance Disturbance::mapped(const Matrix& map) const {
   return result;
 }
 
-SplitDisturbance split_disturbance(const Limits& region, bool centred) {
+void add_random_point(const Disturbance& region, Random& random, Vector& point) {
+  for (const Matrix& points : region.parts) {
+    const Index count = points.cols();
+    const Index first = random.below(count);
+    const Index second = count > 1 ? (first + 1 + random.below(count - 1)) % count : first;
+    point += points.col(first) + random.uniform() * (points.col(second) - points.col(first));
+  }
+}
+
+SplitDisturbance split_disturbance(const Limits& region, bool centred, const std::string& key) {
   const Index size = region.lower.size();
   const Halfspaces rows = halfspaces(region);
   centred = centred || !region.contains(Vector::Zero(size));
@@ -96,7 +120,7 @@ SplitDisturbance split_disturbance(const Limits& region, bool centred) {
   Vector lowest = Vector::Zero(size);
   Vector highest = Vector::Zero(size);
   for (const std::vector<Index>& group : coupled_groups(region.H)) {
-    Matrix corners = group_corners(region, rows, group);
+    Matrix corners = group_corners(region, rows, group, key);
     if (centred) {
       const Vector centre = corners.rowwise().mean();
       corners.colwise() -= centre;

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
+#include "base/random.hpp"
 #include "base/types.hpp"
 
 namespace setcbf::internal {
@@ -17,6 +19,9 @@ struct Disturbance {
   Vector center;
   Matrix generators;
 
+  /// Precondition: it contains 0.
+  static Disturbance box(const Vector& lower, const Vector& upper);
+
   bool empty() const { return parts.empty(); }
 
   /// For each row r of `directions`, the largest r w over W.
@@ -31,6 +36,13 @@ struct Disturbance {
   Disturbance mapped(const Matrix& map) const;
 };
 
+/// The Minkowski sum. Precondition: both have their `center`.
+Disturbance operator+(Disturbance first, const Disturbance& second);
+
+/// Adds a point that is uniform on a segment, and so on a box. A larger part gives a point on a
+/// random chord.
+void add_random_point(const Disturbance& region, Random& random, Vector& point);
+
 struct Limits;
 
 /// The user's region as `shift + set`. The shift is its centre when it lacks 0 or is to be
@@ -40,7 +52,8 @@ struct SplitDisturbance {
   Vector shift;
 };
 
-/// Throws InputError when the region is empty or unbounded.
-SplitDisturbance split_disturbance(const Limits& region, bool centred = false);
+/// Throws InputError about `key` when the region is empty or unbounded.
+SplitDisturbance split_disturbance(const Limits& region, bool centred = false,
+                                   const std::string& key = "disturbance");
 
 }  // namespace setcbf::internal

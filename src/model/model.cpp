@@ -219,7 +219,10 @@ std::string Model::describe(const Vector& y) const {
 
 Model make_model(const Problem& problem, const Frame& frame) {
   Model model;
-  model.sampled = sample(problem, frame.centred.value_or(false));
+  model.actual = sample(problem, frame.centred.value_or(false));
+  Tightened tightened = tighten(problem, model.actual, frame.tightening.value_or(Tightening{}));
+  model.sampled = std::move(tightened.plant);
+  model.estimator = std::move(tightened.estimator);
   const Sampled& sampled = model.sampled;
   require_frame_part(frame.x_eq, sampled.A.rows(), "frame.x_eq", false);
   require_frame_part(frame.u_eq, sampled.B.cols(), "frame.u_eq", false);

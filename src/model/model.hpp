@@ -5,42 +5,12 @@
 #include <vector>
 
 #include "model/plant.hpp"
-#include "model/region.hpp"
+#include "model/sampled.hpp"
+#include "model/tightening/tightening.hpp"
 #include "setcbf/error.hpp"
 #include "setcbf/problem.hpp"
 
 namespace setcbf::internal {
-
-/// The user's plant over one sample, in the user's units: x+ = A x + B u + offset + w, where u is
-/// the input of `delay` samples ago and w is in `disturbance`.
-struct Sampled {
-  std::vector<std::string> states;
-  std::vector<std::string> inputs;
-  Matrix A;
-  Matrix B;       ///< 0 for a constant input.
-  Vector offset;  ///< With the constant inputs, and the centre of a disturbance that is centred.
-  Disturbance disturbance;
-  int delay = 0;
-  Limits state_limits;  ///< With the limits on outputs that hold no input.
-  Limits input_limits;  ///< With those that hold no state.
-  std::optional<Limits> rate_limits;
-  Halfspaces mixed_limits;  ///< The other limits on outputs, over [x; u].
-
-  /// For each state, the sum of the sizes of what the constant inputs add to the offset.
-  Vector constant_terms;
-
-  bool is_constant(Index input) const {
-    return input_limits.lower(input) == input_limits.upper(input);
-  }
-
-  /// The input limits with an interval about each constant, so that they have an inside.
-  Limits widened_input_limits() const;
-
-  /// The number of past input vectors that the filter keeps.
-  int remembered() const { return rate_limits && delay == 0 ? 1 : delay; }
-  /// The names of the states followed by those of the remembered inputs, such as "u[-1]".
-  std::vector<std::string> augmented_names() const;
-};
 
 /// Checks every key of a problem that can be checked without a solver. Throws InputError.
 void validate(const Problem& problem);
@@ -49,17 +19,6 @@ void validate(const Problem& problem);
 /// it ignores. A filter file's problem has lost its given or recorded set, so this is apart from
 /// `validate`.
 std::vector<std::string> validate_method(const Problem& problem);
-
-/// The disturbance is centred where its region lacks 0, or on request. Precondition: the problem is
-/// valid.
-Sampled sample(const Problem& problem, bool centred = false);
-
-/// The states that no limit sees: none holds them, and they act on no state that one sees. That is
-/// read off the zeros of the user's own matrices, and so is exact.
-std::vector<int> unseen_states(const Problem& problem, const Sampled& plant);
-
-/// The region of w, whose components are named w1, w2, ... Precondition: the problem has one.
-Limits disturbance_limits(const Problem& problem);
 
 /// For each state, the most of A x + B u + offset - x that rounding explains at a computed
 /// equilibrium. It is relative to how fast the plant can move that state, and not to its range:
@@ -76,6 +35,7 @@ struct Frame {
   Vector u_scale;
   std::vector<int> free = {};        ///< Unseen states that the normalised plant holds at 0.
   std::optional<bool> centred = {};  ///< As for `sample`.
+  std::optional<Tightening> tightening = {};
 
   /// 1 / x_scale, and 0 for a free state.
   Vector x_gain() const;
@@ -90,12 +50,15 @@ struct Frame {
     visit("u_scale", self.u_scale);
     visit("free", self.free);
     visit("centred", self.centred);
+    visit("tightening", self.tightening);
   }
 };
 
 /// A problem's plant in both coordinates.
 struct Model {
-  Sampled sampled;
+  Sampled actual;   ///< As the user wrote it, to simulate and to draw.
+  Sampled sampled;  ///< That under the frame's tightening, which the filter and its proof work on.
+  std::optional<EstimatorModel> estimator;
   Frame frame;
   Plant plant;
   Vector origin;  ///< The frame over the augmented state: the user's, then the remembered inputs.

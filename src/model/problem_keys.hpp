@@ -64,6 +64,9 @@ struct Keys<Constraints> : SectionKeys {
               form::Over{Space::inputs}));
     visit(&S::output, key("output", "Limits on `y`, with the input that acts in that sample",
                           form::Over{Space::outputs}));
+    visit(&S::between_samples, key("between_samples",
+                                   "The limits on `x` and `y` hold at all times, and not only at "
+                                   "the samples. For continuous plants"));
   }
 };
 
@@ -85,8 +88,11 @@ struct Keys<SafeSetOptions> : SectionKeys {
     visit(&S::method, key("method", "How the invariant set is found").always_stored());
     visit(&S::contraction, key("contraction",
                                "One input takes the undisturbed next state into this multiple of "
-                               "the set, and every disturbed one into the set")
+                               "the set, and every disturbed one into the set. `auto` finds the "
+                               "mildest that gives a calm input",
+                               form::NumberOrAuto{})
                                .fraction());
+    visit(&S::auto_contraction, key("auto_contraction", "Set by `contraction`", form::Derived{}));
     visit(&S::include, key("include", "States that the set must contain, one per row",
                            form::Columns{Space::states}));
     visit(&S::max_facets,
@@ -202,6 +208,9 @@ struct Keys<SimulationOptions> : SectionKeys {
     visit(&S::runs,
           key("runs", "Run `r` draws from `seed + r`").between(1, limits::kRuns).always_stored());
     visit(&S::seed, key("seed", "Of the random numbers").always_stored());
+    visit(&S::measurement_error,
+          key("measurement_error",
+              "What is added to each measurement, within the problem's `measurement_error`"));
   }
 };
 
@@ -219,6 +228,9 @@ struct Keys<Problem> : SectionKeys {
     visit(&S::disturbance,
           key("disturbance", "A bounded region for `w`, whose components are named `w1`, `w2`, ...",
               form::Over{Space::disturbances}));
+    visit(&S::measurement_error,
+          key("measurement_error", "A bounded region for the measured state minus the true one",
+              form::Over{Space::states}));
     visit(&S::equilibrium, key("equilibrium", "The point that the set is scaled about"));
     visit(&S::safe_set,
           key("safe_set", "Which invariant set to compute").may_be_blank().always_stored());

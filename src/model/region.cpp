@@ -193,6 +193,14 @@ void add_rows(const Halfspaces& more, const std::string& key, Limits& limits) {
   require_at_most(limits.H.rows(), limits::kRegionRows, key, "rows with the other limits");
 }
 
+Halfspaces joined(Halfspaces first, const Halfspaces& second) {
+  if (second.h.size() == 0) return first;
+  first.H = stack(first.H, second.H);
+  first.h = stack(first.h, second.h);
+  first.labels.insert(first.labels.end(), second.labels.begin(), second.labels.end());
+  return first;
+}
+
 Halfspaces select(const Halfspaces& region, const std::vector<int>& rows, Index first,
                   Index count) {
   RowList list;

@@ -39,6 +39,9 @@ void add_rows(const Halfspaces& more, const std::string& key, Limits& limits);
 
 Halfspaces halfspaces(const Limits& limits);
 
+/// The rows of both.
+Halfspaces joined(Halfspaces first, const Halfspaces& second);
+
 /// Some rows of a region, over `count` components from `first` on.
 Halfspaces select(const Halfspaces& region, const std::vector<int>& rows, Index first, Index count);
 

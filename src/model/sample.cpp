@@ -5,26 +5,11 @@
 
 #include "base/linalg.hpp"
 #include "model/checks.hpp"
-#include "model/model.hpp"
+#include "model/sampled.hpp"
+#include "setcbf/error.hpp"
 
 namespace setcbf::internal {
 namespace {
-
-/// Replaces A by its transition matrix over `dt`, and `held` by the effect of holding each of its
-/// columns for that long: both are blocks of the exponential of [A, held; 0, 0] dt (Van Loan,
-/// 1978).
-void hold_over_sample(double dt, Matrix& A, Matrix& held) {
-  const Index n = A.rows();
-  Matrix joint = Matrix::Zero(n + held.cols(), n + held.cols());
-  joint.topRows(n) << A * dt, held * dt;
-  if (joint.allFinite()) joint = exponential(joint);
-  if (!joint.allFinite()) {
-    throw InputError("system.dt",
-                     fmt::format("is {}, and the plant overflows within one such sample", dt));
-  }
-  A = joint.topLeftCorner(n, n);
-  held = joint.topRightCorner(n, held.cols());
-}
 
 /// Moves the constant inputs out of rows over all inputs, and into their bounds.
 void substitute_constants(const Sampled& plant, Eigen::Ref<Matrix> rows, Vector& bounds) {
@@ -49,29 +34,63 @@ void add_output_limits(const Problem& problem, Sampled& plant) {
   Matrix outputs(count, n + m);
   outputs << system.C, system.D.size() > 0 ? system.D : Matrix(Matrix::Zero(count, m));
   region.H = region.H * outputs;
-  substitute_constants(plant, region.H.rightCols(m), region.h);
-  require_finite(region.H, "constraints.output");
+  for (std::string& label : region.labels) {
+    if (label.rfind("row ", 0) == 0) label += " on the outputs";
+  }
+  add_joint_limits(std::move(region), "constraints.output", plant);
+}
+
+}  // namespace
+
+void add_joint_limits(Halfspaces rows, const std::string& key, Sampled& plant) {
+  const Index n = plant.state_limits.lower.size();
+  const Index m = plant.input_limits.lower.size();
+  substitute_constants(plant, rows.H.rightCols(m), rows.h);
+  require_finite(rows.H, key);
 
   std::vector<int> on_states;
   std::vector<int> on_inputs;
   std::vector<int> on_both;
-  for (int i = 0; i < region.h.size(); ++i) {
-    if (region.labels[i].rfind("row ", 0) == 0) region.labels[i] += " on the outputs";
-    const bool states = !region.H.row(i).head(n).isZero(0);
-    const bool inputs = !region.H.row(i).tail(m).isZero(0);
+  for (int i = 0; i < rows.h.size(); ++i) {
+    const bool states = !rows.H.row(i).head(n).isZero(0);
+    const bool inputs = !rows.H.row(i).tail(m).isZero(0);
     if (states || inputs) {
       (!inputs ? on_states : !states ? on_inputs : on_both).push_back(i);
-    } else if (region.h(i) < 0) {
-      throw InputError("constraints.output",
-                       fmt::format("is empty: no state or input meets {}", region.labels[i]));
+    } else if (rows.h(i) < 0) {
+      throw InputError(key, fmt::format("is empty: no state or input meets {}", rows.labels[i]));
     }
   }
-  add_rows(select(region, on_states, 0, n), "constraints.output", plant.state_limits);
-  add_rows(select(region, on_inputs, n, m), "constraints.output", plant.input_limits);
-  plant.mixed_limits = select(region, on_both, 0, n + m);
+  add_rows(select(rows, on_states, 0, n), key, plant.state_limits);
+  add_rows(select(rows, on_inputs, n, m), key, plant.input_limits);
+  plant.mixed_limits = joined(plant.mixed_limits, select(rows, on_both, 0, n + m));
 }
 
-}  // namespace
+Halfspaces limits_on_states(const Sampled& plant) {
+  Halfspaces limits = halfspaces(plant.state_limits);
+  limits.H = beside(limits.H, Matrix::Zero(limits.h.size(), plant.B.cols()));
+  return joined(limits, plant.mixed_limits);
+}
+
+void draw_in(const Sampled& source, const Vector& margins, const char* cause, Sampled& plant) {
+  // Rounding goes inward too.
+  auto next = [&, row = Index{0}](double bound) mutable {
+    const double margin = margins(row++);
+    return margin == 0 ? bound : std::nextafter(bound - margin, -kInfinity);
+  };
+  const Limits& from = source.state_limits;
+  Limits& limits = plant.state_limits;
+  for (Index j = 0; j < from.lower.size(); ++j) {
+    if (from.upper(j) < kInfinity) limits.upper(j) = std::min(next(from.upper(j)), limits.upper(j));
+    if (from.lower(j) > -kInfinity)
+      limits.lower(j) = std::max(-next(-from.lower(j)), limits.lower(j));
+    if (limits.lower(j) < limits.upper(j)) continue;
+    throw Refusal(
+        fmt::format("The margins for {} leave nothing between the bounds {} and {} on {}.", cause,
+                    from.lower(j), from.upper(j), from.names[j]));
+  }
+  for (double& bound : limits.h) bound = next(bound);
+  for (double& bound : plant.mixed_limits.h) bound = next(bound);
+}
 
 Limits Sampled::widened_input_limits() const {
   Limits limits = input_limits;
@@ -112,6 +131,35 @@ std::vector<std::string> Sampled::augmented_names() const {
   return names;
 }
 
+HeldPlant held_plant(const Problem& problem, bool centred) {
+  const System& system = problem.system;
+  const Index n = system.A.rows();
+  HeldPlant held{
+      system.offset.size() > 0 ? system.offset : Vector(Vector::Zero(n)), Matrix::Zero(n, 0), {}};
+  if (!problem.disturbance) return held;
+  held.E = system.E.size() > 0 ? system.E : Matrix(Matrix::Identity(n, n));
+  const SplitDisturbance split = split_disturbance(disturbance_limits(problem), centred);
+  held.region = split.set;
+  held.offset += held.E * split.shift;
+  return held;
+}
+
+// All four are blocks of one exponential (Van Loan, 1978).
+Matrix transition_over(const Problem& problem, const HeldPlant& held, double share) {
+  const System& system = problem.system;
+  Matrix rates = beside(beside(system.A, system.B), beside(held.offset, held.E));
+  if (system.time == Time::discrete) return rates;
+  const double dt = system.dt.value_or(0);
+  Matrix joint = Matrix::Zero(rates.cols(), rates.cols());
+  joint.topRows(rates.rows()) = rates * (share * dt);
+  if (joint.allFinite()) joint = exponential(joint);
+  if (!joint.allFinite()) {
+    throw InputError("system.dt",
+                     fmt::format("is {}, and the plant overflows within one such sample", dt));
+  }
+  return joint.topRows(rates.rows());
+}
+
 Sampled sample(const Problem& problem, bool centred) {
   const System& system = problem.system;
   const Index n = system.A.rows();
@@ -127,22 +175,11 @@ Sampled sample(const Problem& problem, bool centred) {
   }
   add_output_limits(problem, sampled);
 
-  Vector offset = system.offset.size() > 0 ? system.offset : Vector(Vector::Zero(n));
-  Matrix E = Matrix::Zero(n, 0);
-  Disturbance region;
-  if (problem.disturbance) {
-    E = system.E.size() > 0 ? system.E : Matrix(Matrix::Identity(n, n));
-    const SplitDisturbance split = split_disturbance(disturbance_limits(problem), centred);
-    region = split.set;
-    offset += E * split.shift;
-  }
-
-  sampled.A = system.A;
-  Matrix held(n, m + 1 + E.cols());
-  held << system.B, offset, E;
-  if (system.time == Time::continuous) hold_over_sample(system.dt.value_or(0), sampled.A, held);
-  sampled.B = held.leftCols(m);
-  sampled.offset = held.col(m);
+  const HeldPlant held = held_plant(problem, centred);
+  const Matrix transition = transition_over(problem, held);
+  sampled.A = transition.leftCols(n);
+  sampled.B = transition.middleCols(n, m);
+  sampled.offset = transition.col(n + m);
   sampled.constant_terms = Vector::Zero(n);
   for (Index j = 0; j < m; ++j) {
     if (!sampled.is_constant(j)) continue;
@@ -152,8 +189,14 @@ Sampled sample(const Problem& problem, bool centred) {
     sampled.B.col(j).setZero();
     if (sampled.rate_limits) sampled.rate_limits->H.col(j).setZero();  // It never changes.
   }
-  sampled.disturbance = region.mapped(held.rightCols(E.cols()));
+  sampled.disturbance = held.region.mapped(transition.rightCols(held.E.cols()));
   return sampled;
+}
+
+Limits measurement_limits(const Problem& problem) {
+  const System& system = problem.system;
+  return resolve(problem.measurement_error.value_or(Region{}),
+                 names_or_default(system.states, system.A.rows(), "x"), "measurement_error");
 }
 
 Limits disturbance_limits(const Problem& problem) {

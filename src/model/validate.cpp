@@ -164,6 +164,11 @@ void validate_set_options(const SafeSetOptions& set, const Sampled& plant) {
   const auto size = static_cast<Index>(names.size());
   if (set.size) require_between(*set.size, size, limits::kGenerators, "safe_set.size");
   require_ranges(set, "safe_set");
+  if (set.auto_contraction && set.contraction) {
+    throw InputError(
+        "safe_set.contraction",
+        fmt::format("is {}, but must be left out with auto_contraction", *set.contraction));
+  }
   if (set.terminal) resolve(*set.terminal, names, "safe_set.terminal");
   const Index n = plant.A.rows();
   validate_weights(set.Q, std::max(set.Q.rows(), set.Q.cols()) == n ? n : size, "safe_set.Q",
@@ -180,6 +185,21 @@ void validate_filter(const FilterOptions& filter, Index inputs) {
   validate_weights(filter.weights, inputs, "filter.weights", true);
   if (filter.reuse_gauge && filter.rho == 0) {
     throw InputError("filter.reuse_gauge", "is true, but needs a positive rho beside it");
+  }
+}
+
+void validate_hardware(const Problem& problem) {
+  if (problem.constraints.between_samples && problem.system.time != Time::continuous) {
+    throw InputError("constraints.between_samples",
+                     "is true, but a discrete plant has no course between its samples. Give the "
+                     "continuous model, with system.time: continuous");
+  }
+  if (!problem.measurement_error) return;
+  split_disturbance(measurement_limits(problem), false, "measurement_error");
+  if (!problem.filter.robust) {
+    throw InputError("filter.robust",
+                     "is false, but must be true with a measurement_error, which disturbs the "
+                     "filter's estimate at every step");
   }
 }
 
@@ -226,6 +246,7 @@ void validate(const Problem& problem) {
   validate_set_data(problem.safe_set, plant);
   validate_set_options(problem.safe_set, plant);
   validate_filter(problem.filter, m);
+  validate_hardware(problem);
   validate_simulation(problem.simulation, n, m);
 }
 

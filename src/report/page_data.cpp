@@ -51,6 +51,9 @@ std::string trace_text(const Trace& trace, const Frame& frame) {
   json.open('{');
   json.member("step", trace.step);
   json.member("x", rounded_columns(trace.x, frame.x_eq, frame.x_scale));
+  const Index points = trace.course.cols() / frame.x_eq.size();
+  json.member("course", rounded_columns(trace.course, frame.x_eq.replicate(points, 1),
+                                        frame.x_scale.replicate(points, 1)));
   json.member("request", rounded_columns(trace.u_des, frame.u_eq, frame.u_scale));
   json.member("u", rounded_columns(trace.u, frame.u_eq, frame.u_scale));
   json.member("h", rounded_list(trace.h));
@@ -136,7 +139,7 @@ void write_planes(JsonWriter& json, const Design& design, const ReportOptions& o
   std::optional<SetProjector> projector;
   if (model.plant.states() > 2) projector.emplace(record_of(design).set, model.plant);
 
-  const auto pairs = pairs_to_draw(static_cast<int>(model.sampled.A.rows()), asked);
+  const auto pairs = pairs_to_draw(static_cast<int>(model.actual.A.rows()), asked);
   json.key("planes");
   json.open('[');
   for (std::size_t k = 0; k < pairs.size(); ++k) {
@@ -251,7 +254,7 @@ std::string run_label(const Outcome& outcome, const std::string& filter_name) {
 std::string page_data(const Simulation& simulation, const ReportOptions& options,
                       const Progress& progress) {
   const Design& design = simulation.design;
-  const Sampled& plant = model_of(design).sampled;
+  const Sampled& plant = model_of(design).actual;
   const Frame& frame = model_of(design).frame;
   const StatePair asked = asked_pair(plant.states, options);
   const Guarantee guarantee = design.summary().guarantee;

@@ -118,6 +118,8 @@ std::string design_facts(const Summary& summary) {
         fmt::format("at least {:.1f}%", tenths(std::min(*summary.share_of_maximal, 0.999))));
   }
   if (summary.reach) add("Reach", reach_text(*summary.reach));
+  if (summary.ripple) add("Input ripple", ripple_text(*summary.ripple));
+  if (summary.estimate_error.size() > 0) add("Estimate", estimate_text(summary));
   add("Work", work_text(summary.work));
   add("Contraction λ", fmt::format("{:.6g}", summary.contraction));
   add("Shrink ν", fmt::format("{:.6g}", summary.shrink));

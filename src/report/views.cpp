@@ -81,7 +81,7 @@ PlanePoint furthest_vertex(const Hull& set, const StatePair& pair, const PlanePo
 BarrierSlicer::BarrierSlicer(const Design& design) : model_(model_of(design)), filter_(design) {
   Random random(1);
   for (int trial = 0; trial < 8; ++trial) {
-    const Vector y = random.direction(model_.sampled.A.rows());
+    const Vector y = random.direction(model_.actual.A.rows());
     const double gauge = 1 - barrier_at(y);
     const double near = 1 - barrier_at(y / 8);
     homogeneous_ = homogeneous_ && std::abs(8 * near - gauge) <= 1e-5 * gauge;
@@ -108,7 +108,7 @@ double BarrierSlicer::crossing(const Vector& direction, double level) {
 }
 
 Outline BarrierSlicer::level_line(const StatePair& pair, double level) {
-  Vector y = Vector::Zero(model_.sampled.A.rows());
+  Vector y = Vector::Zero(model_.actual.A.rows());
   if (!(barrier_at(y) > level)) return {};
   return trace_by_rays([&](const PlanePoint& direction) {
     for (const int k : {0, 1}) y(pair[k]) = direction[k];
@@ -146,7 +146,7 @@ Outline SetProjector::project(const StatePair& pair) {
 
 Outline limits_outline(const Model& model, const StatePair& pair, bool slice) {
   const Frame& frame = model.frame;
-  const Matrix rows = normalise(halfspaces(model.sampled.state_limits), frame.x_eq, frame.x_scale);
+  const Matrix rows = normalise(halfspaces(model.actual.state_limits), frame.x_eq, frame.x_scale);
   LinearProgram program;
   program.add_variables(frame.x_eq.size(), slice ? 0 : -kInfinity, slice ? 0 : kInfinity);
   program.add_rows(rows, 0, Vector::Ones(rows.rows()));

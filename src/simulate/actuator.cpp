@@ -21,10 +21,10 @@ Actuator::Actuator(const Model& model)
     : model_(model),
       accepted_(model.frame.u_eq),
       acting_(accepted_),
-      memory_(accepted_.replicate(model.sampled.remembered(), 1)) {}
+      memory_(accepted_.replicate(model.actual.remembered(), 1)) {}
 
 bool Actuator::admits(const Vector& command) const {
-  const Sampled& plant = model_.sampled;
+  const Sampled& plant = model_.actual;
   return command.allFinite() && plant.input_limits.contains(command) &&
          (!plant.rate_limits || plant.rate_limits->contains(command - accepted_));
 }
@@ -36,7 +36,7 @@ void Actuator::accept(const Vector& command) {
     accepted_ = saturate(command);
   }
   const Index m = accepted_.size();
-  if (model_.sampled.delay == 0) {
+  if (model_.actual.delay == 0) {
     acting_ = accepted_;
   } else {
     acting_ = memory_.head(m);
@@ -49,8 +49,8 @@ void Actuator::accept(const Vector& command) {
 // Clips each component to its bounds, then draws back towards an input that is known to be
 // admitted until the other rows hold too.
 Vector Actuator::saturate(const Vector& command) const {
-  const Limits& range = model_.sampled.input_limits;
-  const std::optional<Limits>& rate = model_.sampled.rate_limits;
+  const Limits& range = model_.actual.input_limits;
+  const std::optional<Limits>& rate = model_.actual.rate_limits;
   const Vector& anchor = rate ? accepted_ : model_.frame.u_eq;
 
   Vector clipped = command.allFinite() ? command : model_.frame.u_eq;

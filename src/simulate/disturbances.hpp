@@ -1,10 +1,8 @@
 #pragma once
 
-#include <vector>
-
-#include "base/random.hpp"
 #include "model/model.hpp"
 #include "setcbf/filter.hpp"
+#include "simulate/corner_search.hpp"
 
 namespace setcbf::internal {
 
@@ -13,6 +11,8 @@ class DisturbanceSource {
  public:
   /// The worst case of a `filtered` loop attacks the safe set, and otherwise the state limits.
   DisturbanceSource(const Design& design, Disturbances kind, bool filtered);
+  DisturbanceSource(const DisturbanceSource&) = delete;
+  DisturbanceSource& operator=(const DisturbanceSource&) = delete;
 
   /// Begins a run.
   void start(std::uint64_t seed);
@@ -20,18 +20,21 @@ class DisturbanceSource {
   /// `memory` and the memory of `filter` are the remembered inputs that go with `next`.
   void disturb(Vector& next, const Vector& memory, Filter& filter);
 
+  /// The w of the last call, as a point of `HeldPlant::region`.
+  VectorView last() const { return point_.tail(point_.size() - model_.actual.A.rows()); }
+
  private:
-  void add_random(Vector& next);
-  void add_worst_for_rows(Vector& next, const Vector& memory);
-  void add_worst_for_barrier(Vector& next, Filter& filter);
+  void add_worst_for_rows(const Vector& memory);
 
   const Model& model_;
   Disturbances kind_;
+  Disturbance region_;  ///< Over the next state, and then w itself.
+  CornerSearch search_{region_};
+  Vector point_;  ///< Likewise.
   Random random_{0};
-  bool has_rows_ = true;       ///< False for a set whose facets are not listed.
-  Matrix rows_;                ///< To attack, over the augmented state in the user's units.
-  Vector w_support_;           ///< How much the disturbance can add to each.
-  std::vector<Index> corner_;  ///< The last worst point of each part.
+  bool has_rows_ = true;  ///< False for a set whose facets are not listed.
+  Matrix rows_;           ///< To attack, over the augmented state in the user's units.
+  Vector w_support_;      ///< How much the disturbance can add to each.
 };
 
 }  // namespace setcbf::internal

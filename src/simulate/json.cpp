@@ -45,6 +45,7 @@ void write_outcome(JsonWriter& json, const Outcome& outcome) {
   write_violation(json, outcome.first_violation);
   json.member("diverged_runs", outcome.diverged_runs);
   json.member("roughness", outcome.roughness);
+  json.member("ripple", outcome.ripple);
   json.member("least_margin", outcome.least_margin);
   json.member("least_h", outcome.least_h);
   if (outcome.s) put_filter_activity(json, outcome);
@@ -60,6 +61,8 @@ void put_scenario(JsonWriter& json, const Simulation& simulation) {
   json.member("x0", options.x0);
   json.member("requests", options.requests);
   json.member("disturbance", options.disturbance);
+  json.member("measurement_error", options.measurement_error);
+  json.member("between_samples", simulation.design.problem().constraints.between_samples);
   json.member("noise", options.noise);
   json.member("caveats", caveats(simulation));
 }

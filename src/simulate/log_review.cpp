@@ -14,7 +14,7 @@ LogReview::LogReview(const Design& design, double s)
 void LogReview::add(const VectorView& x, const VectorView& u_des, const VectorView& u, double h,
                     Status status, double seconds) {
   if (!recorder_.judge_state(rows_, x)) recorder_.count_state_violation();
-  recorder_.add({rows_++, x, u_des, u, h, status});
+  recorder_.add({rows_++, x, u_des, u, h, status, Vector()});
   recorder_.add_step_time(seconds);
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "filter/make_design.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -18,7 +19,7 @@ Vector state_or_equilibrium(const Vector& given, const Model& model, const char*
   if (given.size() == 0) return model.frame.x_eq;
   if (given.size() != model.frame.x_eq.size()) {
     throw InputError(key, fmt::format("has length {}; it needs one number for each state ({})",
-                                      given.size(), fmt::join(model.sampled.states, ", ")));
+                                      given.size(), fmt::join(model.actual.states, ", ")));
   }
   require_finite(given, key);
   return given;
@@ -79,14 +80,20 @@ void check_length(int steps, int runs) {
 
 }  // namespace
 
-SimulationOptions complete(SimulationOptions options, const Model& model) {
+SimulationOptions complete(SimulationOptions options, const Design& design) {
+  const Model& model = model_of(design);
   options.x0 = state_or_equilibrium(options.x0, model, "simulation.x0");
   options.reference = state_or_equilibrium(options.reference, model, "simulation.reference");
-  check_requests(options, model.sampled);
+  check_requests(options, model.actual);
   options.noise = noise_per_state(options.noise, options.x0.size());
-  if (options.disturbance != Disturbances::none && model.sampled.disturbance.empty()) {
+  if (options.disturbance != Disturbances::none && model.actual.disturbance.empty()) {
     throw InputError("simulation.disturbance",
                      "must be none, since the problem has no `disturbance` region to draw from");
+  }
+  if (options.measurement_error != Disturbances::none && !design.problem().measurement_error) {
+    throw InputError(
+        "simulation.measurement_error",
+        "must be none, since the problem has no `measurement_error` region to draw from");
   }
   const bool logged = options.requests == Requests::log;
   const int steps =

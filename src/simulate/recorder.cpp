@@ -44,11 +44,13 @@ StepTimes TimeHistogram::finish() const {
   return times;
 }
 
-Recorder::Recorder(const Model& model, std::optional<double> s, Index max_samples)
+Recorder::Recorder(const Model& model, std::optional<double> s, Index max_samples,
+                   std::optional<int> steps)
     : model_(model),
-      limits_(halfspaces(model.sampled.state_limits)),
+      limits_(halfspaces(model.actual.state_limits)),
       room_(limits_.h - limits_.H * model.frame.x_eq),
-      trace_(model.sampled.A.rows(), model.sampled.B.cols(), max_samples) {
+      trace_(model.actual.A.rows(), model.actual.B.cols(), max_samples),
+      steps_(steps) {
   outcome_.s = s;
   outcome_.least_margin = kInfinity;
   outcome_.least_h = kInfinity;
@@ -80,6 +82,19 @@ void Recorder::add(const Sample& sample) {
     ++moves_;
   }
   last_input_ = sample.u;
+  add_to_ripple(sample);
+}
+
+void Recorder::add_to_ripple(const Sample& sample) {
+  if (!steps_) return;
+  const std::int64_t first = std::int64_t{*steps_} * 3 / 4;
+  if (sample.step < first) return;
+  if (sample.step == first) lowest_input_ = highest_input_ = sample.u;
+  lowest_input_ = lowest_input_.cwiseMin(sample.u);
+  highest_input_ = highest_input_.cwiseMax(sample.u);
+  const double swing =
+      (highest_input_ - lowest_input_).cwiseQuotient(model_.frame.u_scale).maxCoeff();
+  outcome_.ripple = std::max(outcome_.ripple.value_or(0), swing);
 }
 
 bool Recorder::judge_state(std::int64_t step, const VectorView& x) {
@@ -91,7 +106,7 @@ bool Recorder::judge_state(std::int64_t step, const VectorView& x) {
   Index nearest = 0;
   margin_ = margins_.minCoeff(&nearest);
   outcome_.least_margin = std::min(outcome_.least_margin, margin_);
-  if (model_.sampled.state_limits.contains(x)) return true;
+  if (model_.actual.state_limits.contains(x)) return true;
   if (!outcome_.first_violation) {
     outcome_.first_violation = Violation{run_, step, limits_.labels[nearest]};
   }
@@ -99,7 +114,7 @@ bool Recorder::judge_state(std::int64_t step, const VectorView& x) {
 }
 
 bool Recorder::judge_outputs(std::int64_t step, const VectorView& x, const VectorView& u) {
-  const Halfspaces& limits = model_.sampled.mixed_limits;
+  const Halfspaces& limits = model_.actual.mixed_limits;
   const Frame& frame = model_.frame;
   bool within = true;
   for (Index i = 0; i < limits.h.size(); ++i) {
@@ -115,6 +130,24 @@ bool Recorder::judge_outputs(std::int64_t step, const VectorView& x, const Vecto
       outcome_.first_violation = Violation{run_, step, limits.labels[i]};
   }
   return within;
+}
+
+bool Recorder::judge_course(std::int64_t step, const Matrix& states, const Vector& u) {
+  if (states.size() == 0 || !states.allFinite()) return true;
+  bool within = true;
+  for (Index k = 0; k < states.cols() && model_.actual.mixed_limits.h.size() > 0; ++k)
+    within = judge_outputs(step, states.col(k), u) && within;
+  if (room_.size() == 0) return within;
+  const Vector slack =
+      limits_.h - (limits_.H * states.leftCols(states.cols() - 1)).rowwise().maxCoeff();
+  Index nearest = 0;
+  const double margin = slack.cwiseQuotient(room_).minCoeff(&nearest);
+  margin_ = std::min(margin_, margin);
+  outcome_.least_margin = std::min(outcome_.least_margin, margin);
+  if (margin >= 0) return within;
+  if (!outcome_.first_violation)
+    outcome_.first_violation = Violation{run_, step, limits_.labels[nearest] + ", between samples"};
+  return false;
 }
 
 void Recorder::count_input_violation(std::int64_t step) {

@@ -31,8 +31,10 @@ class TimeHistogram {
 /// Turns the samples of a loop, or of a recorded log, into an Outcome.
 class Recorder {
  public:
-  /// `s` is empty for the unfiltered loop. Keeps a reference to the model.
-  Recorder(const Model& model, std::optional<double> s, Index max_samples);
+  /// `s` is empty for the unfiltered loop. `steps` is the length of a run, where that is known.
+  /// Keeps a reference to the model.
+  Recorder(const Model& model, std::optional<double> s, Index max_samples,
+           std::optional<int> steps = {});
 
   void start_run();
   /// Precondition: the sample's state was the last to be judged.
@@ -45,12 +47,17 @@ class Recorder {
   void count_state_violation() { ++outcome_.state_violations; }
   /// Whether the limits that hold a state and the input that acts on it are kept.
   bool judge_outputs(std::int64_t step, const VectorView& x, const VectorView& u);
+  /// Whether all limits are kept at these states within a step, the last of which is its end.
+  /// Precondition: the state at its start was the last to be judged.
+  bool judge_course(std::int64_t step, const Matrix& states, const Vector& u);
   void count_input_violation(std::int64_t step);
   void count_divergence() { ++outcome_.diverged_runs; }
 
   Outcome finish();
 
  private:
+  void add_to_ripple(const Sample& sample);
+
   const Model& model_;
   Halfspaces limits_;
   Vector room_;  ///< From the equilibrium to each limit.
@@ -61,6 +68,9 @@ class Recorder {
   TimeHistogram times_;
   int run_ = -1;
   Vector last_input_;  ///< Empty at the start of a run.
+  std::optional<int> steps_;
+  Vector lowest_input_;  ///< In the last quarter of this run.
+  Vector highest_input_;
   std::int64_t changed_ = 0;
   std::int64_t moves_ = 0;
   double squared_moves_ = 0;

@@ -10,7 +10,7 @@ namespace {
 /// An open side ends one unit of the normalised plant from the equilibrium.
 Vector input_extremes(const Model& model, double sign) {
   const Frame& frame = model.frame;
-  Vector ends = extremes(model.sampled.input_limits, frame.u_eq, frame.u_scale, sign);
+  Vector ends = extremes(model.actual.input_limits, frame.u_eq, frame.u_scale, sign);
   for (Index j = 0; j < ends.size(); ++j) {
     if (!std::isfinite(ends(j))) ends(j) = frame.u_eq(j) + sign * frame.u_scale(j);
   }
@@ -24,7 +24,7 @@ RequestSource::RequestSource(const Model& model, const SimulationOptions& option
       options_(options),
       lower_(input_extremes(model, -1)),
       upper_(input_extremes(model, 1)),
-      targets_(halfspaces(model.sampled.state_limits).H),
+      targets_(halfspaces(model.actual.state_limits).H),
       request_(model.frame.u_eq) {}
 
 void RequestSource::start(std::uint64_t seed) {
@@ -62,7 +62,7 @@ void RequestSource::plan_attack() {
   const double longest = std::clamp(options_.steps.value_or(0) / 2.0, 2 * kShortest, 2000.0);
   attack_left_ = static_cast<Index>(kShortest * std::pow(longest / kShortest, random_.uniform()));
 
-  const Sampled& plant = model_.sampled;
+  const Sampled& plant = model_.actual;
   Vector costate =
       targets_.rows() > 0
           ? Vector(targets_.row(random_.below(targets_.rows())))

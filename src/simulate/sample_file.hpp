@@ -13,8 +13,8 @@ class SampleFile {
  public:
   SampleFile(const std::filesystem::path& path, const Design& design);
 
-  /// `s` is empty for the unfiltered loop.
-  void write(std::optional<double> s, int run, const Sample& sample);
+  /// `s` is empty for the unfiltered loop. `course` is `CoursePoints::judged`.
+  void write(std::optional<double> s, int run, const Sample& sample, const Matrix& course);
 
   /// Until this call the path keeps its earlier content.
   void commit() { file_.commit(); }

@@ -5,7 +5,9 @@
 
 #include "filter/make_design.hpp"
 #include "simulate/actuator.hpp"
+#include "simulate/course.hpp"
 #include "simulate/disturbances.hpp"
+#include "simulate/measurements.hpp"
 #include "simulate/options.hpp"
 #include "simulate/recorder.hpp"
 #include "simulate/requests.hpp"
@@ -45,7 +47,9 @@ class ClosedLoop {
         filter_(design),
         requests_(model_, options),
         disturbances_(design, options.disturbance, s.has_value()),
-        recorder_(model_, s, max_samples),
+        measurements_(design.problem(), options),
+        course_(design.problem(), model_.frame),
+        recorder_(model_, s, max_samples, options.steps),
         command_(model_.frame.u_eq) {}
 
   Outcome run_all(SampleFile* file, StepCounter& counter) {
@@ -58,7 +62,7 @@ class ClosedLoop {
     Random seeds(options_.seed + static_cast<std::uint64_t>(run));
     requests_.start(seeds.bits());
     disturbances_.start(seeds.bits());
-    noise_ = Random(seeds.bits());
+    measurements_.start(seeds.bits());
     filter_.reset();
     recorder_.start_run();
     x_ = options_.x0;
@@ -73,6 +77,7 @@ class ClosedLoop {
     for (int call = 0; call < kMostFirstSteps && seen < std::min(0.0, h - 1e-9); ++call) {
       filter_.step(x_.data(), model_.frame.u_eq.data(), 1, command_.data(), &seen);
       filter_.set_memory(memory);
+      filter_.forget_estimate();
     }
   }
 
@@ -82,35 +87,30 @@ class ClosedLoop {
     const bool starts_within = recorder_.judge_state(0, x_);
     for (int step = 0; step < options_.steps.value_or(0); ++step) {
       counter.count();
-      measure();
+      measured_ = measurements_.measure(x_, filter_);
       const Vector& request = requests_.next(step, measured_);
       const auto [h, status] = s_ ? filter_request(request, *s_) : pass_request(request, actuator);
       if (!actuator.admits(command_)) recorder_.count_input_violation(step);
       actuator.accept(command_);
+      find_next(actuator);
+      const bool course_within = recorder_.judge_course(step, course_.judged(), actuator.acting());
 
       const VectorView x = x_;
       const VectorView u_des = request;
       const VectorView u = actuator.accepted();
-      const Sample sample{step, x, u_des, u, h, status};
+      const Sample sample{step, x, u_des, u, h, status, course_.traced()};
       recorder_.add(sample);
-      if (file != nullptr) file->write(s_, run, sample);
+      if (file != nullptr) file->write(s_, run, sample, course_.judged());
 
       const bool outputs_within = recorder_.judge_outputs(step, x_, actuator.acting());
-      advance(actuator);
+      x_.swap(next_);
       const bool ends_within = recorder_.judge_state(step + 1, x_) && x_.allFinite();
-      if (!ends_within || !outputs_within || (step == 0 && !starts_within))
+      if (!ends_within || !outputs_within || !course_within || (step == 0 && !starts_within))
         recorder_.count_state_violation();
       if (diverged()) {
         recorder_.count_divergence();
         return;
       }
-    }
-  }
-
-  void measure() {
-    measured_ = x_;
-    for (Index i = 0; i < options_.noise.size(); ++i) {
-      measured_(i) += options_.noise(i) * noise_.normal();
     }
   }
 
@@ -129,15 +129,15 @@ class ClosedLoop {
             actuator.admits(request) ? Status::passed : Status::modified};
   }
 
-  void advance(const Actuator& actuator) {
-    const Sampled& plant = model_.sampled;
+  void find_next(const Actuator& actuator) {
+    const Sampled& plant = model_.actual;
     next_ = plant.offset;
     next_.noalias() += plant.A * x_;
     next_.noalias() += plant.B * actuator.acting();
     // Out of the loop, the filter only tells the barrier, for which it needs the actual inputs.
     if (!s_ && actuator.memory().size() > 0) filter_.set_memory(actuator.memory());
     disturbances_.disturb(next_, actuator.memory(), filter_);
-    x_.swap(next_);
+    course_.follow(x_, actuator.acting(), disturbances_.last());
   }
 
   bool diverged() const {
@@ -151,7 +151,8 @@ class ClosedLoop {
   Filter filter_;
   RequestSource requests_;
   DisturbanceSource disturbances_;
-  Random noise_{0};
+  MeasurementSource measurements_;
+  CoursePoints course_;
   Recorder recorder_;
   Vector x_;
   Vector next_;
@@ -170,7 +171,7 @@ bool Simulation::limits_kept() const {
 
 Simulation simulate(const Design& design, const SimulationOptions& options,
                     const StudyOptions& study, const Progress& progress) {
-  Simulation result{design, internal::complete(options, internal::model_of(design)), {}, {}};
+  Simulation result{design, internal::complete(options, design), {}, {}};
   const StudyOptions plan = internal::complete(study, design);
   const double steps = static_cast<double>(result.options.steps.value_or(0)) * options.runs;
   internal::StepCounter counter(progress, steps * static_cast<double>(plan.s.size() + 1));

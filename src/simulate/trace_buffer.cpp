@@ -9,7 +9,8 @@ TraceBuffer::TraceBuffer(Index states, Index inputs, Index capacity)
     : states_(states),
       inputs_(inputs),
       signals_(states + 2 * inputs + 3),
-      capacity_(capacity == 0 ? 0 : std::max(capacity, 4 * (signals_ + 1))) {}
+      capacity_(capacity == 0 ? 0 : std::max(capacity, 4 * (signals_ + 1))),
+      width_(signals_) {}
 
 void TraceBuffer::add(const Sample& sample, double margin) {
   if (capacity_ == 0) return;
@@ -27,13 +28,15 @@ void TraceBuffer::add(const Sample& sample, double margin) {
   values_.push_back(margin);
   values_.push_back(sample.h);
   values_.push_back(static_cast<int>(sample.status));
+  values_.insert(values_.end(), sample.course.begin(), sample.course.end());
+  width_ = signals_ + sample.course.size();
 }
 
 void TraceBuffer::mark_peaks(Index begin, Index end, std::vector<bool>& keep) const {
   for (Index signal = 0; signal < signals_; ++signal) {
     Index least = -1;
     Index greatest = -1;
-    const auto value = [&](Index sample) { return values_[sample * signals_ + signal]; };
+    const auto value = [&](Index sample) { return values_[sample * width_ + signal]; };
     for (Index i = begin; i < end; ++i) {
       if (!std::isfinite(value(i))) continue;
       if (least < 0 || value(i) < value(least)) least = i;
@@ -56,17 +59,17 @@ void TraceBuffer::thin() {
     if (!keep[i]) continue;
     if (kept < i) {
       steps_[kept] = steps_[i];
-      std::copy_n(&values_[i * signals_], signals_, &values_[kept * signals_]);
+      std::copy_n(&values_[i * width_], width_, &values_[kept * width_]);
     }
     ++kept;
   }
   steps_.resize(kept);
-  values_.resize(kept * signals_);
+  values_.resize(kept * width_);
 }
 
 Trace TraceBuffer::finish() {
   thin();
-  const Eigen::Map<const Matrix> table(values_.data(), signals_, size());
+  const Eigen::Map<const Matrix> table(values_.data(), width_, size());
   Trace trace;
   trace.step = steps_;
   trace.x = table.topRows(states_).transpose();
@@ -74,6 +77,7 @@ Trace TraceBuffer::finish() {
   trace.u = table.middleRows(states_ + inputs_, inputs_).transpose();
   trace.margin = table.row(signals_ - 3).transpose();
   trace.h = table.row(signals_ - 2).transpose();
+  trace.course = table.bottomRows(width_ - signals_).transpose();
   for (Index i = 0; i < size(); ++i) {
     trace.status.push_back(static_cast<Status>(static_cast<int>(table(signals_ - 1, i))));
   }
@@ -86,7 +90,8 @@ Trace thinned(const Trace& trace, Index capacity) {
     const Vector x = trace.x.row(i);
     const Vector u_des = trace.u_des.row(i);
     const Vector u = trace.u.row(i);
-    buffer.add({trace.step[i], x, u_des, u, trace.h(i), trace.status[i]}, trace.margin(i));
+    const Vector course = trace.course.size() > 0 ? Vector(trace.course.row(i)) : Vector();
+    buffer.add({trace.step[i], x, u_des, u, trace.h(i), trace.status[i], course}, trace.margin(i));
   }
   return buffer.finish();
 }

@@ -15,6 +15,7 @@ struct Sample {
   const VectorView& u;
   double h;
   Status status;
+  const Vector& course;  ///< As a row of `Trace::course`.
 };
 
 /// Keeps a run of unknown length in bounded memory. Beyond its capacity it cuts time into equal
@@ -40,6 +41,7 @@ class TraceBuffer {
   Index capacity_;
   std::int64_t stretch_ = 1;  ///< A power of two, so that longer stretches join shorter ones.
   std::vector<std::int64_t> steps_;
+  Index width_;                 ///< The signals, and then the course.
   std::vector<double> values_;  ///< Sample by sample.
 };
 

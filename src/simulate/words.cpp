@@ -59,14 +59,18 @@ std::vector<std::string> log_findings(const Outcome& log) {
 std::vector<std::string> trade_off_row(const Outcome& outcome) {
   const std::string broken = std::to_string(outcome.state_violations);
   const std::string margin = percentage(outcome.least_margin);
+  // Rounding leaves a steady input some last digits.
+  const std::string ripple =
+      outcome.ripple ? percentage(std::round(1e5 * *outcome.ripple) / 1e5) : "-";
   if (!outcome.s)
-    return {"no filter", "-", "-", "-", "-", figure(outcome.roughness), margin, broken};
+    return {"no filter", "-", "-", "-", "-", figure(outcome.roughness), ripple, margin, broken};
   return {fmt::format("{}", *outcome.s),
           outcome.first_intervention ? fmt::format("step {}", *outcome.first_intervention) : "none",
           percentage(outcome.share_changed),
           figure(outcome.total_change),
           figure(outcome.largest_change),
           figure(outcome.roughness),
+          ripple,
           margin,
           std::to_string(outcome.state_violations + outcome.input_violations)};
 }
@@ -137,6 +141,13 @@ std::string scenario_text(const Simulation& simulation) {
   if (options.disturbance == Disturbances::none && simulation.design.problem().disturbance) {
     text += ", no disturbance";
   }
+  if (options.measurement_error == Disturbances::random) text += ", random measurement errors";
+  if (options.measurement_error == Disturbances::worst_case)
+    text += ", worst-case measurement errors";
+  if (options.measurement_error == Disturbances::none &&
+      simulation.design.problem().measurement_error) {
+    text += ", no measurement errors";
+  }
   if (options.noise.size() > 0) text += ", noisy measurements";
   return text;
 }
@@ -148,7 +159,11 @@ std::vector<std::string> findings(const Simulation& simulation) {
   }
   const int runs = simulation.options.runs;
   std::vector<std::string> lines;
-  if (simulation.limits_kept()) lines.emplace_back("With the filter, no limit was broken.");
+  if (simulation.limits_kept()) {
+    lines.emplace_back(simulation.design.problem().constraints.between_samples
+                           ? "With the filter, no limit was broken, at the samples or between them."
+                           : "With the filter, no limit was broken.");
+  }
   for (const Outcome& outcome : simulation.filtered) {
     if (!outcome.first_violation) continue;
     lines.push_back(fmt::format("With the filter at s = {}, limits were broken {}.",
@@ -195,7 +210,7 @@ std::vector<std::string> caveats(const Simulation& simulation) {
 std::vector<std::vector<std::string>> trade_off_table(const Simulation& simulation) {
   std::vector<std::vector<std::string>> rows{{"s", "first intervention", "steps changed",
                                               "total change", "largest change", "input roughness",
-                                              "least margin", "violations"}};
+                                              "input ripple", "least margin", "violations"}};
   for (const Outcome& outcome : simulation.filtered) rows.push_back(trade_off_row(outcome));
   if (simulation.unfiltered) rows.push_back(trade_off_row(*simulation.unfiltered));
   return rows;

@@ -100,10 +100,13 @@ Matrix outer_bound(const Model& model, const Progress& progress) {
   return outer_bound(model.plant, model.frame.seen_states(), progress);
 }
 
-std::optional<Reach> measure_reach(const Design& design, const Matrix& ends) {
+Vector shares_along(const Design& design, const Matrix& ends) {
   const KernelInstance instance(data_of(design));
-  return reach_of(
-      shares_reached(ends, [&](const Vector& y) { return instance.kernel().gauge(y.data()); }));
+  return shares_reached(ends, [&](const Vector& y) { return instance.kernel().gauge(y.data()); });
+}
+
+std::optional<Reach> measure_reach(const Design& design, const Matrix& ends) {
+  return reach_of(shares_along(design, ends));
 }
 
 Measured measure(Design design, const Matrix& ends) {
@@ -123,10 +126,10 @@ bool is_better(const Measured& one, const Measured& other, const WorkBudget& bud
   return worth(one) > worth(other);
 }
 
-Design with_findings(const Design& design, const std::optional<Reach>& reach,
+Design with_findings(Record record, const std::optional<Reach>& reach, const Ripple& ripple,
                      const std::vector<std::string>& notes) {
-  Record record = record_of(design);
   record.reach = reach;
+  record.ripple = ripple;
   record.notes.insert(record.notes.begin(), notes.begin(), notes.end());
   return make_design(std::move(record));
 }

@@ -1,6 +1,7 @@
 // From what a method found to a checked design, and how such designs compare.
 #pragma once
 
+#include "design/record.hpp"
 #include "setcbf/design.hpp"
 #include "synthesis/measure/outer_bound.hpp"
 #include "synthesis/measure/step_work.hpp"
@@ -24,6 +25,9 @@ struct Measured {
   double work = 0;  ///< Of its costliest step; 0 where that is not counted.
 };
 
+/// For each end, the share of the way there that lies in the design's set.
+Vector shares_along(const Design& design, const Matrix& ends);
+
 std::optional<Reach> measure_reach(const Design& design, const Matrix& ends);
 
 /// Precondition: the set is listed or implicit.
@@ -32,8 +36,8 @@ Measured measure(Design design, const Matrix& ends);
 /// A large set whose step fits comes first, then any that fits, and then the quicker.
 bool is_better(const Measured& one, const Measured& other, const WorkBudget& budget);
 
-/// The design with its reach, and with these notes before its own.
-Design with_findings(const Design& design, const std::optional<Reach>& reach,
+/// The design with what was measured of it, and with these notes before its own.
+Design with_findings(Record record, const std::optional<Reach>& reach, const Ripple& ripple,
                      const std::vector<std::string>& notes = {});
 
 }  // namespace setcbf::internal

@@ -5,15 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/linalg.hpp"
 #include "design/float_shortfall.hpp"
 #include "filter/design_data.hpp"
-#include "geometry/polyhedron.hpp"
 #include "synthesis/automatic.hpp"
+#include "synthesis/calm/calm_search.hpp"
 #include "synthesis/implicit/implicit_design.hpp"
 #include "synthesis/polytope/maximal.hpp"
-#include "synthesis/polytope/polytopes.hpp"
-#include "synthesis/setup/open_sides.hpp"
 #include "synthesis/structure/by_parts.hpp"
 
 namespace setcbf::internal {
@@ -25,32 +22,6 @@ constexpr double kWholeShare = 0.97;
 constexpr Index kFewestFacets = 24;
 constexpr double kNearestSide = 5;
 constexpr double kEffortToShorten = 0.04;
-
-/// A state without limits of its own gets a new unit where the plant can take it this many further.
-constexpr double kFarInUnits = 4;
-
-/// The same plant with units from how far a set can reach, so that no generous limit cuts into it.
-Model with_units_by_reach(const Problem& problem, const Model& model, const Progress& progress) {
-  const Plant plant = make_task(problem, model).plant;
-  const Vector extent = support(plant.state_rows, signed_axes(model.plant.states()));
-  std::vector<int> unlimited;
-  for (const int state : model.frame.seen_states()) {
-    if (std::max(extent(state), extent(model.plant.states() + state)) > kOpenSideLimit)
-      unlimited.push_back(state);
-  }
-  if (unlimited.empty()) return model;
-  std::vector<int> states = model.frame.seen_states();
-  for (auto i = static_cast<int>(model.sampled.A.rows()); i < model.plant.states(); ++i)
-    states.push_back(i);
-  const Plant seen = restricted(plant, {states, first_indices(model.plant.inputs())});
-  if (close_open_sides(seen, Matrix()).chosen.empty()) return model;
-  const Vector reach = axis_reach(model.plant, unlimited, progress);
-  Frame frame = model.frame;
-  for (int k = 0; k < reach.size(); ++k) {
-    if (reach(k) > kFarInUnits && std::isfinite(reach(k))) frame.x_scale(unlimited[k]) *= reach(k);
-  }
-  return frame.x_scale == model.frame.x_scale ? model : model_to_design_for(problem, frame);
-}
 
 class Chooser {
  public:
@@ -70,7 +41,16 @@ class Chooser {
   Design run(std::vector<std::string> notes) {
     const Measured chosen = shortened_for_float(choose());
     add_notes(chosen, notes);
-    return with_findings(chosen.design, chosen.reach, notes);
+    const bool listed = as_polytope(record_of(chosen.design).set) != nullptr;
+    const auto redesign = [&](const Problem& problem, const Model& model) {
+      Chooser other(problem, model, progress_);
+      other.ends_ = ends();
+      other.side_limit_ = side_limit_;
+      listed ? other.try_listed() : other.try_implicit();
+      if (!other.best_) throw Refusal(*other.refusal_);
+      return *other.best_;
+    };
+    return calmest_design(problem_, model_, chosen, ends(), redesign, std::move(notes));
   }
 
  private:
@@ -102,6 +82,7 @@ class Chooser {
       if (!best_ || (is_large(chosen.reach) && !is_large(best_->reach))) break;
       if (suits_float(*best_)) return *best_;
     }
+    side_limit_ = kInfinity;
     return chosen;
   }
 
@@ -213,8 +194,7 @@ bool is_chosen_by_measurement(const Problem& problem) {
 
 Design design_by_measurement(const Problem& problem, const Model& model,
                              const std::vector<std::string>& notes, const Progress& progress) {
-  const Model scaled = with_units_by_reach(problem, model, progress);
-  return Chooser(problem, scaled, progress).run(notes);
+  return Chooser(problem, model, progress).run(notes);
 }
 
 }  // namespace setcbf::internal

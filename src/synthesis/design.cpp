@@ -4,6 +4,7 @@
 #include "synthesis/attempt.hpp"
 #include "synthesis/automatic.hpp"
 #include "synthesis/by_measurement.hpp"
+#include "synthesis/calm/calm_search.hpp"
 #include "synthesis/setup/restate.hpp"
 
 namespace setcbf {
@@ -34,15 +35,28 @@ Found find_set(const Task& task) {
 /// A set that is bounded in every state, by the method that the problem names or implies.
 Design design_bounded(const Problem& problem, const Preparation& how, bool may_couple,
                       std::vector<std::string> notes, const Progress& progress) {
-  const Model model = prepare_model(problem, how);
+  const Model model = prepare_model(problem, how, progress);
   const SafeSetOptions& options = problem.safe_set;
   const bool by_facets = options.method == Method::maximal || options.H.size() > 0;
   if (model.plant.coupled() && !(may_couple && by_facets)) {
+    if (model.actual.mixed_limits.h.size() == 0) {
+      notes.emplace_back(
+          "Here the limits between the samples allow for every input at once, which is safe and "
+          "costs size. The methods maximal and implicit need no such allowance.");
+      return design_bounded(problem, {how.free_states, how.centred, true}, false, std::move(notes),
+                            progress);
+    }
     const Problem separate = with_separate_limits(problem, model, notes);
     return design_bounded(separate, how, false, std::move(notes), progress);
   }
   const Design design = design_by(problem, model, progress, find_set);
-  return with_findings(design, measure_reach(design, outer_bound(model, progress)), notes);
+  const Matrix ends = outer_bound(model, progress);
+  const auto redesign = [&](const Problem& changed, const Model& changed_model) {
+    const Design next = design_by(changed, changed_model, progress, find_set);
+    return Measured{next, measure_reach(next, ends)};
+  };
+  return calmest_design(problem, model, {design, measure_reach(design, ends)}, ends, redesign,
+                        std::move(notes));
 }
 
 /// A disturbance that acts to one side leaves the rest at w = 0 on the edge of where it can hold
@@ -71,11 +85,7 @@ Design design_unlocated(const Problem& written, const Progress& progress) {
   for (Preparation how : is_chosen_by_measurement(problem) ? ways : std::vector<Preparation>{}) {
     how.free_states = true;
     try {
-      const Model model = prepare_model(problem, how);
-      if (model.frame.free.size() == model.sampled.states.size()) {
-        throw Refusal("No limit holds a state, so there is no implicit set. Use method: auto.");
-      }
-      return design_by_measurement(problem, model, notes, progress);
+      return design_by_measurement(problem, prepare_model(problem, how, progress), notes, progress);
     } catch (const Refusal& next) {
       if (!implicit || refusal) continue;
       const bool of_method = std::string_view(next.what()).rfind("No implicit set", 0) == 0;
@@ -93,7 +103,27 @@ Design design_unlocated(const Problem& written, const Progress& progress) {
       if (!refusal) refusal = next;
     }
   }
-  throw Refusal(*refusal);
+  if (!problem.measurement_error ||
+      std::string_view(refusal->what()).find("isturbance") == std::string_view::npos)
+    throw Refusal(*refusal);
+  throw Refusal(refusal->what() + std::string(" Here the disturbance includes what "
+                                              "measurement_error does to the filter's estimate."),
+                refusal->witness());
+}
+
+/// A tightened plant's set is chosen beside that plant's bounds. The user is told how it compares
+/// with those of the actual one.
+Design beside_actual_plant(const Design& design, const Progress& progress) {
+  Record record = record_of(design);
+  Problem plain = record.problem;
+  if (!plain.constraints.between_samples && !plain.measurement_error) return design;
+  plain.constraints.between_samples = false;
+  plain.measurement_error.reset();
+  Frame frame = record.frame;
+  frame.tightening.reset();
+  record.reach = measure_reach(design, outer_bound(make_model(plain, frame), progress));
+  record.share_of_maximal.reset();
+  return make_design(std::move(record));
 }
 
 }  // namespace
@@ -112,17 +142,18 @@ Design bounded_design(const Design& design, const Progress& progress) {
   }
   Problem problem = record.problem;
   if (implicit) problem.safe_set.method = Method::automatic;
-  return design_bounded(
+  const Design bounded = design_bounded(
       problem, {false, record.frame.centred.value_or(false)}, false,
       {"This filter needs a set that is bounded in every state, so the set was designed again."},
       progress);
+  return beside_actual_plant(bounded, progress);
 }
 
 }  // namespace internal
 
 Design design(const Problem& problem, const Progress& progress) {
   try {
-    return internal::design_unlocated(problem, progress);
+    return internal::beside_actual_plant(internal::design_unlocated(problem, progress), progress);
   } catch (const InputError& error) {
     internal::throw_located(error, problem.source);
   }

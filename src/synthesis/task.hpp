@@ -43,10 +43,13 @@ struct Found {
 struct Preparation {
   bool free_states = false;
   bool centred = false;
+  bool uncoupled = false;  ///< No limit for `between_samples` may hold an input.
 };
 
-/// Validates the problem, then finds the equilibrium and the scaling.
-Model prepare_model(const Problem& problem, const Preparation& how = {});
+/// Validates the problem, then finds the equilibrium, the scaling and the tightening. With free
+/// states, throws Refusal where all are free.
+Model prepare_model(const Problem& problem, const Preparation& how = {},
+                    const Progress& progress = {});
 
 /// As `make_model`, and with fewer rows where the limits have very many.
 Model model_to_design_for(const Problem& problem, const Frame& frame);

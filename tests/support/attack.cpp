@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace setcbf::test {
 
@@ -14,11 +15,14 @@ Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
       random_(seed),
       disturbed_(design.summary().robust),
       u_(frame_.u_eq),
-      y_(internal::model_of(design).plant.states()) {}
+      y_(internal::model_of(design).plant.states()),
+      error_(plant_.highest_error()) {}
 
 void Attack::from_state(const Vector& x, std::int64_t steps, double s) {
   backend_.reset();
   plant_.start(x, frame_.u_eq);
+  // The promise is for a first measurement in the set.
+  if (design_.problem().measurement_error) promised_ = false;
   run(steps, s);
 }
 
@@ -28,8 +32,11 @@ void Attack::from_boundary(std::int64_t steps, double s) {
   const double reach = design_.summary().shrink / gauge_at(frame_.x_eq + ray);
   for (double less = 1e-16; less < 1; less *= 10) {
     const Vector x = frame_.x_eq + (1 - less) * reach * ray;
-    if (!x.allFinite() || !reports_inside(x)) continue;
-    plant_.start(x, frame_.u_eq);
+    const Vector measured = x + (plant_.lowest_error() + plant_.highest_error()) / 2;
+    if (!x.allFinite() || !reports_inside(measured)) continue;
+    if (design_.problem().measurement_error) error_ = random_error_corner();
+    error_given_ = true;
+    plant_.start(measured - error_, frame_.u_eq);
     // So near the boundary, rounding may put h below 0 when the same state comes again.
     promised_ = false;
     run(steps, s);
@@ -79,11 +86,43 @@ void Attack::choose_attack() {
   // A gauge without listed facets is too slow to ask often.
   const bool cheap = internal::data_of(design_).rounding.listed || hold_ < 50;
   tries_ = std::array{-1, 0, cheap ? 2 : 0, cheap ? 2 : -1}.at(random_.below(4));
+  if (!design_.problem().measurement_error) return;
+  errors_ = only_errors_.value_or(static_cast<Errors>(random_.below(cheap ? 4 : 3)));
+  if (!error_given_) error_ = random_error_corner();
+}
+
+Vector Attack::random_error_corner() {
+  Vector corner = plant_.lowest_error();
+  for (internal::Index i = 0; i < corner.size(); ++i) {
+    if (random_.below(2) == 0) corner(i) = plant_.highest_error()(i);
+  }
+  return corner;
+}
+
+// The adversary makes the state look further in than it is, and now and then further out.
+void Attack::choose_error() {
+  if (std::exchange(error_given_, false) || !design_.problem().measurement_error) return;
+  const Vector& low = plant_.lowest_error();
+  const Vector& high = plant_.highest_error();
+  const bool hide = errors_ == Errors::adversarial && random_.below(40) > 0;
+  for (internal::Index i = 0; i < error_.size(); ++i) {
+    if (errors_ == Errors::random) error_(i) = random_.uniform(low(i), high(i));
+    if (errors_ == Errors::alternating) error_(i) = error_(i) == high(i) ? low(i) : high(i);
+    if (errors_ != Errors::adversarial) continue;
+    trial_ = plant_.state();
+    const double gauge = gauge_at(trial_);
+    trial_(i) += high(i) - low(i);
+    error_(i) = (gauge_at(trial_) > gauge) == hide ? low(i) : high(i);
+  }
 }
 
 bool Attack::step(double s) {
   double h = 0;
-  const Status status = backend_.step(plant_.state().data(), request_.data(), s, u_.data(), &h);
+  choose_error();
+  trial_ = plant_.state() + error_;
+  const std::int64_t restarts = backend_.restarts();
+  const Status status = backend_.step(trial_.data(), request_.data(), s, u_.data(), &h);
+  outcome_.restarts += backend_.restarts() - restarts;
   promised_ = promised_ || h >= 0;
   if (!promised_) return false;
   ++outcome_.steps;
@@ -91,28 +130,34 @@ bool Attack::step(double s) {
   outcome_.least_h = std::min(outcome_.least_h, h);
   if (!((1 - h) * design_.summary().shrink <= 1 + 1e-6)) ++outcome_.unpromised;
 
-  bool within = plant_.apply(u_);
-  if (disturbed_) {
-    const auto gauge_under = [&](internal::Index corner) {
-      trial_ = plant_.undisturbed() + plant_.corners().col(corner);
-      return gauge_at(trial_);
-    };
-    if (tries_ < 0) corner_ = random_.below(plant_.corners().cols());
-    double worst = tries_ > 0 ? gauge_under(corner_) : 0;
-    for (int k = 0; k < tries_; ++k) {
-      const internal::Index other = random_.below(plant_.corners().cols());
-      const double gauge = gauge_under(other);
-      if (gauge > worst) corner_ = other;
-      worst = std::max(worst, gauge);
-    }
-    within = plant_.advance(plant_.corners().col(corner_)) && within;
-  } else {
-    within = plant_.advance(frame_.centred ? Vector(plant_.corners().rowwise().mean())
-                                           : plant_.centre()) &&
-             within;
-  }
+  const bool applied = plant_.apply(u_);
+  const bool within = advance() && applied;
   outcome_.violations += within ? 0 : 1;
   return within;
+}
+
+bool Attack::advance() {
+  if (!disturbed_) {
+    const bool centred = frame_.centred.has_value();
+    const bool held = plant_.course_holds(centred ? Vector(plant_.w_corners().rowwise().mean())
+                                                  : plant_.w_centre());
+    return plant_.advance(centred ? Vector(plant_.corners().rowwise().mean()) : plant_.centre()) &&
+           held;
+  }
+  const auto gauge_under = [&](internal::Index corner) {
+    trial_ = plant_.undisturbed() + plant_.corners().col(corner);
+    return gauge_at(trial_);
+  };
+  if (tries_ < 0) corner_ = random_.below(plant_.corners().cols());
+  double worst = tries_ > 0 ? gauge_under(corner_) : 0;
+  for (int k = 0; k < tries_; ++k) {
+    const internal::Index other = random_.below(plant_.corners().cols());
+    const double gauge = gauge_under(other);
+    if (gauge > worst) corner_ = other;
+    worst = std::max(worst, gauge);
+  }
+  const bool held = plant_.course_holds(plant_.w_corners().col(corner_));
+  return plant_.advance(plant_.corners().col(corner_)) && held;
 }
 
 double Attack::gauge_at(const Vector& x) {

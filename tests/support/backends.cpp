@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 
 #include <cstdlib>
+#include <deque>
 #include <stdexcept>
 
 #include "base/random.hpp"
@@ -29,7 +30,10 @@ class HostBackend final : public Backend {
   explicit HostBackend(const Design& design) : filter_(design), rest_(filter_.memory()) {}
 
   void reset() override { filter_.reset(); }
-  void rest_memory() override { filter_.set_memory(rest_); }
+  void rest_memory() override {
+    filter_.set_memory(rest_);
+    filter_.forget_estimate();
+  }
   Status step(const double* x, const double* u_des, double s, double* u, double* h) override {
     return filter_.step(x, u_des, s, u, h);
   }
@@ -37,6 +41,20 @@ class HostBackend final : public Backend {
  private:
   Filter filter_;
   Vector rest_;
+};
+
+/// Binds an estimator's tables in another number type.
+template <class Real>
+struct NarrowingAssign {
+  void operator()(const char* /*name*/, int& member, int value) const { member = value; }
+  void operator()(const char* /*name*/, const int*& member, const std::vector<int>& values) const {
+    member = values.data();
+  }
+  void operator()(const char* /*name*/, const Real*& member, const std::vector<double>& values) {
+    member = arrays.emplace_back(values.begin(), values.end()).data();
+  }
+
+  std::deque<std::vector<Real>> arrays;
 };
 
 /// Passes numbers to a step in its own precision. The remembered inputs start the workspace.
@@ -49,13 +67,18 @@ class WorkspaceBackend : public Backend {
       rest_.insert(rest_.end(), summary.u_eq.begin(), summary.u_eq.end());
   }
 
-  void rest_memory() final { std::copy(rest_.begin(), rest_.end(), reals_.begin()); }
+  void rest_memory() final {
+    std::copy(rest_.begin(), rest_.end(), reals_.begin());
+    forget_estimate();
+  }
+
+  std::int64_t restarts() const final { return restarts_; }
 
   Status step(const double* x, const double* u_des, double s, double* u, double* h) final {
     std::copy_n(x, x_.size(), x_.begin());
     std::copy_n(u_des, u_.size(), u_.begin());
     Real barrier = 0;
-    const int code = run(x_.data(), u_.data(), static_cast<Real>(s), &barrier);
+    const int code = measured_step(static_cast<Real>(s), &barrier);
     for (const Real input : u_) *u++ = static_cast<double>(input);
     *h = static_cast<double>(barrier);
     return static_cast<Status>(code);
@@ -65,9 +88,34 @@ class WorkspaceBackend : public Backend {
   /// `u` holds the request, and gets the input.
   virtual int run(const Real* x, Real* u, Real s, Real* h) = 0;
 
+  /// For a step that has no estimator of its own. The design must outlive the backend.
+  void estimate_for(const Design& design) {
+    const auto& tables = internal::data_of(design).estimator;
+    if (!tables) return;
+    estimator_ = internal::bind_estimator<Real>(*tables, binder_);
+    estimate_.assign(SETCBF_ESTIMATOR_WORK(tables->states), 0);
+  }
+
+  virtual void forget_estimate() {
+    if (!estimate_.empty()) estimator_forget(estimate_.data());
+  }
+
   std::vector<Real> reals_;
 
  private:
+  int measured_step(Real s, Real* h) {
+    if (estimate_.empty()) return run(x_.data(), u_.data(), s, h);
+    Real* work = estimate_.data();
+    const int explained = estimator_begin(&estimator_, work, x_.data(), reals_.data());
+    restarts_ += 1 - explained;
+    const int code = run(estimator_state(&estimator_, work), u_.data(), s, h);
+    return estimator_finish(&estimator_, work, u_.data(), code, explained);
+  }
+
+  NarrowingAssign<Real> binder_;
+  estimator_data<Real> estimator_{};
+  std::vector<Real> estimate_;
+  std::int64_t restarts_ = 0;
   std::vector<Real> x_;
   std::vector<Real> u_;
   std::vector<Real> rest_;
@@ -88,9 +136,13 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
     this->reals_.assign(size.reals, runtime::not_a_number<Real>());
     ints_.assign(size.ints, -12345);
     view().reset();
+    this->estimate_for(design_);
   }
 
-  void reset() override { view().reset(); }
+  void reset() override {
+    view().reset();
+    this->forget_estimate();
+  }
 
  private:
   using Step = runtime::Step<Real, Set, 0, M>;
@@ -176,6 +228,7 @@ class CompiledBackend final : public WorkspaceBackend<Real> {
     if (!library_) throw std::runtime_error(dlerror());
     init_ = reinterpret_cast<Init>(dlsym(library_.get(), "safety_init"));
     step_ = reinterpret_cast<Step>(dlsym(library_.get(), "safety_step"));
+    forget_ = reinterpret_cast<Init>(dlsym(library_.get(), "safety_forget_estimate"));
     this->reals_.resize(code.workspace_bytes / sizeof(Real) + 2);
     init_(this->reals_.data());
   }
@@ -190,8 +243,13 @@ class CompiledBackend final : public WorkspaceBackend<Real> {
     return step_(this->reals_.data(), x, u, s, u, h);
   }
 
+  void forget_estimate() override {
+    if (forget_ != nullptr) forget_(this->reals_.data());
+  }
+
   std::unique_ptr<void, int (*)(void*)> library_{nullptr, dlclose};
   Init init_ = nullptr;
+  Init forget_ = nullptr;
   Step step_ = nullptr;
 };
 
@@ -210,6 +268,7 @@ class CountedC99Backend final : public WorkspaceBackend<Counted> {
       network_ = bind_network(network_table_, data.filter, internal::Assign{});
       reals_.resize(counted_network_size(&network_));
     }
+    estimate_for(design_);
     rest_memory();
   }
 

@@ -13,10 +13,14 @@ class Backend {
   virtual ~Backend() = default;
   virtual void reset() = 0;
 
-  /// Returns the remembered inputs to the equilibrium's, and keeps the solver's progress.
+  /// Returns the remembered inputs to the equilibrium's and forgets the estimate, but keeps the
+  /// solver's progress.
   virtual void rest_memory() = 0;
 
   virtual Status step(const double* x, const double* u_des, double s, double* u, double* h) = 0;
+
+  /// How many measurements its estimator could not explain, where that can be seen.
+  virtual std::int64_t restarts() const { return 0; }
 };
 
 /// The library's own Filter.

@@ -24,6 +24,14 @@ LongMatrix exponential_less_identity(LongMatrix M) {
   return sum;
 }
 
+constexpr int kCoursePoints = 50;
+
+Matrix transition_of(const Matrix& rates, long double time) {
+  LongMatrix sampled = exponential_less_identity(rates.cast<long double>() * time);
+  sampled.diagonal().array() += 1;
+  return sampled.cast<double>();
+}
+
 double entry_of(const Vector& side, Index i, double open) {
   return side.size() == 0 ? open : side(side.size() == 1 ? 0 : i);
 }
@@ -80,24 +88,29 @@ TruePlant::TruePlant(const Problem& problem)
   joint.block(0, n, n, m) = system.B;
   if (system.offset.size() > 0) joint.col(n + m).head(n) = system.offset;
   joint.topRightCorner(n, q) = E;
-  if (system.time == Time::continuous) {
-    LongMatrix sampled =
-        exponential_less_identity(joint.cast<long double>() * system.dt.value_or(0));
-    sampled.diagonal().array() += 1;
-    joint = sampled.cast<double>();
-  }
+  const long double dt = system.dt.value_or(0);
+  if (problem.constraints.between_samples)
+    part_ = transition_of(joint, dt / kCoursePoints).topRows(n);
+  if (system.time == Time::continuous) joint = transition_of(joint, dt);
   A_ = joint.topLeftCorner(n, n);
   B_ = joint.block(0, n, n, m);
   offset_ = joint.col(n + m).head(n);
 
   const Region box = problem.disturbance.value_or(Region{});
-  corners_ = Matrix::Zero(n, Index{1} << q);
+  w_corners_ = Matrix::Zero(q, Index{1} << q);
   bool has_zero = true;
   for (Index j = 0; j < q; ++j) {
     const double ends[2] = {entry_of(box.lower, j, 0), entry_of(box.upper, j, 0)};
     has_zero = has_zero && ends[0] <= 0 && ends[1] >= 0;
-    for (Index k = 0; k < corners_.cols(); ++k)
-      corners_.col(k) += ends[(k >> j) % 2] * joint.col(n + m + 1 + j).head(n);
+    for (Index k = 0; k < w_corners_.cols(); ++k) w_corners_(j, k) = ends[(k >> j) % 2];
+  }
+  corners_ = joint.topRightCorner(n, q).lazyProduct(w_corners_);
+  w_centre_ = (has_zero ? 0 : 1) * w_corners_.rowwise().mean();
+  const Region errors = problem.measurement_error.value_or(Region{});
+  peaks_ = lowest_error_ = highest_error_ = Vector::Zero(n);
+  for (Index i = 0; i < n; ++i) {
+    lowest_error_(i) = entry_of(errors.lower, i, 0);
+    highest_error_(i) = entry_of(errors.upper, i, 0);
   }
   centre_ = (has_zero ? 0 : 1) * corners_.rowwise().mean();
   state_limits_ = rows_of(problem.constraints.state, system.states, n, 'x');
@@ -126,7 +139,7 @@ Vector TruePlant::as_meant(Vector u) const {
 bool TruePlant::apply(const Vector& u) {
   change_ = u - last_;
   last_ = u;
-  const Vector& acting = delay_ > 0 ? pending_.front() : u;
+  const Vector& acting = acting_ = delay_ > 0 ? pending_.front() : u;
   next_ = offset_ + A_.lazyProduct(x_) + B_.lazyProduct(acting);
   const bool outputs_hold =
       C_.rows() == 0 || output_limits_.hold(C_.lazyProduct(x_) + D_.lazyProduct(acting));
@@ -137,8 +150,25 @@ bool TruePlant::apply(const Vector& u) {
   return outputs_hold && input_limits_.hold(as_meant(u)) && rate_limits_.hold(change_);
 }
 
+bool TruePlant::course_holds(const Vector& w) {
+  if (part_.size() == 0) return true;
+  Vector point(part_.cols());
+  point << x_, acting_, 1, w;
+  Vector x = x_;
+  for (int k = 0; k < kCoursePoints; ++k) {
+    x = part_.lazyProduct(point);
+    point.head(x.size()) = x;
+    peaks_ = peaks_.cwiseMax(x.cwiseAbs());
+    if (!state_limits_.hold(x)) return false;
+    if (C_.rows() > 0 && !output_limits_.hold(C_.lazyProduct(x) + D_.lazyProduct(acting_)))
+      return false;
+  }
+  return true;
+}
+
 bool TruePlant::advance(const VectorView& push) {
   x_ = next_ + push;
+  peaks_ = peaks_.cwiseMax(x_.cwiseAbs());
   return state_limits_.hold(x_);
 }
 

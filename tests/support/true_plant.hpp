@@ -6,8 +6,8 @@
 
 namespace setcbf::test {
 
-/// A problem's plant, sampled and judged here with none of the library's code. Its disturbance, if
-/// it has one, must be a box.
+/// A problem's plant, sampled and judged here with none of the library's code. Its disturbance and
+/// its measurement error, if it has them, must be boxes.
 class TruePlant {
  public:
   explicit TruePlant(const Problem& problem);
@@ -28,6 +28,19 @@ class TruePlant {
   const Matrix& corners() const { return corners_; }
   const Vector& centre() const { return centre_; }
 
+  /// The same points as values of w.
+  const Matrix& w_corners() const { return w_corners_; }
+  const Vector& w_centre() const { return w_centre_; }
+
+  /// Under `between_samples`, whether the limits hold at 50 points of the step that was applied.
+  bool course_holds(const Vector& w);
+  /// The largest size of each state at any sample or such point so far.
+  const Vector& peaks() const { return peaks_; }
+
+  /// The bounds on the measurement error; 0 without one.
+  const Vector& lowest_error() const { return lowest_error_; }
+  const Vector& highest_error() const { return highest_error_; }
+
   /// Completes the step. False when the state then breaks a limit, by plain comparison.
   bool advance(const VectorView& push);
 
@@ -45,8 +58,9 @@ class TruePlant {
   /// The nearest float to a constant input stands for that constant.
   Vector as_meant(Vector u) const;
 
-  Matrix A_, B_, C_, D_, corners_;
-  Vector offset_, centre_;
+  Matrix A_, B_, C_, D_, corners_, w_corners_;
+  Matrix part_;  // takes [x; u; 1; w] through one of those 50 parts
+  Vector offset_, centre_, w_centre_, lowest_error_, highest_error_, peaks_, acting_;
   Rows state_limits_, input_limits_, rate_limits_, output_limits_;
   int delay_;
   bool remembers_;

@@ -23,6 +23,7 @@ inline void expect_to_withstand(const Design& made, const Problem& asked, int st
     const AttackOutcome& outcome = attack.outcome();
     EXPECT_EQ(outcome.violations, 0);
     EXPECT_EQ(outcome.unpromised, 0);
+    EXPECT_EQ(outcome.restarts, 0);
     EXPECT_LT(outcome.least_h, 0.05);
     EXPECT_LE(outcome.count(Status::solver_limit), 1 + outcome.steps / 200);
   }

@@ -39,7 +39,7 @@ enum class Structure { none, free_states, open_side, subsystems, constant_input,
 /// another origin.
 class ProblemDrawer {
  public:
-  explicit ProblemDrawer(std::uint64_t seed) : random_(seed) {
+  explicit ProblemDrawer(std::uint64_t seed) : random_(seed), hardware_(seed ^ 0x5eed5eedU) {
     internal::Random kinds(~seed);
     if (kinds.uniform() < 0.45) structure_ = static_cast<Structure>(1 + kinds.below(5));
     outputs_ =
@@ -62,7 +62,9 @@ class ProblemDrawer {
     RandomProblem problem;
     problem.text = system();
     problem.text += constraints();
+    if (continuous_ && hardware_.uniform() < 0.4) problem.text += "  between_samples: true\n";
     problem.text += disturbance_;
+    problem.text += measurement_error();
     const std::string plant = problem.text;
     problem.derived = derived();
     problem.text += safe_set(plant, problem.derived);
@@ -126,7 +128,7 @@ class ProblemDrawer {
 
   std::string system() {
     const double dt = std::pow(10, random_.uniform(size_ <= 2 ? -2.5 : -1.2, -0.3));
-    const bool continuous = chance(0.5);
+    const bool continuous = continuous_ = chance(0.5);
     const double step = continuous ? 1 : dt;
     Matrix B =
         random_.normal(n_, m_) * std::pow(10, random_.uniform(-0.3, chance(0.1) ? 2.5 : 0.5));
@@ -200,6 +202,26 @@ class ProblemDrawer {
     return text;
   }
 
+  /// Some states are measured exactly, and some with a bias.
+  std::string measurement_error() {
+    noisy_ = hardware_.uniform() < 0.25;
+    if (!noisy_) return "";
+    const double size = std::pow(10, hardware_.uniform(-6, -2.3));
+    const bool biased = hardware_.uniform() < 0.3;
+    Vector half = size * x_scale_;
+    for (double& value : half)
+      value *= hardware_.uniform() < 0.15 ? 0 : std::pow(10, hardware_.uniform(-1.5, 0));
+    const Vector centre = (biased ? 1 : 0) * hardware_.normal(n_, 1).cwiseProduct(half);
+    return fmt::format("measurement_error: {{lower: {}, upper: {}}}\n", list_text(centre - half),
+                       list_text(centre + half));
+  }
+
+  /// The start of `safe_set`.
+  std::string contraction() {
+    if (chance(0.15)) return "contraction: 0.995, ";
+    return hardware_.uniform() < 0.08 ? "contraction: auto, " : "";
+  }
+
   Derived derived() {
     if (size_ <= 2 && m_ == 1 && chance(0.06)) return Derived::network;
     if (size_ <= 3 && m_ <= 2 && chance(0.2)) return Derived::explicit_law;
@@ -209,13 +231,13 @@ class ProblemDrawer {
   std::string safe_set(const std::string& plant, Derived derived) {
     if (derived == Derived::network) return "safe_set: {contraction: 0.7, max_facets: 40}\n";
     if (structure_ != Structure::none) {
-      const char* contraction = chance(0.15) ? "contraction: 0.995, " : "";
-      return fmt::format("safe_set: {{{}method: {}, max_facets: {}}}\n", contraction,
+      const std::string more = contraction();
+      return fmt::format("safe_set: {{{}method: {}, max_facets: {}}}\n", more,
                          derived == Derived::nothing && chance(0.5) ? "implicit" : "auto",
                          derived == Derived::explicit_law ? 40 : 150);
     }
     if (derived == Derived::explicit_law) return "safe_set: {method: maximal, max_facets: 40}\n";
-    const std::string more = chance(0.15) ? "contraction: 0.995, " : "";
+    const std::string more = contraction();
     const int kind = random_.below(size_ <= 3 ? 10 : 6);
     if (kind < 3) {
       return fmt::format("safe_set: {{{}method: mpc, horizon: {}, max_facets: {}}}\n", more,
@@ -279,7 +301,7 @@ class ProblemDrawer {
     }
     if (chance(0.15)) text += fmt::format("  shrink: {}\n", random_.uniform(0.5, 1));
     if (chance(0.15)) text += fmt::format("  alpha: {{power: {}}}\n", chance(0.5) ? 0.5 : 3);
-    if (chance(0.1)) text += "  robust: false\n";
+    if (chance(0.1) && !noisy_) text += "  robust: false\n";
     if (derived != Derived::nothing) return text;
     if (chance(0.06)) text += fmt::format("  rho: 0.1\n  reuse_gauge: {}\n", chance(0.3));
     if (chance(0.25)) text += fmt::format("  max_iterations: {}\n", 1 + random_.below(12));
@@ -287,6 +309,9 @@ class ProblemDrawer {
   }
 
   internal::Random random_;
+  internal::Random hardware_;  // apart, so that its keys change nothing else of a seed's problem
+  bool continuous_ = false;
+  bool noisy_ = false;
   Index n_, m_;
   Index size_;  // with the remembered inputs
   int delay_;

@@ -92,6 +92,9 @@ class Attacker {
     }
     if (outcome.violations > 0)
       trial_.faults.push_back(fmt::format("{} ({}) broke a limit", name, to_string(guarantee)));
+    if (outcome.restarts > 0)
+      trial_.faults.push_back(
+          fmt::format("{} took a measurement within its bounds for a jump", name));
     // A network's h is too low by its error, and a predicted one by the disturbance.
     const bool true_h = !design_.summary().learned && !design_.problem().filter.reuse_gauge;
     if (guarantee == Guarantee::proved && true_h && outcome.unpromised > 0) {
@@ -173,6 +176,10 @@ Trial run_trial(const RandomProblem& problem, std::uint64_t seed, const TrialOpt
     const Guarantee guarantee = loaded.summary().guarantee;
     ++trial.counts[fmt::format("designed, {}: {}", form_of(loaded, problem.derived),
                                to_string(guarantee))];
+    const Problem& asked = loaded.problem();
+    if (asked.constraints.between_samples) ++trial.counts["designed with between_samples"];
+    if (asked.measurement_error) ++trial.counts["designed with measurement_error"];
+    if (asked.safe_set.auto_contraction) ++trial.counts["designed with contraction: auto"];
     if (is_proved(guarantee))
       attack_backends(loaded, parse_problem(problem.text), problem.derived, seed, options, trial);
   } catch (const Refusal& refusal) {

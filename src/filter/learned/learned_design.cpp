@@ -152,7 +152,7 @@ void tell_network_guarantee(DesignData& design) {
   summary.claims.push_back(fmt::format(
       "The set contracts by more than the network, its grid{} can lose in a step. So the "
       "filtered plant stays in the set and meets its limits for ever, whatever is requested.",
-      summary.robust ? ", rounding and the disturbance" : " and rounding"));
+      design.robust() ? ", rounding and the disturbance" : " and rounding"));
 }
 
 void adopt_network(DesignData& design) {

@@ -17,6 +17,15 @@ struct Fields<Reach> {
 };
 
 template <>
+struct Fields<Ripple> {
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("exact", self.exact);
+    visit("noisy", self.noisy);
+  }
+};
+
+template <>
 struct Fields<Work> {
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {

@@ -55,6 +55,8 @@ struct Fields<Summary> {
     visit("share_of_limits", self.share_of_limits);
     visit("share_of_maximal", self.share_of_maximal);
     visit("reach", self.reach);
+    visit("ripple", self.ripple);
+    visit("estimate_error", self.estimate_error);
     visit("guarantee", to_string(self.guarantee));
     visit("robust", self.robust);
     visit("contraction", self.contraction);

@@ -47,6 +47,13 @@ std::vector<Matrix> read_trajectories(const Entry& entry, const Names& names) {
   return trajectories;
 }
 
+/// Nothing for `auto`.
+std::optional<double> read_number_or_auto(const Entry& entry) {
+  if (entry.is(Node::Kind::scalar) && lowercase(entry.text()) == "auto") return std::nullopt;
+  if (is_file_name(entry)) entry.fail_type("a number or auto");
+  return entry.number();
+}
+
 double read_power(const Entry& alpha) {
   if (alpha.is(Node::Kind::scalar) && lowercase(alpha.text()) == "linear") return 1;
   if (!alpha.is(Node::Kind::map)) alpha.fail_type("linear or {power: p}");
@@ -151,10 +158,15 @@ class SectionReader {
 
   static void read_key(const Entry& entry, FilterOptions& filter, double& shrink,
                        form::NumberOrAuto /*form*/) {
-    filter.auto_shrink = entry.is(Node::Kind::scalar) && lowercase(entry.text()) == "auto";
-    if (filter.auto_shrink) return;
-    if (is_file_name(entry)) entry.fail_type("a number or auto");
-    shrink = entry.number();
+    const std::optional<double> number = read_number_or_auto(entry);
+    filter.auto_shrink = !number;
+    shrink = number.value_or(shrink);
+  }
+
+  static void read_key(const Entry& entry, SafeSetOptions& set, std::optional<double>& contraction,
+                       form::NumberOrAuto /*form*/) {
+    contraction = read_number_or_auto(entry);
+    set.auto_contraction = !contraction;
   }
 
   void read_key(const Entry& entry, SimulationOptions& simulation, Matrix& /*u_des*/,

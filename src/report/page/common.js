@@ -21,6 +21,15 @@ const runs = data.runs.map((run, i) => {
   return { ...run, ...look, ...run.trace, thinned, filtered: run.kind !== "unfiltered", shown: true };
 });
 const shownRuns = () => runs.filter((run) => run.shown);
+
+/** A state from sample k until just before the next, in equal parts. Only the sample itself where
+ * the course between the samples is not shown. */
+function courseOf(run, state, k) {
+  const count = data.states.length;
+  const between = run.step[k + 1] === run.step[k] + 1 ? run.course.length / count : 0;
+  return [run.x[state][k], ...Array.from({ length: between }, (_, j) => run.course[j * count + state][k])];
+}
+
 const isRecorded = runs.every((run) => run.filtered);
 
 Chart.defaults.animation = false;

@@ -129,15 +129,17 @@ const sceneLayers = {
 };
 
 function trajectory(run, view) {
-  const [across, up] = plane.pair.map((index) => run.x[index]);
-  const points = run.step.map((_, k) => ({ x: reined(across[k], view.x), y: reined(up[k], view.y) }));
+  const points = run.step.flatMap((_, sample) => {
+    const [across, up] = plane.pair.map((index) => courseOf(run, index, sample));
+    return across.map((value, j) => ({ x: reined(value, view.x), y: reined(up[j], view.y), sample, between: j > 0 }));
+  });
   const first = run.filtered ? run.status.search(/[^0]/) : -1;
-  const dot = run.thinned ? 0.8 : run.filtered && points.length <= 100 ? 1.8 : 0;
+  const dot = run.thinned ? 0.8 : run.filtered && run.step.length <= 100 ? 1.8 : 0;
   return lineDataset(run, run.label, points, {
     run,
     showLine: !run.thinned,  // The plant did not move straight between the samples that are left.
-    borderWidth: points.length > 1000 ? 0.7 : run.filtered ? 1.8 : 1.2,
-    pointRadius: points.map((_, k) => (k === 0 || k === first ? 4 : dot)),
+    borderWidth: run.step.length > 1000 ? 0.7 : run.filtered ? 1.8 : 1.2,
+    pointRadius: points.map(({ sample, between }) => (between ? 0 : sample === 0 || sample === first ? 4 : dot)),
     pointBackgroundColor: points.map((_, k) => (k === 0 ? "#ffffff" : run.color)),
     pointHitRadius: 6,
   });
@@ -211,7 +213,7 @@ function setUpPlane() {
     plane.view = event.target.value;
     drawPlane();
   };
-  const label = ({ dataset: { run }, dataIndex: k }) => {
+  const label = ({ dataset: { run }, raw: { sample: k } }) => {
     const values = plane.pair.map((i) => `${data.states[i].name} = ${formatNumber(run.x[i][k])}`);
     return `${run.label}, step ${run.step[k]}: ${values.join(", ")}, h = ${formatNumber(run.h[k], 4)}`;
   };

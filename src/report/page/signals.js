@@ -44,7 +44,11 @@ function seriesOf(signal) {
 
 /** The filtered runs decide the range, so that a diverging run or request cannot flatten them. */
 function signalRange(signal, series) {
-  const inWindow = ({ run, values }) => values.slice(...windowOf(run));
+  const inWindow = ({ run, values }) => {
+    const [begin, end] = windowOf(run);
+    const samples = values.slice(begin, end);
+    return signal.state === undefined ? samples : samples.flatMap((_, k) => courseOf(run, signal.state, begin + k));
+  };
   const leads = ({ run, isRequest }) => run.filtered && !isRequest;
   const span = new Span(signal.always);
   for (const one of series.some(leads) ? series.filter(leads) : series) {
@@ -122,13 +126,17 @@ function drawSignal({ chart, signal }) {
   const range = signalRange(signal, series);
   chart.data.datasets = series.map(({ run, look, label, values, isRequest }) => {
     const [begin, end] = windowOf(run);
-    const points = values.slice(begin, end).map((value, offset) => {
+    const points = values.slice(begin, end).flatMap((sample, offset) => {
       const step = run.step[begin + offset];
       const status = run.filtered && !isRequest ? Number(run.status[begin + offset]) : 0;
       const note = status > 0 ? ` (${STATUSES[status]})` : "";
-      return { x: step * timeUnit.perStep, y: reined(value, range), value, step, note };
+      const course = signal.state === undefined ? [sample] : courseOf(run, signal.state, begin + offset);
+      return course.map((value, j) => {
+        const at = step + j / course.length;
+        return { x: at * timeUnit.perStep, y: reined(value, range), value, step: at, note };
+      });
     });
-    const dense = points.length > 1000;
+    const dense = Math.min(end, values.length) - begin > 1000;
     return lineDataset(look, label, points, {
       stepped: signal.requestOf && !dense ? "before" : false,
       borderWidth: dense ? 0.7 : run.filtered && !isRequest ? 1.8 : 1.3,
@@ -231,7 +239,7 @@ function addSignal(group, signal) {
 
 function setUpSignals() {
   timeline.to = lastStep;
-  data.states.forEach((state, i) => addSignal("state-plots", { ...state, of: (run) => run.x[i] }));
+  data.states.forEach((state, i) => addSignal("state-plots", { ...state, state: i, of: (run) => run.x[i] }));
   data.inputs.forEach((input, i) =>
     addSignal("input-plots", { ...input, of: (run) => run.u[i], requestOf: (run) => run.request[i] }));
   const edge = { origin: 1, scale: 1, lower: 0, upper: null, always: [0] };
@@ -251,6 +259,7 @@ function setUpSignals() {
   byId("time-caption").textContent = [
     data.runCount > 1 && `The plots show the first of ${data.runCount} runs; the tables cover them all.`,
     runs.some((run) => run.thinned) && "Long runs are thinned to the highest and lowest samples of each signal in every stretch of time.",
+    runs.some((run) => run.course.length > 0) && "The states and the margin include their course between the samples.",
     !isRecorded && "The axes follow the filtered runs; hide those to see all of the unfiltered one.",
     data.coupledLimits && "Some limits join several signals, and each plot shows only the box around them.",
   ].filter(Boolean).join(" ");

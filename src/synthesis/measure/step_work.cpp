@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "base/random.hpp"
 #include "filter/engine.hpp"
@@ -15,30 +16,38 @@ constexpr int kRunSteps = 150;
 /// Of one run, after which the rest of it is left out.
 constexpr double kMostRunWork = 2.5e8;
 
-/// The part of a step that no solver counts: passes over the table, and the program of the inputs.
-struct FixedWork {
-  double per_step = 0;
-  double per_iteration = 0;
-};
-
-FixedWork fixed_work(const DesignData& data) {
-  const auto n = static_cast<double>(data.filter.plant.states);
-  const auto m = static_cast<double>(data.filter.plant.inputs);
-  FixedWork work{n * n + 200, 30 * m * m + 100};
-  std::visit(Overloads{[&](const runtime::HalfspaceData<double>& set) {
-                         const int facets = (set.mirrored ? 2 : 1) * set.facets.rows;
-                         work.per_step += facets * (n + m);
-                         work.per_iteration += facets * m / 2;
-                       },
-                       [&](const runtime::ImplicitData<double>& set) {
-                         work.per_step += (data.robust() ? 3.0 : 2.0) * set.rows.size;
-                       },
-                       [](const auto& /*not_counted*/) {}},
-             data.set);
-  return work;
-}
+/// A fit to the steps of the examples, for each state and part of a set that counts no work.
+constexpr double kWorkPerEntry = 30;
 
 }  // namespace
+
+StepWork::StepWork(const DesignData& data, const Kernel& kernel)
+    : kernel_(kernel), solver_(kernel.solver_work()) {
+  const auto n = static_cast<double>(data.filter.plant.states);
+  const auto m = static_cast<double>(data.filter.plant.inputs);
+  per_step_ = n * n + 200;
+  per_iteration_ = 30 * m * m + 100;
+  std::visit(Overloads{[&](const runtime::HalfspaceData<double>& set) {
+                         const int facets = (set.mirrored ? 2 : 1) * set.facets.rows;
+                         per_step_ += facets * (n + m);
+                         per_iteration_ += facets * m / 2;
+                       },
+                       [&](const runtime::ImplicitData<double>& set) {
+                         per_step_ += (data.robust() ? 3.0 : 2.0) * set.rows.size;
+                       },
+                       [&](const auto& /*not_counted*/) {
+                         per_step_ += kWorkPerEntry * n * (m * data.summary.size + n);
+                       }},
+             data.set);
+  if (data.record.learned && data.record.learned->network) per_step_ = data.summary.work.bound;
+}
+
+double StepWork::of_last_step() {
+  // A reset starts the solver's count again.
+  const double before = std::exchange(solver_, kernel_.solver_work());
+  return (solver_ >= before ? solver_ - before : solver_) + per_step_ +
+         per_iteration_ * kernel_.iterations();
+}
 
 WorkBudget work_budget(const Problem& problem) {
   const double quarter = problem.system.dt.value_or(kInfinity) / 4;
@@ -50,7 +59,6 @@ double worst_step_work(const Design& design) {
   const DesignData& data = data_of(design);
   const Model& model = data.model;
   const Plant plant = direct_plant(model.sampled, model.frame);
-  const FixedWork fixed = fixed_work(data);
   const Frame& frame = model.frame;
   const KernelInstance instance(data);
   Kernel& kernel = instance.kernel();
@@ -63,15 +71,14 @@ double worst_step_work(const Design& design) {
     Vector y = Vector::Zero(plant.states());
     y.head(frame.x_eq.size()) = random.direction(frame.x_eq.size());
     y *= 0.8 / std::max(kernel.gauge(y.data()), 1e-2);
+    StepWork counter(data, kernel);
     double total = 0;
     for (int step = 0; step < kRunSteps && total < kMostRunWork; ++step) {
       for (Index j = 0; j < request.size() && step % hold == 0; ++j)
         request(j) = frame.u_eq(j) + frame.u_scale(j) * random.uniform(-2, 2);
-      const double before = kernel.solver_work();
       double h = 0;
       kernel.step(model.to_user(y).data(), request.data(), 1, {}, u.data(), &h);
-      const double work = kernel.solver_work() - before + fixed.per_step +
-                          fixed.per_iteration * kernel.iterations();
+      const double work = counter.of_last_step();
       worst = std::max(worst, work);
       total += work;
       y = plant.A * y + plant.B * (u - frame.u_eq).cwiseQuotient(frame.u_scale);

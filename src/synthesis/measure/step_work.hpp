@@ -20,6 +20,24 @@ struct WorkBudget {
 
 WorkBudget work_budget(const Problem& problem);
 
+class Kernel;
+
+/// Counts the work of a kernel's steps: its solver's own count, and an estimate of the rest.
+class StepWork {
+ public:
+  /// Keeps a reference to the kernel.
+  StepWork(const DesignData& data, const Kernel& kernel);
+
+  /// Precondition: it is called after each step.
+  double of_last_step();
+
+ private:
+  const Kernel& kernel_;
+  double solver_;
+  double per_step_ = 0;
+  double per_iteration_ = 0;
+};
+
 /// The costliest step of seeded hostile runs from near the edge of the set. It is a measurement,
 /// and no bound. Precondition: the set is listed or implicit.
 double worst_step_work(const Design& design);

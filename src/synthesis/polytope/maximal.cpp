@@ -82,8 +82,7 @@ Refusal explain_failure(const Task& task, const Largest& largest, const Matrix& 
                              options.max_facets, remedy(task, rows, options, false)));
 }
 
-std::string size_note(const Largest& largest, Index max_facets, bool closed) {
-  const char* maximal = closed ? "maximal set within those limits" : "maximal set";
+std::string size_note(const Largest& largest, Index max_facets, const char* maximal) {
   if (largest.outcome == Largest::Outcome::maximal) {
     const double lost = 1 - largest.share.value_or(1);
     if (lost < 1e-6) return fmt::format("This is the {}.", maximal);
@@ -123,7 +122,10 @@ Found find_maximal_within(const Task& task, double effort, Index max_facets) {
   Found found;
   found.notes = closure_notes(task.model, first_indices(task.plant.states()), closure,
                               support(largest.set.rows, signed_axes(task.plant.states())));
-  found.notes.push_back(size_note(largest, options.max_facets, !found.notes.empty()));
+  const char* maximal = task.model.frame.tightening ? "maximal set within the tightened limits"
+                        : found.notes.empty()       ? "maximal set"
+                                                    : "maximal set within those limits";
+  found.notes.push_back(size_note(largest, options.max_facets, maximal));
   found.share_of_maximal = largest.share;
   found.set = std::move(largest.set);
   return found;

@@ -5,7 +5,9 @@
 #include "model/checks.hpp"
 #include "synthesis/setup/equilibrium.hpp"
 #include "synthesis/setup/scaling.hpp"
+#include "synthesis/setup/units_by_reach.hpp"
 #include "synthesis/task.hpp"
+#include "synthesis/tightening/choose.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -20,29 +22,25 @@ Matrix states_to_include(const Matrix& given, const Model& model) {
   for (Index i = 0; i < given.rows(); ++i) {
     const Vector x = given.row(i);
     if (!model.sampled.state_limits.contains(x)) {
-      throw Refusal(fmt::format("No set can include {}: it is outside the state limits.",
-                                describe_values(model.sampled.states, x)),
-                    {x.begin(), x.end()});
+      const bool within = model.actual.state_limits.contains(x);
+      throw Refusal(
+          fmt::format("No set can include {}: it is {}.", describe_values(model.sampled.states, x),
+                      within ? "within the margins that the state limits need for between_samples "
+                               "or measurement_error"
+                             : "outside the state limits"),
+          {x.begin(), x.end()});
     }
     states.row(i).head(x.size()) = (x - model.frame.x_eq).cwiseQuotient(model.frame.x_scale);
   }
   return states;
 }
 
-}  // namespace
-
-Model prepare_model(const Problem& problem, const Preparation& how) {
-  validate(problem);
-  validate_method(problem);
-  const Sampled plant = sample(problem, how.centred);
-  Frame frame;
-  if (how.free_states) frame.free = unseen_states(problem, plant);
-  if (how.centred) frame.centred = true;
-
-  // A free state may drift while the others rest, and a constant input has no slack to search for.
+/// Moves the frame to an equilibrium of this plant. A free state may drift while the others rest,
+/// and a constant input has no slack to search for.
+void place_frame(const Problem& problem, const Sampled& plant, const PlantUnits& units,
+                 Frame& frame) {
   Sampled resting = plant;
   resting.input_limits = plant.widened_input_limits();
-  const PlantUnits units = choose_units(resting);
   for (const int state : frame.free) {
     resting.A.row(state) = Vector::Unit(plant.A.rows(), state);
     resting.B.row(state).setZero();
@@ -54,9 +52,64 @@ Model prepare_model(const Problem& problem, const Preparation& how) {
   }
   frame.x_eq = point.x;
   frame.u_eq = point.u;
+}
+
+/// The same model under a tightening, which may leave its equilibrium outside. `cause` is the key
+/// that asks for it.
+Model tightened_model(const Problem& problem, const Model& model, const PlantUnits& units,
+                      const Tightening& tightening, const char* cause) {
+  Frame frame = model.frame;
+  frame.tightening = tightening;
+  const auto refusal = [&](const Error& error) {
+    return Refusal(fmt::format("With the limits drawn in for {}: {}", cause, error.what()));
+  };
+  try {
+    place_frame(problem, tighten(problem, model.actual, tightening).plant, units, frame);
+  } catch (const InputError& error) {
+    throw refusal(error);
+  } catch (const Refusal& error) {
+    throw refusal(error);
+  }
+  return model_to_design_for(problem, frame);
+}
+
+}  // namespace
+
+Model prepare_model(const Problem& problem, const Preparation& how, const Progress& progress) {
+  validate(problem);
+  validate_method(problem);
+  const Sampled plant = sample(problem, how.centred);
+  Frame frame;
+  if (how.free_states) frame.free = unseen_states(problem, plant);
+  if (frame.free.size() == plant.states.size())
+    throw Refusal("No limit holds a state, so there is no implicit set. Use method: auto.");
+  if (how.centred) frame.centred = true;
+
+  Sampled widened = plant;
+  widened.input_limits = plant.widened_input_limits();
+  const PlantUnits units = choose_units(widened);
+  place_frame(problem, plant, units, frame);
   frame.x_scale = units.state.scale;
   frame.u_scale = units.input.scale;
-  return model_to_design_for(problem, frame);
+
+  // Each tightening is chosen on the model of the problem so far.
+  Problem so_far = problem;
+  so_far.constraints.between_samples = false;
+  so_far.measurement_error.reset();
+  Model model = model_to_design_for(so_far, frame);
+  if (how.free_states) model = with_units_by_reach(so_far, model, progress);
+  if (!problem.constraints.between_samples && !problem.measurement_error) return model;
+
+  const Ranges ranges = find_ranges(so_far, model);
+  Tightening tightening;
+  if (problem.constraints.between_samples) {
+    so_far.constraints.between_samples = true;
+    choose_subdivisions(so_far, model, ranges, how.uncoupled, tightening);
+    model = tightened_model(so_far, model, units, tightening, "between_samples");
+  }
+  if (!problem.measurement_error) return model;
+  choose_estimator(problem, model, ranges, how.free_states, progress, tightening);
+  return tightened_model(problem, model, units, tightening, "measurement_error");
 }
 
 Model model_to_design_for(const Problem& problem, const Frame& frame) {

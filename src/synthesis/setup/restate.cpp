@@ -70,7 +70,7 @@ Problem without_stand_in_limits(Problem problem, std::vector<std::string>& notes
 }
 
 Problem with_separate_limits(Problem problem, const Model& model, std::vector<std::string>& notes) {
-  const Sampled& plant = model.sampled;
+  const Sampled& plant = model.actual;
   const Halfspaces& mixed = plant.mixed_limits;
   const Matrix of_states = mixed.H.leftCols(plant.A.rows());
   const Matrix of_inputs = mixed.H.rightCols(plant.B.cols());
