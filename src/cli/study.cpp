@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/text/text.hpp"
+#include "model/model.hpp"
 #include "model/problem_words.hpp"
 #include "reader/problem/matrix_text.hpp"
 #include "report/page_data.hpp"
@@ -72,10 +73,11 @@ SimulationOptions read_simulation(const Arguments& arguments, const Design& desi
 }
 
 /// Throws the error again, about the option that set its key if there was one.
-[[noreturn]] void blame_option(const InputError& error, const Arguments& arguments) {
+[[noreturn]] void blame_option(const InputError& error, const Arguments& arguments,
+                               const Design& design) {
   const std::string& key = error.key();
   const std::string option = "--" + replace_all(key.substr(key.rfind('.') + 1), "_", "-");
-  if (!arguments.has(option)) throw error;
+  if (!arguments.has(option)) throw_located(error, design.problem().source);
   throw InputError(option, std::string(error.what()).substr(key.size() + 2));
 }
 
@@ -110,7 +112,7 @@ Study read_study(const Arguments& arguments, const Design& design) {
     study.simulation = complete(study.simulation, design);
     study.options = complete(study.options, design);
   } catch (const InputError& error) {
-    blame_option(error, arguments);
+    blame_option(error, arguments, design);
   }
   return study;
 }
@@ -125,7 +127,7 @@ ReportOptions read_report_options(const Arguments& arguments, const Design& desi
   try {
     asked_pair(design.summary().states, options);
   } catch (const InputError& error) {
-    blame_option(error, arguments);
+    blame_option(error, arguments, design);
   }
   return options;
 }

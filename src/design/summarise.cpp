@@ -161,15 +161,16 @@ void add_ranges(const CheckedDesign& data, Summary& summary) {
 std::optional<std::string> warning_on_ripple(const Record& record) {
   if (!record.ripple || record.ripple->exact <= kMostRipple) return std::nullopt;
   const SafeSetOptions& options = record.problem.safe_set;
-  std::string remedy = "The cure is safe_set.contraction: auto, which gives up some of the set.";
+  std::string remedy =
+      "The usual cure is safe_set.contraction: auto, which gives up some of the set.";
   if (record.learned) {
     remedy = "The cure is the exact filter, or to learn from a set with a contraction.";
   } else if (record.method == "given") {
     remedy = "The cure is to give this set as constraints.state, and to leave safe_set out.";
   } else if (options.auto_contraction) {
     remedy = options.method == Method::automatic
-                 ? "No contraction that leaves half of the set cures that. Limit the swing with "
-                   "constraints.input_rate."
+                 ? "No contraction that leaves half of the set cures that. constraints.input_rate "
+                   "limits how fast the input swings."
                  : "No contraction that leaves half of the set cures that. Try method: auto.";
   }
   return fmt::format(

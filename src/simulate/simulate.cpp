@@ -6,12 +6,12 @@
 #include "filter/make_design.hpp"
 #include "simulate/actuator.hpp"
 #include "simulate/course.hpp"
-#include "simulate/disturbances.hpp"
-#include "simulate/measurements.hpp"
 #include "simulate/options.hpp"
 #include "simulate/recorder.hpp"
-#include "simulate/requests.hpp"
 #include "simulate/sample_file.hpp"
+#include "simulate/signals/disturbances.hpp"
+#include "simulate/signals/measurements.hpp"
+#include "simulate/signals/requests.hpp"
 
 namespace setcbf {
 namespace internal {

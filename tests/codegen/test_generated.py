@@ -105,6 +105,18 @@ def test_sets_without_listed_facets_run_in_both_precisions(kind: str, tmp_path: 
     assert_safe(code, 200_000)
 
 
+@pytest.mark.parametrize("precision", ["double", "float"])
+def test_the_estimator_is_plain_c_and_tests_itself(precision: str, tmp_path: Path) -> None:
+    text = FURTHER_PLANTS["delay_and_rate"] + "\nmeasurement_error: {lower: -0.002, upper: 0.002}"
+    code = Generated(COMMAND, designed(text, tmp_path), tmp_path / "code", precision)
+    code.check_syntax("clang")
+    assert_self_test_passes(code)
+    assert "measurement_error" in (code.folder / "safety.h").read_text()
+    run("cmake", "-S", ".", "-B", "build", cwd=code.folder)
+    run("cmake", "--build", "build", cwd=code.folder)
+    assert "100% tests passed" in run("ctest", "--test-dir", "build", cwd=code.folder)
+
+
 def test_float_is_refused_with_the_cause(tmp_path: Path) -> None:
     file = designed(
         "system: {A: 0.9, B: 1, offset: [1e6], states: [pressure]}\n"

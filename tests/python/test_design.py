@@ -115,6 +115,15 @@ def test_simulate_matches_a_loop_in_python(pmsm: setcbf.Design, tmp_path: Path) 
         pmsm.simulate(step=3)
 
 
+def test_a_simulation_has_its_ripple_and_its_course() -> None:
+    joint = setcbf.design(EXAMPLES / "joint.yaml")
+    (run,) = joint.simulate(1, measurement_error="none").filtered
+    assert run.ripple is not None and run.course is not None
+    assert run.ripple <= 0.005 and run.x[-1, 0] >= 0.98 * 2.8973
+    halfway = run.x[:, 0] + run.x[:, 1] * 0.0005 + run.u[:, 0] * 0.0005**2 / 2
+    np.testing.assert_allclose(run.course[:, 3, 0], halfway, atol=1e-12)
+
+
 def test_explicit_and_learned_designs_filter_like_the_first(cart: Problem) -> None:
     design = setcbf.design(cart)
     x = np.random.default_rng(0).uniform(-3, 3, size=(300, 2))

@@ -124,6 +124,20 @@ def test_a_pickled_filter_goes_on_where_it_was(cart: dict[str, Any]) -> None:
     assert safety.memory.tolist() == [0]
 
 
+def test_a_filter_with_measurement_errors_keeps_its_estimate(cart: dict[str, Any]) -> None:
+    design = setcbf.design(cart, measurement_error={"lower": -0.01, "upper": 0.01})
+    safety = design.filter(s=1)
+    measured = np.array([[0, 0.5], [0.505, 0.495], [0.995, 0.505], [3, 0]])
+    batch = design.filter(s=1)(measured, [0])
+    assert batch.status.tolist() == ["passed", "passed", "passed", "best_effort"]
+    assert same_bits([safety(x, 0).h for x in measured[:2]], batch.h[:2])
+    twin = pickle.loads(pickle.dumps(safety))
+    assert same_bits(twin(measured[2], 0).h, batch.h[2])
+    assert twin(measured[3], 0).status == "best_effort"
+    safety.forget_estimate()
+    assert safety(measured[3], 0).status == "passed"
+
+
 def test_a_batch_lets_other_threads_run_and_keeps_them_off_its_filter(pmsm: setcbf.Design) -> None:
     safety = pmsm.filter()
     x, u_des = np.tile(X, (500_000, 1)), np.tile(U, (500_000, 1))

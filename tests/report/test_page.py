@@ -127,7 +127,8 @@ def test_the_motor_is_drawn_with_the_numbers_of_json(
         shown = [float(cell.removeprefix("step ").removesuffix("%")) for cell in row]
         assert shown[:2] == [run["s"], run["first_intervention"]]
         figures = [100 * run["share_changed"], run["total_change"], run["largest_change"]]
-        figures += [run["roughness"], 100 * run["least_margin"], run["state_violations"]]
+        figures += [run["roughness"], round(100 * run["ripple"], 3), 100 * run["least_margin"]]
+        figures += [run["state_violations"]]
         assert shown[2:] == pytest.approx(figures, rel=5e-3, abs=0)
     assert int(unfiltered[-1]) == result["unfiltered"]["state_violations"] > 0
     for row, run in zip(page.table("step-times"), result["filtered"], strict=True):
@@ -268,6 +269,26 @@ def test_names_stay_text(page: Page, tmp_path: Path) -> None:
     assert name in page.find("#sampled").text
     assert [option.text for option in Select(page.find("#up")).options] == states
     assert page.value("document.querySelectorAll('b, img').length") == 0
+
+
+def test_the_course_between_the_samples_is_drawn(page: Page, tmp_path: Path) -> None:
+    problem = {
+        "system": {"time": "continuous", "dt": 0.2, "A": [[0, 1], [0, 0]], "B": [0, 1]},
+        "constraints": {
+            "state": {"lower": -1, "upper": 1},
+            "input": {"lower": -2, "upper": 2},
+            "between_samples": True,
+        },
+        "filter": {"s": 1},
+        "simulation": {"u_des": 1, "steps": 30},
+    }
+    show_problem(page, tmp_path, problem)
+    points = "Chart.getChart(document.querySelector('{} canvas')).data.datasets"
+    points += ".find((set) => set.label == 's = 1').data.slice(0, 17).map((point) => point.{})"
+    parabola = [(0.025 * k) ** 2 / 2 for k in range(17)]
+    assert page.value(points.format("#state-plots", "y")) == pytest.approx(parabola, abs=1e-4)
+    assert page.value(points.format("#plane-plot", "x")) == pytest.approx(parabola, abs=1e-4)
+    assert "Input ripple" in page.find("body").get_attribute("textContent")
 
 
 def test_one_state_on_a_narrow_screen(page: Page, tmp_path: Path) -> None:

@@ -6,7 +6,8 @@
    and the innovation. All is in the user's units. */
 #pragma once
 
-#include "runtime/common/frame.h"
+#include "runtime/common/c99.h"
+#include "runtime/common/status.h"
 
 #define SETCBF_ESTIMATOR_WORK(states) (1 + 3 * (states))
 

@@ -7,16 +7,7 @@
 #pragma once
 
 #include "runtime/common/c99.h"
-
-/* The values of setcbf::Status. */
-enum {
-  frame_passed,
-  frame_modified,
-  frame_best_effort,
-  frame_bad_request,
-  frame_bad_state,
-  frame_solver_limit
-};
+#include "runtime/common/status.h"
 
 /* Further than these, in scaled units, only the direction of a state or a request counts. */
 #define SETCBF_FAR_STATE(type) SETCBF_BY_PRECISION(type, 1e12, 1e100)

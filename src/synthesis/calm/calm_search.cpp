@@ -43,6 +43,7 @@ struct Candidate {
   double most_loss = 0;
 
   bool is_calm() const { return runs.worst <= kCalmRipple; }
+  bool chatters() const { return runs.worst > kMostRipple; }
 };
 
 class CalmSearch {
@@ -79,7 +80,7 @@ class CalmSearch {
     const std::optional<double> zero = best_.cure.zero;
     for (double loss = kFirstContractionLoss; loss < 3; loss *= kContractionFactor) {
       const std::optional<Candidate> next = attempt({zero, contraction_for(loss)});
-      if (!next || next->mean_loss > kLargeLoss) return;
+      if (!next || next->mean_loss > most_loss_if_asked()) return;
       if (!next->is_calm()) continue;
       attempt({zero, contraction_for(loss / std::sqrt(kContractionFactor))});
       return;
@@ -98,7 +99,7 @@ class CalmSearch {
       const std::optional<double> whole = plain_.measured.design.summary().share_of_maximal;
       record.share_of_maximal.reset();
       if (whole && volume_kept()) record.share_of_maximal = std::min(1.0, *whole * *volume_kept());
-    } else if (problem_.safe_set.auto_contraction && best_.is_calm()) {
+    } else if (problem_.safe_set.auto_contraction && !best_.chatters()) {
       notes.emplace_back("The input is calm without a contraction.");
     }
     return with_findings(std::move(record), best_.measured.reach, ripple, notes);
@@ -176,7 +177,7 @@ class CalmSearch {
 
   bool is_better(const Candidate& next) const {
     const bool allowed =
-        asked_ ? keeps_guarantee(next) && next.mean_loss <= kLargeLoss : is_mild(next);
+        asked_ ? keeps_guarantee(next) && next.mean_loss <= most_loss_if_asked() : is_mild(next);
     if (!allowed) return false;
     if (best_.is_calm()) return next.is_calm() && next.mean_loss < best_.mean_loss;
     // Half a cure is not worth a step that a microcontroller cannot take, unless it was asked for.
@@ -184,6 +185,11 @@ class CalmSearch {
     return next.is_calm() ||
            (next.runs.mean <= best_.runs.mean / 2 && next.mean_loss <= kSmallLoss &&
             (next.measured.work <= most_work || problem_.safe_set.auto_contraction));
+  }
+
+  /// An input that is calm enough for the summary is not worth a large loss.
+  double most_loss_if_asked() const {
+    return best_.chatters() ? kLargeLoss : std::max(kSmallLoss, best_.mean_loss);
   }
 
   bool keeps_guarantee(const Candidate& next) const {
@@ -215,7 +221,7 @@ class CalmSearch {
 
   std::string note_on_cure() const {
     const Cure& cure = best_.cure;
-    std::string text = best_.is_calm() ? "For a calm input" : "For a calmer input";
+    std::string text = best_.chatters() ? "For a calmer input" : "For a calm input";
     if (cure.zero) text += ", the set keeps further limits that lead the given ones by a little";
     if (cure.contraction)
       text += fmt::format(", {} contracts by {:.12g}", cure.zero ? "and" : "the set",

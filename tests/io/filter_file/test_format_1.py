@@ -18,6 +18,8 @@ KINDS = {
     "mlp": "halfspaces",
     "implicit": "implicit",
     "parts": "halfspaces",
+    "tightened": "halfspaces",
+    "lead_rows": "halfspaces",
 }
 
 

@@ -1,4 +1,4 @@
-#include "simulate/requests.hpp"
+#include "simulate/signals/requests.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "simulate/disturbances.hpp"
+#include "simulate/signals/disturbances.hpp"
 
 #include "base/linalg.hpp"
 #include "filter/make_design.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "setcbf/filter.hpp"
-#include "simulate/corner_search.hpp"
+#include "simulate/signals/corner_search.hpp"
 
 namespace setcbf::internal {
 

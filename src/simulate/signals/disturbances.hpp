@@ -2,7 +2,7 @@
 
 #include "model/model.hpp"
 #include "setcbf/filter.hpp"
-#include "simulate/corner_search.hpp"
+#include "simulate/signals/corner_search.hpp"
 
 namespace setcbf::internal {
 

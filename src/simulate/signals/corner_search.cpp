@@ -1,4 +1,4 @@
-#include "simulate/corner_search.hpp"
+#include "simulate/signals/corner_search.hpp"
 
 namespace setcbf::internal {
 

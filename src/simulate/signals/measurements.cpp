@@ -1,4 +1,4 @@
-#include "simulate/measurements.hpp"
+#include "simulate/signals/measurements.hpp"
 
 #include "model/sampled.hpp"
 
