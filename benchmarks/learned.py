@@ -1,6 +1,6 @@
 """The table of docs/learning.md: lane keeping with the exact barrier and with both learned ones.
 
-Step times are on the requests of the predictive case, which has the same plant and set, beside
+Step times are on the requests of the predictive case, which has the same plant, beside
 DAQP's exact step on the unlisted set, in the same run.
 """
 

@@ -161,6 +161,11 @@ class Chooser {
                           ? "the maximal set, or most of it, can be listed"
                           : "no listed set was found that is as large, with a step that fits"));
     }
+    if (std::isfinite(side_limit_)) {
+      notes.emplace_back(
+          "The largest set is too long for float, so this one is shorter and may stop the plant "
+          "well before a limit. For double alone, method: maximal is not shortened.");
+    }
     if (chosen.work > budget_.usual && problem_.system.dt) {
       notes.push_back(fmt::format(
           "A step was counted at up to {:.2g} multiply-adds, about {:.2g} ms on a desktop "

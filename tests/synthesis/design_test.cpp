@@ -70,6 +70,17 @@ constraints: {state: {lower: [-1, -1], upper: [.inf, .inf]}, input: {lower: -1, 
   }
 }
 
+TEST(Design, SaysWhenItShortensASetForFloat) {
+  if (kSanitized) GTEST_SKIP() << "Too slow under the sanitizers.";
+  Problem servo = problem_at("benchmarks/suite/dc_servo.yaml");
+  const Vector far_rest = vector_of({150, 0, 150 * 51.21 / 2.56, 0});
+  const Design shortened = design(servo);
+  EXPECT_LT(Filter(shortened).barrier(far_rest), 0);
+  EXPECT_TRUE(has_note(shortened, "too long for float"));
+  servo.safe_set.method = Method::maximal;
+  EXPECT_GE(Filter(design(servo)).barrier(far_rest), 0);
+}
+
 TEST(Design, ProvesAllOfVeryManyLimits) {
   const int sides = kSanitized ? 3'000 : 30'000;
   Problem problem = parse_problem(
