@@ -7,7 +7,7 @@ namespace {
 
 class ImplicitKernel final : public OracleKernel<runtime::ImplicitOracle<double>> {
  public:
-  using StepKernel::StepKernel;
+  using OracleKernel::OracleKernel;
   double solver_work() const override { return step_.set().oracle().work(); }
 };
 

@@ -48,6 +48,9 @@ class Kernel {
   /// Of the last step.
   virtual int iterations() const { return 0; }
 
+  /// Of the oracle in the last step. After a fallback it may be far too many.
+  virtual int pivots() const { return 0; }
+
   /// The multiply-adds of an implicit set's solves since `reset`.
   virtual double solver_work() const { return 0; }
 };

@@ -31,6 +31,10 @@ class StepKernel : public Kernel {
 
 /// The kernel of a set with a gauge oracle.
 template <class Oracle>
-using OracleKernel = StepKernel<runtime::Cuts<double, Oracle, 0>>;
+class OracleKernel : public StepKernel<runtime::Cuts<double, Oracle, 0>> {
+ public:
+  using StepKernel<runtime::Cuts<double, Oracle, 0>>::StepKernel;
+  int pivots() const override { return this->step_.set().pivots(); }
+};
 
 }  // namespace setcbf::internal::SETCBF_ISA

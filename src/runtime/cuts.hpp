@@ -166,6 +166,9 @@ class Cuts {
 
   const Oracle& oracle() const { return oracle_; }
 
+  /// What the last step used of its budget, or gave up in the fallback.
+  int pivots() const { return tuning_.pivots - *budget_; }
+
  private:
   static constexpr int kRounds = 6;
   static constexpr int kFallbackPivots = 16;  ///< For each state.

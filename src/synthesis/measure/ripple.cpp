@@ -13,7 +13,7 @@ namespace {
 // A run is judged whenever its length has doubled.
 constexpr int kFirstJudgedStep = 128;
 constexpr int kMostPressedSteps = 1 << 17;
-// In multiply-adds: after these a run ends, and no further run starts.
+// In multiply-adds: after these a run ends at its next judgement, and no further run starts.
 constexpr double kMostPressWork = 1.5e8;
 constexpr double kMostWorkOfAllPresses = 4e9;
 

@@ -6,6 +6,7 @@
 
 #include "base/random.hpp"
 #include "filter/engine.hpp"
+#include "filter/layout/oracle_work.hpp"
 #include "model/direct_plant.hpp"
 
 namespace setcbf::internal {
@@ -18,6 +19,8 @@ constexpr double kMostRunWork = 2.5e8;
 
 /// A fit to the steps of the examples, for each state and part of a set that counts no work.
 constexpr double kWorkPerEntry = 30;
+/// A usual pivot multiplies out a witness a few times, and stays far below its bound.
+constexpr double kPassesPerPivot = 4;
 
 }  // namespace
 
@@ -35,8 +38,11 @@ StepWork::StepWork(const DesignData& data, const Kernel& kernel)
                        [&](const runtime::ImplicitData<double>& set) {
                          per_step_ += (data.robust() ? 3.0 : 2.0) * set.rows.size;
                        },
-                       [&](const auto& /*not_counted*/) {
+                       [&](const auto& set) {
                          per_step_ += kWorkPerEntry * n * (m * data.summary.size + n);
+                         const OracleWork oracle = oracle_work(set, 0, 0);
+                         per_pivot_ = std::min(oracle.pivot, kPassesPerPivot * oracle.judge);
+                         most_pivots_ = 2 * oracle.pivots;
                        }},
              data.set);
   if (data.record.learned && data.record.learned->network) per_step_ = data.summary.work.bound;
@@ -46,7 +52,8 @@ double StepWork::of_last_step() {
   // A reset starts the solver's count again.
   const double before = std::exchange(solver_, kernel_.solver_work());
   return (solver_ >= before ? solver_ - before : solver_) + per_step_ +
-         per_iteration_ * kernel_.iterations();
+         per_iteration_ * kernel_.iterations() +
+         per_pivot_ * std::min<double>(kernel_.pivots(), most_pivots_);
 }
 
 WorkBudget work_budget(const Problem& problem) {

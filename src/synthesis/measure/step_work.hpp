@@ -36,6 +36,8 @@ class StepWork {
   double solver_;
   double per_step_ = 0;
   double per_iteration_ = 0;
+  double per_pivot_ = 0;
+  double most_pivots_ = 0;  // that one step is charged for
 };
 
 /// The costliest step of seeded hostile runs from near the edge of the set. It is a measurement,
