@@ -35,6 +35,8 @@ Refusal broken_limit(const Task& task, const Vector& witness) {
     worst = use;
     limit = limits.labels[i];
   }
+  if (worst > 1 && task.model.actual.state_limits.contains(x))
+    limit += ", once that is drawn in for between_samples or measurement_error";
   return refusal_at(
       task,
       fmt::format("The given set is not inside the constraints: it contains {}, which "

@@ -112,6 +112,13 @@ def test_a_log_is_consecutive_and_its_jump_is_reported(tmp_path: Path) -> None:
     assert [row.split(",")[-1] for row in answers] == ["passed", "passed", "best_effort", "passed"]
 
 
+def test_a_given_set_must_leave_room_for_the_errors(tmp_path: Path) -> None:
+    given = "safe_set: {vertices: [[0.9999, -0.5], [0, 0.5], [-0.9999, 0.5], [0, -0.5]]}"
+    (tmp_path / "plant.yaml").write_text(MASS + ERRORS + given)
+    done = setcbf("design", tmp_path / "plant.yaml", "-o", tmp_path / "filter.json", status=1)
+    assert "bound on x1, once that is drawn in" in done.stderr
+
+
 def test_a_file_with_larger_errors_than_it_was_designed_for_is_refused(tmp_path: Path) -> None:
     designed(MASS + ERRORS, tmp_path)
     stored = json.loads((tmp_path / "filter.json").read_text())

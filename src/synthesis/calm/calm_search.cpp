@@ -30,6 +30,9 @@ constexpr double kFirstContractionLoss = 0.003;
 constexpr double kContractionFactor = 3;
 constexpr double kFirstMildLoss = 0.01;  // under `method: auto`
 
+/// Beyond this, one design with lead rows takes minutes.
+constexpr Index kMostStatesCuredUnasked = 50;
+
 struct Cure {
   std::optional<double> zero;  ///< Where lead rows put the zeros.
   std::optional<double> contraction;
@@ -61,6 +64,7 @@ class CalmSearch {
   /// `method: auto`, within a number of designs that falls with their cost.
   void cure_mildly() {
     const auto states = static_cast<Index>(model_.frame.seen_states().size());
+    if (states > kMostStatesCuredUnasked) return;
     attempts_ = states <= 4 ? 7 : states <= 8 ? 4 : 1;
     if (model_.estimator) damp_noise();
     if (best_.is_calm()) return;
