@@ -106,6 +106,15 @@ struct FilterOptions {
 enum class Requests { constant, random, adversarial, log, feedback };
 enum class Disturbances { none, random, worst_case };
 
+/// How a parameter with a range moves in a simulation, never faster than its rate.
+enum class Motion { sweep, random, extremes, given };
+
+struct ParameterCourse {
+  std::string name;
+  Motion motion = Motion::sweep;
+  Vector values = {};  ///< given: one for each step. The last one holds from there on.
+};
+
 struct SimulationOptions {
   Vector x0;                 ///< Default: the equilibrium.
   std::optional<int> steps;  ///< Default: the length of the log, else 200.
@@ -118,6 +127,25 @@ struct SimulationOptions {
   int runs = 1;
   std::uint64_t seed = 0;
   Disturbances measurement_error = Disturbances::none;  ///< Within the problem's bounds.
+  std::vector<ParameterCourse> parameters = {};         ///< One that is left out sweeps its range.
+};
+
+/// A name for expressions. It has either a `value` or a `range`.
+struct Parameter {
+  std::string name;
+  std::string value = {};  ///< An expression, which may use other parameters.
+  Vector range = {};       ///< The least and the greatest value.
+  bool measured = false;   ///< The filter is told it at each step, after the states in `x`.
+  std::optional<double> rate = {};  ///< The largest change per sample.
+};
+
+/// An entry of the plant or its limits that is computed from parameters. It overrides the number in
+/// its place, which a reader sets to the value at the middle of all ranges.
+struct Expression {
+  std::string key;  ///< Such as "system.A". For a radius, such as "constraints.input.discs".
+  int row = 0;      ///< From 0. In a list, the place of the number or the disc.
+  int column = 0;
+  std::string text;
 };
 
 /// Where a problem was written, so that later errors can name the file and the line.
@@ -138,6 +166,8 @@ struct Problem {
   Source source;
   std::optional<Region> measurement_error =
       {};  ///< Bounds on the measured state minus the true one.
+  std::vector<Parameter> parameters = {};
+  std::vector<Expression> expressions = {};
 };
 
 /// Reads a YAML or JSON problem file. Throws InputError.

@@ -104,6 +104,12 @@ struct Summary {
   Work work = {};
   std::optional<Ripple> ripple = {};  ///< Nothing in older files.
   Vector estimate_error = {};         ///< With a measurement_error: bounds |state - estimate|.
+
+  std::vector<std::string> parameters = {};  ///< The measured ones, which follow the states in `x`.
+  std::vector<std::string> uncertain = {};   ///< The others that have a range.
+  /// The parts of the measured ranges that have a filter each. With several, the equilibrium, the
+  /// size and the volume are those of the middle one.
+  int cells = 1;
 };
 
 const char* to_string(Guarantee guarantee);

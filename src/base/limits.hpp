@@ -20,5 +20,12 @@ constexpr int kSteps = 100'000'000;  // of a simulation, over all its runs
 constexpr int kRuns = 100'000;
 constexpr int kIterations = 1'000'000'000;  // of a step's budget
 constexpr int kNameLength = 200;
+constexpr int kParameters = 500;
+constexpr int kRangedParameters = 16;
+constexpr int kMeasuredParameters = 4;
+constexpr int kExpressionLength = 1'000;  // in bytes
+constexpr int kExpressionDepth = 50;      // of brackets, signs and powers
+constexpr int kExpressions = 20'000;      // that vary with a range
+constexpr int kCells = 1'000;
 
 }  // namespace setcbf::internal::limits

@@ -81,6 +81,9 @@ Design make_design(Record record, bool single) {
 const Record& record_of(const Design& design) {
   return data_of(design).record;
 }
+Design cell_at(const Design& design, const Vector& /*measured*/) {
+  return design;
+}
 const Model& model_of(const Design& design) {
   return data_of(design).model;
 }

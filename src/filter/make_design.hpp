@@ -14,4 +14,8 @@ Design make_design(Record record, bool single = false);
 const Record& record_of(const Design& design);
 const Model& model_of(const Design& design);
 
+/// The design whose set holds at these values of the measured parameters: that of their cell, or
+/// the design itself where one set serves all values.
+Design cell_at(const Design& design, const Vector& measured);
+
 }  // namespace setcbf::internal
