@@ -34,6 +34,12 @@ const char* type_of(const std::vector<Disc>& /*value*/) {
 const char* type_of(const std::vector<Matrix>& /*value*/) {
   return "trajectories";
 }
+const char* type_of(const std::vector<Parameter>& /*value*/) {
+  return "parameters";
+}
+const char* type_of(const std::vector<ParameterCourse>& /*value*/) {
+  return "courses";
+}
 const char* type_of(const Vector& /*value*/) {
   return "numbers";
 }

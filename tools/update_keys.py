@@ -15,6 +15,8 @@ SCHEMA = ROOT / "schema" / "problem.schema.json"
 PAGE = ROOT / "docs" / "problem-file.md"
 
 Json = dict[str, Any]
+# The characters of expressions, and of MATLAB's rows. A file's name, such as A.csv, is neither.
+EXPRESSION = "^(?!.*\\.([cC][sS][vV]|[mM][aA][tT])$)[-+\u2212*/^().;\\w\\s]+$"
 
 
 def ref(name: str) -> Json:
@@ -28,6 +30,19 @@ def mapping(properties: Json, required: list[str]) -> Json:
 
 def numbers(description: str) -> Json:
     return {"description": description, "allOf": [ref("numbers")]}
+
+
+def or_expression(number: Json) -> Json:
+    """Bounds apply to numbers only, and a pattern to text only."""
+    return number | {"type": [number["type"], "string"], "pattern": EXPRESSION}
+
+
+def by_name(value: Json) -> Json:
+    return {
+        "type": ["object", "null"],
+        "propertyNames": {"pattern": "^[A-Za-z_][A-Za-z0-9_]*$"},
+        "additionalProperties": value,
+    }
 
 
 def definitions(most_disc_sides: int) -> Json:
@@ -51,19 +66,23 @@ def definitions(most_disc_sides: int) -> Json:
             "minItems": 2,
             "maxItems": 2,
         },
-        "radius": {"description": "Of the circle", "type": "number", "exclusiveMinimum": 0},
-        "sides": {
-            "description": "Of the regular polygon inside it",
-            "type": "integer",
-            "minimum": 3,
-            "maximum": most_disc_sides,
-        },
+        "radius": or_expression(
+            {"description": "Of the circle", "type": "number", "exclusiveMinimum": 0}
+        ),
+        "sides": or_expression(
+            {
+                "description": "Of the regular polygon inside it",
+                "type": "integer",
+                "minimum": 3,
+                "maximum": most_disc_sides,
+            }
+        ),
     }
     return {
         "entry": {
-            "description": "A number, or text such as inf or 1 0.1; 0 1",
+            "description": "A number, an expression, or text such as inf or 1 0.1; 0 1",
             "anyOf": [
-                {"type": "number"},
+                or_expression({"type": "number"}),
                 {"type": "string", "pattern": "^\\s*[-+\u2212]?([.0-9]|[iI][nN][fF])"},
             ],
         },
@@ -82,16 +101,36 @@ def definitions(most_disc_sides: int) -> Json:
     }
 
 
-POWER = {"power": {"description": "The exponent", "type": "number", "exclusiveMinimum": 0}}
+POWER = {
+    "power": or_expression({"description": "The exponent", "type": "number", "exclusiveMinimum": 0})
+}
+RANGED = {
+    "range": numbers("The least and the greatest value"),
+    "measured": {
+        "description": "The filter is told the value at each step",
+        "type": "boolean",
+        "default": False,
+    },
+    "rate": or_expression(
+        {"description": "The largest change per sample", "type": "number", "minimum": 0}
+    ),
+}
+PATH = {"type": "string", "pattern": "[./\\\\]"}
 FEEDBACK = {
     "gain": numbers("u_des = u_eq - gain (x - reference)"),
     "reference": numbers("Default: the equilibrium"),
 }
 TYPES: dict[str, Json] = {
     "boolean": {"type": "boolean"},
-    "integer": {"type": "integer"},
-    "unsigned": {"type": "integer", "minimum": 0},
-    "number": {"type": "number"},
+    "integer": or_expression({"type": "integer"}),
+    "unsigned": or_expression({"type": "integer", "minimum": 0}),
+    "number": or_expression({"type": "number"}),
+    "parameters": by_name(
+        {"anyOf": [or_expression({"type": "number"}), mapping(RANGED, ["range"])]}
+    ),
+    "courses": by_name(
+        {"anyOf": [{"enum": ["sweep", "random", "extremes"]}, ref("numbers"), PATH]}
+    ),
     "text": {"type": ["string", "number"]},
     "names": {"allOf": [ref("names")]},
     "numbers": {"allOf": [ref("numbers")]},
@@ -102,7 +141,7 @@ TYPES: dict[str, Json] = {
         "anyOf": [
             {"enum": ["random", "adversarial"]},
             ref("numbers"),
-            {"type": "string", "pattern": "[./\\\\]"},
+            PATH,
             mapping(FEEDBACK, ["gain"]),
         ]
     },
@@ -126,7 +165,7 @@ def value_schema(key: Json) -> Json:
     if kind == "word":
         return {"enum": key["words"]}
     if kind == "number_or_auto":
-        return {"anyOf": [{"type": "number", **key["range"]}, {"const": "auto"}]}
+        return {"anyOf": [TYPES["number"] | key["range"], {"const": "auto"}]}
     return {**TYPES[kind], **key["range"]}
 
 

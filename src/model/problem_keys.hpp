@@ -189,7 +189,9 @@ struct Keys<SimulationOptions> : SectionKeys {
   template <class Visit>
   static void list(Visit&& visit) {
     using S = SimulationOptions;
-    visit(&S::x0, key("x0", "The first state").by_default("the equilibrium"));
+    visit(&S::x0,
+          key("x0", "The first state, which the first values of the measured parameters may follow")
+              .by_default("the equilibrium"));
     visit(&S::steps, key("steps", "The steps of each run")
                          .between(1, limits::kSteps)
                          .by_default("the log's length, or 200"));
@@ -211,6 +213,12 @@ struct Keys<SimulationOptions> : SectionKeys {
     visit(&S::measurement_error,
           key("measurement_error",
               "What is added to each measurement, within the problem's `measurement_error`"));
+    visit(&S::parameters,
+          key("parameters",
+              "The course of each parameter with a range, by name: `sweep`, `random`, `extremes`, "
+              "a number, a list with one value per step, or a CSV file with a column of that name")
+              .by_default("`sweep`")
+              .may_be_blank());
   }
 };
 
@@ -221,6 +229,10 @@ struct Keys<Problem> : SectionKeys {
   static void list(Visit&& visit) {
     using S = Problem;
     visit(&S::name, key("name", "Shown in summaries and reports").may_be_blank().always_stored());
+    visit(&S::parameters,
+          key("parameters", "Names for constants, and for values that vary within a range")
+              .may_be_blank());
+    visit(&S::expressions, key("expressions", "Set by the keys that hold them", form::Derived{}));
     visit(&S::system, key("system", "The plant `x' = A x + B u + offset + E w`, or `x+ =` the same")
                           .required()
                           .always_stored());

@@ -24,6 +24,10 @@ inline std::vector<std::string> words_for(Disturbances /*any*/) {
   return {"none", "random", "worst_case"};
 }
 
+inline std::vector<std::string> words_for(Motion /*any*/) {
+  return {"sweep", "random", "extremes", "given"};
+}
+
 template <class Enum>
 std::string word_for(Enum value) {
   return words_for(value).at(static_cast<std::size_t>(value));

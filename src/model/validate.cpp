@@ -8,6 +8,7 @@
 #include "base/linalg.hpp"
 #include "model/checks.hpp"
 #include "model/model.hpp"
+#include "model/parameters/courses.hpp"
 #include "model/problem_keys.hpp"
 
 namespace setcbf::internal {
@@ -204,7 +205,6 @@ void validate_hardware(const Problem& problem) {
 }
 
 void validate_simulation(const SimulationOptions& options, Index n, Index m) {
-  require_vector(options.x0, n, "simulation.x0", "state");
   require_ranges(options, "simulation");
   if (options.requests == Requests::constant || options.requests == Requests::log) {
     require_columns(options.u_des, m, "simulation.u_des", "input");
@@ -231,6 +231,7 @@ void validate(const Problem& problem) {
   require_at_most(static_cast<Index>(problem.name.size()), limits::kNameLength, "name", "bytes");
   validate_system(problem.system);
   validate_outputs(problem.system, problem.constraints.output.has_value());
+  const Parameters parameters(problem);
   const Index n = problem.system.A.rows();
   const Index m = problem.system.B.cols();
   require_ranges(problem.constraints, "constraints");
@@ -247,6 +248,7 @@ void validate(const Problem& problem) {
   validate_set_options(problem.safe_set, plant);
   validate_filter(problem.filter, m);
   validate_hardware(problem);
+  validate_courses(problem.simulation, parameters, n);
   validate_simulation(problem.simulation, n, m);
 }
 

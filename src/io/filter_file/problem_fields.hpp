@@ -19,6 +19,39 @@ struct Fields<Disc> {
   }
 };
 
+template <>
+struct Fields<Parameter> {
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("name", self.name);
+    visit("value", self.value, self.value.empty() ? Presence::at_default : Presence::optional);
+    visit("range", self.range);
+    visit("measured", self.measured, self.measured ? Presence::optional : Presence::at_default);
+    visit("rate", self.rate);
+  }
+};
+
+template <>
+struct Fields<Expression> {
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("key", self.key);
+    visit("row", self.row);
+    visit("column", self.column);
+    visit("text", self.text);
+  }
+};
+
+template <>
+struct Fields<ParameterCourse> {
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("name", self.name);
+    visit("motion", self.motion);
+    visit("values", self.values);
+  }
+};
+
 /// A key at its default is left out, unless every file has it. So a new key changes neither the
 /// files that do not use it nor the reading of older ones.
 template <class Section>

@@ -45,6 +45,9 @@ struct Fields<Summary> {
     visit("name", self.name);
     visit("states", self.states);
     visit("inputs", self.inputs);
+    visit("parameters", self.parameters);
+    visit("uncertain", self.uncertain);
+    visit("cells", self.cells);
     visit("remembered_inputs", self.remembered_inputs);
     visit("x_eq", self.x_eq);
     visit("u_eq", self.u_eq);

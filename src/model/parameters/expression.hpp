@@ -43,6 +43,12 @@ struct Formula {
 /// Throws InputError without a key, which names the place in the text and the rule.
 Formula parse_formula(std::string_view text, const std::vector<std::string>& names);
 
+/// Letters, digits and `_`, with no digit first.
+bool is_identifier(std::string_view text);
+
+/// Whether it is `pi` or a function.
+bool is_built_in(std::string_view name);
+
 /// What an arithmetic throws where an operation has no value, such as "divides by 0".
 struct DomainError {
   const char* rule;

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/types.hpp"
@@ -58,6 +59,20 @@ class Parameters {
   /// Writes those values into the problem that this was made from, or into a copy of it.
   void apply(const Vector& point, Problem& problem) const;
 
+  /// Throws as `parse_formula`.
+  Formula parse(std::string_view text) const { return parse_formula(text, names_); }
+  /// A parameter with a range that the formula depends on; null for a constant.
+  const RangedParameter* varies_with(const Formula& formula) const;
+  /// Whether this one of `Problem::expressions` depends on a range.
+  bool varies(std::size_t expression) const;
+
+  /// One for each of `Problem::parameters`, and 0 for those that vary.
+  const std::vector<double>& constants() const { return constants_; }
+  /// One for each of `Problem::parameters`. Throws InputError about the key of one that has none.
+  std::vector<double> values_at(const Vector& point) const;
+  /// A formula's value among those. An InputError has no key, and names the values at fault.
+  double value_of(const Formula& formula, const std::vector<double>& values) const;
+
  private:
   struct Keyed {
     std::string key;
@@ -65,7 +80,14 @@ class Parameters {
     int place = 0;  // of a definition in `Problem::parameters`
   };
 
+  void define(const std::vector<Parameter>& parameters);
+  void add_entries(const Problem& problem);
+  double keyed_value(const Keyed& one, const std::vector<double>& values) const;
+
   std::size_t count_ = 0;
+  std::vector<std::string> names_;
+  std::vector<double> constants_;
+  std::vector<unsigned> uses_;  // for each name, a bit for each of `ranged_` that it depends on
   std::vector<RangedParameter> ranged_;
   Index measured_ = 0;
   std::vector<Keyed> definitions_;  // each after those that it uses
@@ -73,6 +95,9 @@ class Parameters {
 };
 
 bool has_ranges(const Problem& problem);
+
+/// Whether the numbers of this key, such as "system.A", may depend on a range.
+bool may_vary(std::string_view key);
 
 /// The number that an expression stands for. Throws InputError where there is no such place, or
 /// where it may not vary.

@@ -108,15 +108,26 @@ std::vector<std::string> Entry::texts() const {
   return result;
 }
 
-double Entry::number() const {
+std::optional<double> Entry::plain_number() const {
   if (!is(Node::Kind::scalar)) fail_type("a number");
   const std::string digits = without_underscores(trim(node_->text));
-  if (const auto value = parse_number(digits)) {
-    if (std::isinf(*value) && is_digit(digits.back())) fail_type("a number below 1.8e308");
-    return *value;
+  const std::optional<double> value = parse_number(digits);
+  if (value && std::isinf(*value) && is_digit(digits.back())) fail_type("a number below 1.8e308");
+  if (!value && looks_numeric(digits) && !reading_->scope.resembles_expression(digits)) {
+    fail_type("a number with a decimal point and no thousands separator");
   }
-  fail_type(looks_numeric(digits) ? "a number with a decimal point and no thousands separator"
-                                  : "a number");
+  return value;
+}
+
+Term Entry::term(bool varying) const {
+  if (const auto value = plain_number()) return {*value};
+  const Scope& scope = reading_->scope;
+  if (!scope.has_names() && !scope.resembles_expression(text())) fail_type("a number");
+  try {
+    return scope.term(text(), varying);
+  } catch (const InputError& error) {
+    fail(error.what());
+  }
 }
 
 int Entry::integer() const {

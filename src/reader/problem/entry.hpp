@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "reader/problem/document.hpp"
+#include "reader/problem/scope.hpp"
 
 namespace setcbf::internal {
 
@@ -15,6 +16,8 @@ struct Reading {
   Source source;
   std::filesystem::path folder;
   std::size_t entries_from_files = 0;
+  Scope scope = {};
+  std::vector<Expression> expressions = {};  ///< Those that depend on a range.
 };
 
 /// A value with its key and line. Each accessor checks the type, and throws an InputError that
@@ -25,6 +28,7 @@ class Entry {
       : node_(&node), key_(std::move(key)), line_(line), reading_(&reading) {}
 
   const Node& node() const { return *node_; }
+  const std::string& key() const { return key_; }
   bool is(Node::Kind kind) const { return node_->kind == kind; }
   Reading& reading() const { return *reading_; }
 
@@ -47,7 +51,11 @@ class Entry {
 
   std::string text() const;
   std::vector<std::string> texts() const;
-  double number() const;
+  /// A number or an expression, which may depend on a range only if `varying`.
+  Term term(bool varying) const;
+  double number() const { return term(false).value; }
+  /// Nothing for any other text, an expression too.
+  std::optional<double> plain_number() const;
   int integer() const;
   std::uint64_t unsigned_integer() const;
   bool boolean() const;

@@ -14,20 +14,14 @@
 namespace setcbf::internal {
 namespace {
 
-/// Numbers as they were written. Flat ones do not say whether they are a row or a column.
-struct Written {
-  Matrix values;
-  bool flat = false;
-};
-
-Written flat_if_thin(Matrix values) {
-  const bool thin = values.rows() == 1 || values.cols() == 1;
-  return {std::move(values), thin};
+Written flat_if_thin(Written written) {
+  written.flat = written.values.rows() == 1 || written.values.cols() == 1;
+  return written;
 }
 
 /// Puts the entry's place in front of any error of `read`.
 template <class Read>
-Matrix within(const Entry& entry, Read read) {
+auto within(const Entry& entry, Read read) {
   try {
     return read();
   } catch (const InputError& error) {
@@ -77,24 +71,29 @@ Matrix read_named_file(const Entry& entry, const std::vector<std::string>& names
   return counted(entry, within(entry, read));
 }
 
+Written read_matlab(const Entry& entry, const std::string& text) {
+  return flat_if_thin(within(entry, [&] {
+    return parse_matlab_entries(text, entry.reading().scope, may_vary(entry.key()));
+  }));
+}
+
 Written read_flat_list(const Entry& entry) {
   const std::vector<Entry> items = entry.items();
   // YAML reads an unquoted [1 0.1; 0 1] as a list of odd words.
   const bool matlab = std::any_of(items.begin(), items.end(), [](const Entry& item) {
     return trim(item.node().text).find_first_of("; \t") != std::string_view::npos;
   });
-  if (matlab) {
-    const std::string text = join(entry.texts());
-    return flat_if_thin(within(entry, [&] { return parse_matlab_matrix(text); }));
-  }
-  std::vector<double> values;
-  values.reserve(items.size());
-  for (const Entry& item : items) values.push_back(item.number());
-  return {from_row_major(values, values.size()), true};
+  if (matlab) return read_matlab(entry, join(entry.texts()));
+  const bool varying = may_vary(entry.key());
+  std::vector<Term> terms;
+  terms.reserve(items.size());
+  for (const Entry& item : items) terms.push_back(item.term(varying));
+  return flat_if_thin(from_terms(terms, terms.size()));
 }
 
-Matrix read_rows(const Entry& entry) {
+Written read_rows(const Entry& entry) {
   std::vector<double> values;
+  std::vector<Expression> varying;
   Eigen::Index columns = 0;
   int number = 0;
   for (const Entry& item : entry.items()) {
@@ -102,6 +101,7 @@ Matrix read_rows(const Entry& entry) {
     const Written row = read_flat_list(item);
     if (row.values.rows() != 1)
       item.fail(fmt::format("row {} must be a list of numbers", number + 1));
+    for (const Expression& one : row.varying) varying.push_back({"", number, one.column, one.text});
     if (++number == 1) columns = row.values.size();
     if (row.values.size() != columns) {
       item.fail(fmt::format("row {} has {} numbers and row 1 has {}", number, row.values.size(),
@@ -109,71 +109,83 @@ Matrix read_rows(const Entry& entry) {
     }
     values.insert(values.end(), row.values.data(), row.values.data() + columns);
   }
-  return from_row_major(values, columns);
+  return {from_row_major(values, columns), false, std::move(varying)};
 }
 
 Written read_text(const Entry& entry) {
   const std::string text = entry.text();
-  if (starts_with(text, "[")) {
-    return flat_if_thin(within(entry, [&] { return parse_matlab_matrix(text); }));
-  }
+  if (starts_with(text, "[")) return read_matlab(entry, text);
   if (ends_with(lowercase(text), ".csv") || ends_with(lowercase(text), ".mat")) {
     entry.fail(fmt::format("to read numbers from a file, write {{file: {}}}", printable(text)));
   }
-  return {Matrix::Constant(1, 1, entry.number()), true};
+  return flat_if_thin(from_terms({entry.term(may_vary(entry.key()))}, 1));
 }
 
 Written read_written(const Entry& entry, const std::vector<std::string>& names = {},
                      bool allow_missing = false) {
   if (entry.is(Node::Kind::array)) return {entry.node().array, false};
   if (entry.is(Node::Kind::scalar)) return read_text(entry);
-  if (entry.is(Node::Kind::map)) return flat_if_thin(read_named_file(entry, names, allow_missing));
+  if (entry.is(Node::Kind::map))
+    return flat_if_thin({read_named_file(entry, names, allow_missing)});
   if (entry.is(Node::Kind::null)) entry.fail_type("a number, a list or {file: NAME}");
   const auto& items = entry.node().items;
-  if (!items.empty() && items[0]->kind == Node::Kind::list) return {read_rows(entry), false};
+  if (!items.empty() && items[0]->kind == Node::Kind::list) return read_rows(entry);
   return read_flat_list(entry);
 }
 
-/// Turns flat numbers into a row or a column.
-Matrix oriented(Written written, bool row) {
-  const Eigen::Index size = written.values.size();
-  if (size == 0) return {};
-  if (written.flat) written.values.resize(row ? 1 : size, row ? size : 1);
+/// Turns flat numbers into a row or a column, and records the entries that vary in their places.
+Matrix oriented(const Entry& entry, Written written, bool row) {
+  if (written.values.size() == 0) return {};
+  if (written.flat && (row ? written.values.rows() : written.values.cols()) != 1)
+    transpose(written);
+  for (Expression& one : written.varying) {
+    one.key = entry.key();
+    entry.reading().expressions.push_back(std::move(one));
+  }
   return std::move(written.values);
 }
 
 }  // namespace
 
 Vector read_vector(const Entry& entry) {
-  const Matrix values = read_written(entry).values;
+  const Matrix values = oriented(entry, flat_if_thin(read_written(entry)), false);
   if (values.size() == 0) entry.fail("is empty; give it numbers or leave the key out");
-  if (values.rows() != 1 && values.cols() != 1) {
+  if (values.cols() != 1) {
     entry.fail(fmt::format("must be a list of numbers, not a {} by {} matrix", values.rows(),
                            values.cols()));
   }
-  return Eigen::Map<const Vector>(values.data(), values.size());
+  return values.col(0);
 }
 
 Matrix read_with_rows(const Entry& entry, Eigen::Index rows) {
-  return oriented(read_written(entry), rows == 1);
+  return oriented(entry, read_written(entry), rows == 1);
 }
 
 Matrix read_with_columns(const Entry& entry, const std::vector<std::string>& names) {
-  return oriented(read_written(entry, names), names.size() != 1);
+  return oriented(entry, read_written(entry, names), names.size() != 1);
 }
 
 Matrix read_square_or_diagonal(const Entry& entry) {
-  return oriented(read_written(entry), false);
+  return oriented(entry, read_written(entry), false);
+}
+
+bool is_other_text(const Entry& entry) {
+  return entry.is(Node::Kind::scalar) && !starts_with(entry.text(), "[") &&
+         !parse_number(entry.text()) && !entry.reading().scope.resembles_expression(entry.text());
 }
 
 bool is_file_name(const Entry& entry) {
-  return entry.is(Node::Kind::scalar) && !starts_with(entry.text(), "[") &&
-         !parse_number(entry.text());
+  if (is_other_text(entry)) return true;
+  if (!entry.is(Node::Kind::scalar) || starts_with(entry.text(), "[") || parse_number(entry.text()))
+    return false;
+  // A name such as 2024/10 is an expression too.
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(entry.path(), ignored);
 }
 
 Matrix read_samples(const Entry& entry, const std::vector<std::string>& names, bool allow_missing) {
   if (!is_file_name(entry)) {
-    return oriented(read_written(entry, names, allow_missing), names.size() != 1);
+    return oriented(entry, read_written(entry, names, allow_missing), names.size() != 1);
   }
   const std::filesystem::path path = regular_file(entry);
   return counted(entry, within(entry, [&] {

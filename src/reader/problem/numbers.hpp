@@ -1,5 +1,6 @@
 // Vectors and matrices in every form that a problem file allows: a number, a list, a list of rows,
-// a string in MATLAB's notation, or {file, name}.
+// a string in MATLAB's notation, or {file, name}. Entries that depend on a range are
+// recorded in the entry's `Reading`.
 #pragma once
 
 #include <string>
@@ -25,7 +26,10 @@ Matrix read_square_or_diagonal(const Entry& entry);
 /// Samples in rows: the name of a CSV file with these columns, or any form of a matrix.
 Matrix read_samples(const Entry& entry, const std::vector<std::string>& names, bool allow_missing);
 
-/// Whether the value is text that is neither a number nor a matrix.
+/// Whether the value is text that is no number, no expression and no matrix.
+bool is_other_text(const Entry& entry);
+
+/// The same, or an expression that is the name of a file too.
 bool is_file_name(const Entry& entry);
 
 }  // namespace setcbf::internal

@@ -46,6 +46,7 @@ NodePointer load_yaml(const std::filesystem::path& file) {
 
 SimulationOptions read_simulation_changes(const Node& section, const Problem& problem) {
   Reading reading{{}, "."};
+  reading.scope = Scope(problem.parameters);
   return read_simulation_section(Entry(section, "simulation", 0, reading), problem);
 }
 

@@ -8,6 +8,7 @@
 #include "model/problem_keys.hpp"
 #include "model/problem_words.hpp"
 #include "reader/problem/numbers.hpp"
+#include "reader/problem/parameter_reader.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -23,12 +24,15 @@ Names names_or_numbered(const Names& given, const char* letter, Eigen::Index cou
   return names;
 }
 
-Disc read_disc(const Entry& entry) {
+Disc read_disc(const Entry& entry, int place) {
   entry.allow({"of", "radius", "sides"});
   const Entry of = entry.require("of");
   const Names pair = of.texts();
   if (pair.size() != 2) of.fail(fmt::format("must name two components, not {}", pair.size()));
-  return {pair[0], pair[1], entry.require("radius").number(), entry.require("sides").integer()};
+  const Term radius = entry.require("radius").term(may_vary(entry.key()));
+  if (!radius.varying.empty())
+    entry.reading().expressions.push_back({entry.key(), place, 0, radius.varying});
+  return {pair[0], pair[1], radius.value, entry.require("sides").integer()};
 }
 
 std::vector<Matrix> read_trajectories(const Entry& entry, const Names& names) {
@@ -50,7 +54,7 @@ std::vector<Matrix> read_trajectories(const Entry& entry, const Names& names) {
 /// Nothing for `auto`.
 std::optional<double> read_number_or_auto(const Entry& entry) {
   if (entry.is(Node::Kind::scalar) && lowercase(entry.text()) == "auto") return std::nullopt;
-  if (is_file_name(entry)) entry.fail_type("a number or auto");
+  if (is_other_text(entry)) entry.fail_type("a number or auto");
   return entry.number();
 }
 
@@ -240,7 +244,14 @@ class SectionReader {
   static void read_plain(const Entry& entry, Names& value) { value = entry.texts(); }
   static void read_plain(const Entry& entry, Vector& value) { value = read_vector(entry); }
   static void read_plain(const Entry& entry, std::vector<Disc>& discs) {
-    for (const Entry& disc : entry.items()) discs.push_back(read_disc(disc));
+    for (const Entry& disc : entry.items())
+      discs.push_back(read_disc(disc, static_cast<int>(discs.size())));
+  }
+  static void read_plain(const Entry& entry, std::vector<Parameter>& parameters) {
+    parameters = read_parameters(entry);
+  }
+  static void read_plain(const Entry& entry, std::vector<ParameterCourse>& courses) {
+    courses = read_courses(entry);
   }
 
   const Problem& problem_;
@@ -252,6 +263,7 @@ class SectionReader {
 Problem read_sections(const Entry& top, const std::vector<std::string>& ignored) {
   Problem problem;
   SectionReader(problem).read_section(top, problem, ignored);
+  problem.expressions = std::move(top.reading().expressions);
   return problem;
 }
 
