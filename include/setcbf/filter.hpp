@@ -17,7 +17,7 @@ enum class Status : int {
   passed = 0,        ///< The request, bit for bit.
   modified = 1,      ///< The nearest admissible input that meets the barrier condition.
   best_effort = 2,   ///< None meets it: the nearest of those with the largest next barrier value.
-                     ///< Or the bounds cannot explain the measurement.
+                     ///< Or a measurement is beyond what the problem allows.
   bad_request = 3,   ///< The request or `s` was unusable; a stand-in was filtered.
   bad_state = 4,     ///< The state was not finite; the input is the equilibrium's, or near it.
   solver_limit = 5,  ///< The solve ended early. With h >= 0: safe, perhaps not nearest.
@@ -41,6 +41,7 @@ class Filter {
   ~Filter();
 
   /// One cycle. The result lives until the next call. Throws InputError for a wrong length only.
+  /// Here and below, `x` holds the states and then the measured parameters.
   const Result& operator()(const VectorView& x, const VectorView& u_des);
   const Result& operator()(const VectorView& x, const VectorView& u_des, double s);
 

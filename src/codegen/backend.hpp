@@ -45,8 +45,9 @@ Backend write_law(const CodeRequest& request);
 /// Plain C99, for a design whose record has a network.
 Backend write_network(const CodeRequest& request);
 
-/// Adds NAME_estimator.c and its workspace. Precondition: the design has an estimator.
-void add_estimator(const CodeRequest& request, Backend& backend);
+/// Adds NAME_estimator.c and its workspace, or else NAME_parameters.c. Precondition: the design has
+/// an estimator or measured parameters.
+void add_measurements(const CodeRequest& request, Backend& backend);
 
 /// NAME.h.
 SourceFile write_header(const CodeRequest& request, const Backend& backend);

@@ -156,7 +156,8 @@ std::vector<std::string> write_folder(const fs::path& folder, const std::string&
   }
   for (OutputFile& output : outputs) output.commit();
   // Another kind of filter under this name would define the same functions a second time.
-  for (const char* ending : {".c", ".cpp", "_runtime.hpp", "_memory.c", "_estimator.c"}) {
+  for (const char* ending :
+       {".c", ".cpp", "_runtime.hpp", "_memory.c", "_estimator.c", "_parameters.c"}) {
     const bool kept = std::find(written.begin(), written.end(), name + ending) != written.end();
     if (!kept && is_generated(folder / (name + ending)))
       fs::remove(folder / (name + ending), error);
@@ -176,11 +177,12 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   if (single) require_float(data_of(design));
   const Design precise = single ? make_design(record_of(design), true) : design;
   const DesignData& data = data_of(precise);
-  SourceWriter writer(options.name, single, data.estimator.has_value());
+  const bool wrapped = data.estimator || data.parameters;
+  SourceWriter writer(options.name, single, wrapped);
   const CodeRequest request{data, data.filter, writer};
 
   Backend backend = write_backend(request);
-  if (data.estimator) add_estimator(request, backend);
+  if (wrapped) add_measurements(request, backend);
   if (data.model.sampled.remembered() > 0) backend.files.push_back(write_memory(request));
   CodeSummary summary;
   summary.constant_bytes = writer.table_bytes();
@@ -189,6 +191,8 @@ CodeSummary generate_code(const Design& design, const std::filesystem::path& fol
   summary.work = backend.work;
   summary.margin = data.summary.margin;
   summary.rounding = data.numerics.error;
+  for (const Design& cell : data.cells)
+    summary.rounding = std::max(summary.rounding, data_of(cell).numerics.error);
   summary.guarantee = data.summary.guarantee;
 
   std::vector<SourceFile> files{write_header(request, backend)};

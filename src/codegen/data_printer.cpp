@@ -18,12 +18,16 @@ std::string DataPrinter::table_name(const std::string& member) {
 
 std::string DataPrinter::aggregate(const runtime::Array<double>& array, const std::string& path) {
   if (array.size == 0) return "{nullptr, 0}";
+  if (const std::string first = first_equal(array, path); first != path)
+    return fmt::format("{{{}, {}}}", first, array.size);
   tables_ += array.size >= 8 ? "alignas(32) " : "";
   return fmt::format("{{{}, {}}}", print(array, path), array.size);
 }
 
 std::string DataPrinter::aggregate(const runtime::Array<int>& array, const std::string& path) {
   if (array.size == 0) return "{nullptr, 0}";
+  if (const std::string first = first_equal(array, path); first != path)
+    return fmt::format("{{{}, {}}}", first, array.size);
   return fmt::format("{{{}, {}}}", print(array, path), array.size);
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <map>
+#include <optional>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "codegen/source_writer.hpp"
@@ -19,11 +22,18 @@ class DataPrinter {
   /// The tables of all that was printed so far. They must stand before the initialisers.
   const std::string& tables() const { return tables_; }
 
+  /// From now on, equal tables of C++ structs are printed once.
+  void share_tables() { shared_.emplace(); }
+
+  /// About the size of those structs so far, on a processor of 32 bits.
+  std::size_t struct_bytes() const { return struct_bytes_; }
+
   /// The initialiser of a C++ struct that lists its `fields`. Its tables are named after `path`.
   template <class Struct>
   std::string aggregate(const Struct& data, const std::string& path) {
     std::string members;
     Struct::fields(data, [&](const char* name, const auto& member) {
+      this->count(member);
       members += "/* " + std::string(name) + " */ " + aggregate(member, path + '_' + name) + ",\n";
     });
     return braced(members);
@@ -41,6 +51,24 @@ class DataPrinter {
  private:
   static std::string braced(const std::string& lines);
   static std::string table_name(const std::string& member);
+
+  template <class T>
+  void count(const T& /*member*/) {
+    if constexpr (std::is_arithmetic_v<T>)
+      struct_bytes_ += std::is_same_v<T, double> ? writer_.real_bytes() : 4;
+  }
+  template <class T>
+  void count(const runtime::Array<T>& /*member*/) {
+    struct_bytes_ += 8;
+  }
+
+  /// The name of an equal table that was printed before; otherwise `path`.
+  template <class T>
+  std::string first_equal(const runtime::Array<T>& array, const std::string& path) {
+    if (!shared_) return path;
+    const std::string bytes(reinterpret_cast<const char*>(array.data), array.size * sizeof(T));
+    return shared_->emplace(std::pair(sizeof(T), bytes), path).first->second;
+  }
 
   static std::string aggregate(bool value, const std::string& /*path*/) {
     return value ? "true" : "false";
@@ -67,6 +95,8 @@ class DataPrinter {
   std::size_t index_bytes_;
   std::string tables_;
   std::string designated_;
+  std::optional<std::map<std::pair<std::size_t, std::string>, std::string>> shared_;
+  std::size_t struct_bytes_ = 0;
   // C has no empty array, and may not add to a null pointer. So empty tables share one entry.
   bool has_no_reals_ = false;
   bool has_no_indices_ = false;

@@ -31,6 +31,7 @@ void require_float_range(const DesignData& design) {
 }  // namespace
 
 void require_float(const DesignData& design) {
+  for (const Design& cell : design.cells) require_float(data_of(cell));
   require_float_range(design);
   if (const std::optional<std::string> cause = float_shortfall(design)) refuse_float(*cause);
 }

@@ -3,6 +3,7 @@
 
 #include "codegen/backend.hpp"
 #include "io/text/text.hpp"
+#include "model/parameters/tightest_limits.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -17,7 +18,7 @@ extern "C" {{
 #endif
 
 #define @NAME@_STATES {states}
-#define @NAME@_INPUTS {inputs}
+{parameters}#define @NAME@_INPUTS {inputs}
 #define @NAME@_MEMORY {memory} /* The numbers in the remembered inputs. */
 #define @NAME@_DEFAULT_S {s}
 #define @NAME@_PROVED {proved} /* 1 when proved under the assumptions above; else 0. */
@@ -46,7 +47,7 @@ void @NAME@_init(@NAME@_workspace *work);
 /* One cycle: writes the input to u, which may be u_des, and the barrier at x to *h. */
 int @NAME@_step(@NAME@_workspace *work, const @NAME@_real *x, const @NAME@_real *u_des,
     @NAME@_real s, @NAME@_real *u, @NAME@_real *h);
-{memory_functions}{estimator_functions}
+{memory_functions}{estimator_functions}{inner_functions}
 #ifdef __cplusplus
 }}
 #endif
@@ -66,8 +67,18 @@ constexpr const char* kEstimatorDeclarations = R"(
  * cannot explain gives @NAME@_BEST_EFFORT, and the estimate starts afresh from it. It does so
  * without that status after @NAME@_init, and after this. */
 void @NAME@_forget_estimate(@NAME@_workspace *work);
+)";
 
-/* The filter behind the estimator. Do not call these. */
+constexpr const char* kParameterDefinition = R"(
+/* That is the length of x, whose last entries are this many measured parameters. One that is not
+ * finite gives @NAME@_BAD_STATE. One outside its range counts as the nearest end, and gives
+ * @NAME@_BEST_EFFORT. */
+#define @NAME@_PARAMETERS {}
+
+)";
+
+constexpr const char* kInnerDeclarations = R"(
+/* The filter behind the checks of the measurements. Do not call these. */
 void @INIT@(@NAME@_workspace *work);
 int @STEP@(@NAME@_workspace *work, const @NAME@_real *x, const @NAME@_real *u_des,
     @NAME@_real s, @NAME@_real *u, @NAME@_real *h);
@@ -124,14 +135,20 @@ SourceFile write_header(const CodeRequest& request, const Backend& backend) {
   const Summary& summary = request.data.summary;
   const bool proved = summary.guarantee == Guarantee::proved ||
                       summary.guarantee == Guarantee::proved_up_to_rounding;
+  std::vector<std::string> given = summary.states;
+  given.insert(given.end(), summary.parameters.begin(), summary.parameters.end());
+  const bool wrapped = request.data.estimator || request.data.parameters;
   const std::string about =
-      to_text(summary) + '\n' + list_order("x", summary.states) + list_order("u", summary.inputs);
+      to_text(summary) + '\n' + list_order("x", given) + list_order("u", summary.inputs);
   return {
       writer.name() + ".h",
       writer.fill(fmt::format(
-          kHeaderSource, fmt::arg("about", comment_lines(about)),
-          fmt::arg("states", plant.measured), fmt::arg("inputs", plant.inputs),
-          fmt::arg("memory", plant.states - plant.measured),
+          kHeaderSource, fmt::arg("about", comment_lines(about)), fmt::arg("states", given.size()),
+          fmt::arg("parameters", request.data.parameters
+                                     ? fmt::format(kParameterDefinition, summary.parameters.size())
+                                     : ""),
+          fmt::arg("inner_functions", wrapped ? kInnerDeclarations : ""),
+          fmt::arg("inputs", plant.inputs), fmt::arg("memory", plant.states - plant.measured),
           fmt::arg("s", writer.real(request.filter.tuning.s)), fmt::arg("proved", proved ? 1 : 0),
           fmt::arg("real", writer.single() ? "float" : "double"),
           fmt::arg("reals", backend.workspace.reals), fmt::arg("ints", backend.workspace.ints),
@@ -142,11 +159,21 @@ SourceFile write_header(const CodeRequest& request, const Backend& backend) {
 SourceFile write_memory(const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::RegionData<double>& region = request.filter.plant.input;
-  const Limits& limits = request.data.model.sampled.input_limits;
+  Limits limits = request.data.model.sampled.input_limits;
+  limits.lower = Vector::Map(region.lower.data, region.lower.size);
+  limits.upper = Vector::Map(region.upper.data, region.upper.size);
+  // Whatever one cell returns may be remembered.
+  for (const Design& cell : request.data.cells) {
+    const runtime::RegionData<double>& own = data_of(cell).filter.plant.input;
+    limits.lower = limits.lower.cwiseMin(Vector::Map(own.lower.data, own.lower.size));
+    limits.upper = limits.upper.cwiseMax(Vector::Map(own.upper.data, own.upper.size));
+    if (!input_limits_vary(request.data.record.problem)) continue;
+    limits.H = Matrix();
+    limits.h = Vector();
+  }
   const bool budget = request.data.record.problem.filter.max_iterations.has_value();
-  std::string tables =
-      writer.reals("lower", Eigen::Map<const Vector>(region.lower.data, region.lower.size));
-  tables += writer.reals("upper", Eigen::Map<const Vector>(region.upper.data, region.upper.size));
+  std::string tables = writer.reals("lower", limits.lower);
+  tables += writer.reals("upper", limits.upper);
   tables += writer.reals("normals", limits.H.transpose());
   tables += writer.reals("bounds", limits.h);
   return {writer.name() + "_memory.c",

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <type_traits>
 
 #include "codegen/backend.hpp"
@@ -24,32 +25,77 @@ namespace {{
 namespace runtime = @NAME@_setcbf::runtime;
 
 {tables}
-constexpr runtime::FilterData<@NAME@_real> kFilter = {filter};
-
-constexpr runtime::{type}<@NAME@_real> kSet = {set};
-
-using Step = runtime::Step<@NAME@_real, {rows}, {states}, {inputs}, {variables}>;
+{data}
+using Step = {step};
 
 }}  // namespace
 
 void @INIT@(@NAME@_workspace* work) {{
   runtime::Arena<@NAME@_real> arena{{work->reals, work->ints}};
-  Step(kFilter, kSet, arena).reset();
+  Step({arguments}, arena).reset();
 }}
 
 int @STEP@(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
     @NAME@_real s, @NAME@_real* u, @NAME@_real* h) {{
   runtime::Arena<@NAME@_real> arena{{work->reals, work->ints}};
-  return Step(kFilter, kSet, arena)(x, u_des, s, {alpha}, u, h);
+  return Step({arguments}, arena)(x, u_des, s, {alpha}, u, h);
 }}
 )";
+
+/// The constants of the source.
+struct PrintedData {
+  std::string tables;
+  std::string definitions;
+  const char* arguments;  ///< What a step is built from.
+  const char* filter;
+};
+
+template <class Data>
+PrintedData print_filter(const Data& set, const CodeRequest& request) {
+  DataPrinter printer(request.writer);
+  const std::string filter_text = printer.aggregate(request.filter, "filter");
+  const std::string set_text = printer.aggregate(set, "set");
+  return {printer.tables(),
+          fmt::format("constexpr runtime::FilterData<@NAME@_real> kFilter = {};\n\n"
+                      "constexpr runtime::{}<@NAME@_real> kSet = {};\n",
+                      filter_text, Data::kType, set_text),
+          "kFilter, kSet", "kFilter"};
+}
+
+/// The cells' structs are too many to fold into the code, so they count as tables.
+PrintedData print_schedule(const char* type, const CodeRequest& request) {
+  const ScheduleTables& schedule = *request.data.schedule;
+  DataPrinter printer(request.writer);
+  printer.share_tables();
+  const std::string grid = printer.aggregate(schedule.grid, "grid");
+  std::string cells;
+  std::visit(
+      [&](const auto& all) {
+        for (std::size_t k = 0; k < all.size(); ++k)
+          cells += printer.aggregate(all[k], fmt::format("cell{}", k)) + ",\n";
+      },
+      schedule.cells);
+  request.writer.count_bytes(printer.struct_bytes());
+  return {
+      printer.tables(),
+      fmt::format("constexpr runtime::GridData<@NAME@_real> kGrid = {};\n\n"
+                  "constexpr runtime::CellData<@NAME@_real, runtime::{}> kCells[] = {{\n{}}};\n",
+                  grid, type, cells),
+      "kGrid, kCells", "kCells->filter"};
+}
+
+bool has_output_rows(const DesignData& data) {
+  return data.filter.plant.outputs.inputs.rows > 0 ||
+         std::any_of(data.cells.begin(), data.cells.end(),
+                     [](const Design& cell) { return has_output_rows(data_of(cell)); });
+}
 
 template <class Data>
 Backend write_with(const Data& set, const CodeRequest& request) {
   SourceWriter& writer = request.writer;
   const runtime::FilterData<double>& filter = request.filter;
   const bool fixed =
-      filter.tuning.variables <= kMostFixedVariables && filter.plant.outputs.inputs.rows == 0;
+      filter.tuning.variables <= kMostFixedVariables && !has_output_rows(request.data);
   const int inputs = fixed ? filter.plant.inputs : 0;
 
   Backend backend;
@@ -76,18 +122,24 @@ Backend write_with(const Data& set, const CodeRequest& request) {
                           set.pivot_bound);
   }
 
-  DataPrinter printer(writer);
-  const std::string filter_text = printer.aggregate(filter, "filter");
-  const std::string set_text = printer.aggregate(set, "set");
-  const std::string alpha = filter.tuning.power == 1
-                                ? "runtime::LinearAlpha{}"
-                                : "runtime::PowerAlpha<@NAME@_real>{kFilter.tuning.power}";
+  const std::optional<ScheduleTables>& schedule = request.data.schedule;
+  const PrintedData data =
+      schedule ? print_schedule(Data::kType, request) : print_filter(set, request);
+  const std::string sizes =
+      fmt::format("{}, {}, {}", filter.plant.states <= kMostFixedStates ? filter.plant.states : 0,
+                  inputs, fixed ? filter.tuning.variables : 0);
+  const std::string step = schedule
+                               ? fmt::format("runtime::Schedule<@NAME@_real, {}, runtime::{}, {}>",
+                                             rows, Data::kType, sizes)
+                               : fmt::format("runtime::Step<@NAME@_real, {}, {}>", rows, sizes);
+  const std::string alpha =
+      filter.tuning.power == 1
+          ? "runtime::LinearAlpha{}"
+          : fmt::format("runtime::PowerAlpha<@NAME@_real>{{{}.tuning.power}}", data.filter);
   const std::string source = fmt::format(
-      kOnlineSource, fmt::arg("tables", printer.tables()), fmt::arg("filter", filter_text),
-      fmt::arg("type", Data::kType), fmt::arg("set", set_text), fmt::arg("rows", rows),
-      fmt::arg("states", filter.plant.states <= kMostFixedStates ? filter.plant.states : 0),
-      fmt::arg("inputs", inputs), fmt::arg("variables", fixed ? filter.tuning.variables : 0),
-      fmt::arg("alpha", alpha));
+      kOnlineSource, fmt::arg("tables", data.tables), fmt::arg("data", data.definitions),
+      fmt::arg("step", step), fmt::arg("arguments", data.arguments), fmt::arg("alpha", alpha));
+  if (schedule) headers.emplace_back("runtime/schedule.hpp");
   // A namespace of its own lets filters from different releases share a program.
   backend.files = {{writer.name() + ".cpp", writer.fill(source)},
                    {writer.name() + "_runtime.hpp",
@@ -97,7 +149,8 @@ Backend write_with(const Data& set, const CodeRequest& request) {
   // The portable kernel fixes no size that this code leaves open, and takes the same method for one
   // input, so it needs no less room.
   backend.workspace = workspace_size([&](auto& arena) {
-    return std::unique_ptr<Kernel>(portable::new_kernel(filter, set, arena));
+    return schedule ? request.data.make_kernel(arena)
+                    : std::unique_ptr<Kernel>(portable::new_kernel(filter, set, arena));
   });
   return backend;
 }

@@ -117,6 +117,7 @@ class VectorRecorder {
  public:
   VectorRecorder(const CodeRequest& request, const Design& design, double tolerance, int calls)
       : filter_(design),
+        parameters_(design.problem()),
         frame_(request.data.model.frame),
         check_(request.data.filter.check),
         single_(request.writer.single()),
@@ -127,14 +128,16 @@ class VectorRecorder {
 
   void try_another(int index) {
     filter_.reset();
+    draw_parameters();
     const Vector ray = random_.direction(frame_.x_eq.size()).cwiseProduct(frame_.x_scale);
     const double gauge = index % 8 == 7 ? 1.2 : random_.uniform(0.05, 0.95);
-    const double length = gauge / (1 - filter_.barrier(frame_.x_eq + ray));
+    const double length = gauge / (1 - filter_.barrier(stack(frame_.x_eq + ray, measured_)));
     const Vector change = random_.normal(frame_.u_eq.size(), 1) * (index % 2 == 0 ? 1.0 : 0.1);
     Vector x = rounded(frame_.x_eq + length * ray, frame_.x_scale);
     Vector u_des = rounded(frame_.u_eq + change.cwiseProduct(frame_.u_scale), frame_.u_scale);
     if (index == 0) x(0) = NAN;
     if (index == 1) u_des(0) = NAN;
+    if (index == 2 && measured_.size() > 0) measured_(0) = NAN;
     const double s = (1 + random_.below(16)) / 16.0;
     const Result answer = run(x, u_des, s);
     for (const double nudge : {tolerance_ / 16, -tolerance_ / 16}) {
@@ -154,6 +157,12 @@ class VectorRecorder {
     const Sampled& plant = model.actual;
     const SplitDisturbance errors =
         split_disturbance(measurement_limits(filter_.design().problem()), true);
+    frame_ = model.frame;
+    const DesignData& data = data_of(filter_.design());
+    const Parameters own(data.schedule ? data.cells[data.schedule->grid.home].problem()
+                                       : data.record.problem);
+    measured_ = own.middle().head(own.measured());
+    if (single_) measured_ = measured_.cast<float>().cast<double>();
     Vector request = frame_.u_eq;
     for (Index j = 0; j < request.size(); ++j)
       request(j) += plant.is_constant(j) ? 0 : 0.002 * frame_.u_scale(j);
@@ -166,7 +175,7 @@ class VectorRecorder {
       if (single_) measured = measured.cast<float>().cast<double>();
       const Vector acting =
           plant.delay > 0 ? Vector(filter_.memory().head(request.size())) : request;
-      const Result answer = filter_(measured, request, 1);
+      const Result answer = filter_(stack(measured, measured_), request, 1);
       if (answer.status != Status::passed || answer.h < 0.5) break;
       samples.push_back(vector_of(measured, request, 1, answer));
       x = plant.A * x + plant.B * acting + plant.offset;
@@ -175,15 +184,30 @@ class VectorRecorder {
     const EstimatorModel& bounds = *model.estimator;
     const Vector jump = 2 * (bounds.highest_innovation - bounds.lowest_innovation);
     const Vector far = rounded(x + errors.shift + jump + 0.01 * frame_.x_scale, frame_.x_scale);
-    const Result last = filter_(far, request, 1);
+    const Result last = filter_(stack(far, measured_), request, 1);
     if (last.status == Status::best_effort) samples.push_back(vector_of(far, request, 1, last));
     return samples;
   }
 
  private:
+  /// Takes the frame of their cell.
+  void draw_parameters() {
+    const Index count = parameters_.measured();
+    if (count == 0) return;
+    const Vector lower = parameters_.lower().head(count);
+    const Vector upper = parameters_.upper().head(count);
+    measured_ = lower;
+    for (Index k = 0; k < count; ++k)
+      measured_(k) += random_.uniform(0.001, 0.999) * (upper(k) - lower(k));
+    if (single_) measured_ = measured_.cast<float>().cast<double>();
+    const Design cell = cell_at(filter_.design(), measured_);
+    frame_ = model_of(cell).frame;
+    check_ = data_of(cell).filter.check;
+  }
+
   Vector vector_of(const Vector& x, const Vector& u_des, double s, const Result& answer) const {
-    Vector vector(x.size() + 2 * u_des.size() + 3);
-    vector << x, u_des, s, rounded(answer.u, frame_.u_scale), coarse(answer.h, 1),
+    Vector vector(x.size() + measured_.size() + 2 * u_des.size() + 3);
+    vector << x, measured_, u_des, s, rounded(answer.u, frame_.u_scale), coarse(answer.h, 1),
         static_cast<int>(answer.status);
     return vector;
   }
@@ -207,14 +231,17 @@ class VectorRecorder {
 
   Result run(const Vector& x, const Vector& u_des, double s) {
     filter_.reset();
-    if (calls_ == 2) filter_(x, u_des, s);
+    const Vector given = stack(x, measured_);
+    if (calls_ == 2) filter_(given, u_des, s);
     filter_.forget_estimate();
-    return filter_(x, u_des, s);
+    return filter_(given, u_des, s);
   }
 
   Filter filter_;
-  const Frame& frame_;
-  const runtime::CheckData<double>& check_;
+  Parameters parameters_;
+  Vector measured_;  // their values in the vector at hand
+  Frame frame_;
+  runtime::CheckData<double> check_;
   bool single_;
   double tolerance_;
   int calls_;

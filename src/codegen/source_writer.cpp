@@ -71,7 +71,7 @@ std::string SourceWriter::alpha(double power) const {
 }
 
 std::string SourceWriter::fill(std::string_view text) const {
-  const std::string backend = name_ + (estimated_ ? "_inner" : "");
+  const std::string backend = name_ + (wrapped_ ? "_inner" : "");
   const std::string named =
       replace_all(replace_all(text, "@INIT@", backend + "_init"), "@STEP@", backend + "_step");
   return replace_all(replace_all(named, "@NAME@", name_), "@f@", single_ ? "f" : "");

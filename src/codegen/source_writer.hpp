@@ -11,14 +11,17 @@ namespace setcbf::internal {
 /// Spells numbers and tables for C and C++ source, and counts the bytes of the tables.
 class SourceWriter {
  public:
-  /// With `estimated`, an estimator stands between the user and the backend's functions.
-  SourceWriter(std::string name, bool single, bool estimated = false)
-      : name_(std::move(name)), single_(single), estimated_(estimated) {}
+  /// With `wrapped`, other functions stand between the user and the backend's.
+  SourceWriter(std::string name, bool single, bool wrapped = false)
+      : name_(std::move(name)), single_(single), wrapped_(wrapped) {}
 
   const std::string& name() const { return name_; }
   bool single() const { return single_; }
   std::size_t real_bytes() const { return single_ ? sizeof(float) : sizeof(double); }
   std::size_t table_bytes() const { return table_bytes_; }
+
+  /// For constant data that is no table.
+  void count_bytes(std::size_t bytes) { table_bytes_ += bytes; }
 
   /// A literal that reads back as the nearest number of the precision. An infinity or NaN needs
   /// <math.h>. Throws Refusal for a number that overflows.
@@ -41,7 +44,7 @@ class SourceWriter {
  private:
   std::string name_;
   bool single_;
-  bool estimated_;
+  bool wrapped_;
   std::size_t table_bytes_ = 0;
 };
 

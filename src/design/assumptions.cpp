@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "model/checks.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -61,6 +62,17 @@ std::string about_the_samples(const CheckedDesign& design) {
       rounded, applied);
 }
 
+std::string about_parameter(const RangedParameter& parameter, bool measured,
+                            const CheckedDesign& design) {
+  const bool continuous = design.record.problem.system.time == Time::continuous;
+  const std::string motion =
+      parameter.rate ? fmt::format("changes by at most {:.6g} a sample", *parameter.rate)
+      : continuous   ? "is held over each sample"
+                     : "may change at every sample";
+  return fmt::format("{} stays from {:.6g} to {:.6g}, and {}.{}", parameter.name, parameter.lower,
+                     parameter.upper, motion, measured ? " The filter gets its exact value." : "");
+}
+
 std::string about_rounding(const Numerics& numerics) {
   const std::string room =
       numerics.room > 0 ? fmt::format("has room for only {:.2g}", numerics.room) : "has no room";
@@ -76,6 +88,9 @@ std::vector<std::string> assumptions_of(const CheckedDesign& design) {
   std::vector<std::string> list{about_the_start(design)};
   list.push_back(about_the_samples(design));
   list.push_back(about_the_disturbance(design));
+  const Parameters parameters(design.record.problem);
+  for (Index k = 0; k < static_cast<Index>(parameters.ranged().size()); ++k)
+    list.push_back(about_parameter(parameters.ranged()[k], k < parameters.measured(), design));
   if (design.record.problem.constraints.between_samples) {
     list.emplace_back("Each input is held for one sampling period.");
   } else {

@@ -4,7 +4,8 @@
 
 #include <algorithm>
 
-#include "verify/check.hpp"
+#include "model/parameters/parameters.hpp"
+#include "verify/schedule_check.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -35,6 +36,17 @@ void require_proof(const Record& record, const Proof& proof) {
                 "the set contracts as stated", "the undisturbed next gauge");
 }
 
+/// What is left of a cell's room once its set can shrink as its neighbours need, at any level.
+void leave_room_to_shrink(const Cell& cell, CheckedDesign& design) {
+  Proof& proof = design.proof;
+  const double contraction = cell.contraction(design.model);
+  require_bound(proof.disturbed_gauge, contraction, "the set can shrink in time for the next cell",
+                "the next gauge");
+  proof.room = (contraction - proof.disturbed_gauge) * Cell::floor_of(design.model);
+  if (!design.robust()) proof.contraction = 1 - proof.room;
+  proof.disturbance_slack = 0;
+}
+
 }  // namespace
 
 double CheckedDesign::shrink() const {
@@ -43,12 +55,22 @@ double CheckedDesign::shrink() const {
   return contracts() ? std::max(proof.contraction, kLeastAutoShrink) : 1;
 }
 
-void check_record(Record record, CheckedDesign& design) {
+void check_record(Record record, CheckedDesign& design, const Cell* cell) {
   design.record = std::move(record);
-  validate(design.record.problem);
-  design.model = make_model(design.record.problem, design.record.frame);
-  design.proof = check(design.record.set, design.model.plant);
+  Problem& problem = design.record.problem;
+  validate(problem);
+  problem = with_middle_values(std::move(problem));
+  design.model = make_model(problem, design.record.frame);
+  const Polytope* listed = as_polytope(design.record.set);
+  const bool scheduled = cell != nullptr && listed != nullptr;
+  if (design.model.slopes.has_value() != scheduled) {
+    throw InputError("frame.tightening.variation.scheduled",
+                     "must be true for the listed sets of a schedule, and only for those");
+  }
+  design.proof = scheduled ? check_corners(*listed, cell->inputs, design.model)
+                           : check(design.record.set, design.model.plant);
   require_proof(design.record, design.proof);
+  if (cell != nullptr) leave_room_to_shrink(*cell, design);
 }
 
 void require_precision(const CheckedDesign& design) {

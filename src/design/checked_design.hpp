@@ -35,7 +35,8 @@ struct CheckedDesign {
 
 /// Validates the record, samples its plant and checks its certificate, which sets the first three
 /// members. Throws InputError when it is malformed, and Refusal when a claim is not proved.
-void check_record(Record record, CheckedDesign& design);
+/// `cell` is null, unless the record is that cell's own.
+void check_record(Record record, CheckedDesign& design, const Cell* cell = nullptr);
 
 /// Throws Refusal or InputError when rounding in double leaves too little of the safe set.
 /// Precondition: the numerics are set.

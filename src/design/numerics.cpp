@@ -72,6 +72,18 @@ RoundingTerms rounding_terms(const Arithmetic& arithmetic, const Plant& plant,
   // A constant input is returned as the nearest number, and its part of the offset is rounded.
   const Vector constants = model.sampled.constant_terms.cwiseProduct(model.frame.x_gain());
   if (!constants.isZero(0)) origin.head(constants.size()) += 2 * constants;
+  if (const std::optional<Slopes>& slopes = model.slopes) {
+    // Each slope is one more sum, times a parameter that is rounded as it is scaled.
+    const auto count = static_cast<double>(slopes->matrices.size());
+    sums += (count + 1) * (plant.A.cwiseAbs() * extent) +
+            (n + m + count + 6) * slopes->drift.cwiseAbs();
+    for (Index k = 0; k < slopes->far.size(); ++k) {
+      const Matrix sizes = slopes->matrices[k].cwiseAbs();
+      sums +=
+          (2 * n + m + count + 14 + 2 * slopes->far(k)) * (sizes * stack(extent, Vector::Ones(1)));
+      origin += 2 * (sizes.leftCols(far_x.size()) * far_x);
+    }
+  }
   const Matrix outputs = output_rows(plant).leftCols(plant.states()).cwiseAbs();
   const double of_states = (n + m + 8) * largest_or_zero(outputs * (far_x + 3 * extent));
   if (!arithmetic.set.listed) {

@@ -8,12 +8,56 @@
 #include "design/learned.hpp"
 #include "model/model.hpp"
 #include "setcbf/summary.hpp"
+#include "sets/link.hpp"
 #include "sets/safe_set.hpp"
 
 namespace setcbf::internal {
 
 /// An input is calm up to this Ripple.
 constexpr double kMostRipple = 0.005;
+
+/// One cell of a Schedule. Its problem is the whole one with narrower ranges (`Grid::problem_of`).
+struct Cell {
+  static constexpr double kMostSteps = 1e6;
+
+  std::optional<Frame> frame;  ///< These two are the record's own for the middle cell.
+  std::optional<SafeSet> set;
+
+  /// The samples of motion outside the cell over which its level falls from 1 to its floor.
+  double steps = 0;
+
+  std::vector<Matrix> inputs;  ///< Of a listed set, as for `check_corners`.
+  std::vector<Link> links;     ///< Of an implicit set, to each cell that it can be left for.
+
+  /// By how much the level falls in each of those, the contraction that this takes, and the highest
+  /// level at which the filter can be made to leave the cell.
+  double fall(const Model& model) const { return steps > 0 ? (1 - floor_of(model)) / steps : 0; }
+  double contraction(const Model& model) const { return 1 - fall(model) / floor_of(model); }
+  double handover(const Model& model) const { return 1 - fall(model) * (steps - 1); }
+
+  static double floor_of(const Model& model) { return model.frame.tightening->variation->floor; }
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("frame", self.frame);
+    visit("set", self.set);
+    visit("steps", self.steps);
+    visit("inputs", self.inputs);
+    visit("links", self.links);
+  }
+};
+
+/// A set that follows the measured parameters.
+struct Schedule {
+  std::vector<Vector> edges;  ///< As for a Grid.
+  std::vector<Cell> cells;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit&& visit) {
+    visit("edges", self.edges);
+    visit("cells", self.cells);
+  }
+};
 
 /// All that a filter file holds. Whatever else a design needs is derived from it on loading.
 struct Record {
@@ -29,6 +73,7 @@ struct Record {
   std::optional<Learned> learned;
   std::optional<Reach> reach;
   std::optional<Ripple> ripple;
+  std::optional<Schedule> schedule;
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {
@@ -44,6 +89,7 @@ struct Record {
     visit("learned", self.learned);
     visit("reach", self.reach);
     visit("ripple", self.ripple);
+    visit("schedule", self.schedule);
   }
 };
 

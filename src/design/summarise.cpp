@@ -5,6 +5,7 @@
 
 #include "design/assumptions.hpp"
 #include "model/corners.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -87,6 +88,14 @@ void add_claims(const CheckedDesign& data, Summary& summary) {
                   "set{}. So the "
                   "filtered plant meets its limits for ever, whatever is requested.",
                   summary.robust ? " under every disturbance" : ""));
+  const bool varies = has_ranges(data.record.problem);
+  if (varies) {
+    summary.claims.push_back(fmt::format(
+        "That holds for every course of the parameters within their ranges and rates. The plant is "
+        "enclosed over all of their values{}.",
+        data.record.schedule ? ", and the state is in the set of each cell by the time it must be"
+                             : ""));
+  }
   if (data.record.problem.constraints.between_samples) {
     summary.claims.emplace_back("The limits on states and outputs hold between the samples too.");
   }
@@ -98,6 +107,8 @@ void add_claims(const CheckedDesign& data, Summary& summary) {
   summary.claims.emplace_back(
       "Each step checks the input that it returns, with rounding bounded, and falls back on one "
       "that the proof guarantees. No input that failed that check comes with h >= 0.");
+  // What parameters change is a disturbance that never ends.
+  if (varies) return;
   if (summary.contraction < 1 - 1e-6 && data.contracts()) {
     summary.claims.push_back(fmt::format(
         "Without disturbance, such an input shrinks the gauge by a factor of {:.6g} or less.",
@@ -189,6 +200,10 @@ std::optional<std::string> warning_on_reach(const Record& record) {
   std::string remedy = "Try method: implicit, or leave the keys of safe_set out.";
   if (options.contraction.value_or(1) < 1) {
     remedy = "Try a safe_set.contraction nearer to 1.";
+  } else if (has_ranges(record.problem)) {
+    remedy =
+        "The bound is for constant parameters: try narrower ranges, or smaller rates for measured "
+        "ones.";
   } else if (record.problem.measurement_error) {
     remedy = "The bound is for an exact state: try a smaller measurement_error.";
   } else if (record.problem.constraints.between_samples &&
@@ -218,6 +233,10 @@ Summary summarise(const CheckedDesign& design, int iteration_bound) {
   summary.states = model.sampled.states;
   summary.inputs = model.sampled.inputs;
   summary.remembered_inputs = model.sampled.remembered();
+  const Parameters parameters(design.record.problem);
+  const auto ranged = static_cast<Index>(parameters.ranged().size());
+  summary.parameters = parameters.names(0, parameters.measured());
+  summary.uncertain = parameters.names(parameters.measured(), ranged - parameters.measured());
   summary.x_eq = model.frame.x_eq;
   summary.u_eq = model.frame.u_eq;
   summary.method = design.record.method;

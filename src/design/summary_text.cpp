@@ -7,6 +7,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "base/text.hpp"
 #include "model/checks.hpp"
 #include "sets/safe_set.hpp"
 
@@ -75,6 +76,21 @@ std::string describe_set(const Summary& summary) {
                         percent_at_least(std::min(*summary.share_of_maximal, 0.999)));
   }
   return text;
+}
+
+std::string describe_parameters(const Summary& summary) {
+  std::vector<std::string> parts;
+  if (!summary.parameters.empty()) {
+    parts.push_back(
+        fmt::format("{} measured, after the states in x", internal::join(summary.parameters)));
+  }
+  if (!summary.uncertain.empty()) parts.push_back(internal::join(summary.uncertain) + " uncertain");
+  if (summary.cells > 1) {
+    parts.push_back(
+        fmt::format("{} cells, of which the set and the equilibrium shown are the middle one's",
+                    summary.cells));
+  }
+  return internal::join(parts, "; ");
 }
 
 std::string describe_guarantee(const Summary& summary) {
@@ -181,6 +197,8 @@ std::string to_text(const Summary& summary) {
   std::string text;
   if (!summary.name.empty()) add_paragraph(text, "Plant", summary.name);
   add_paragraph(text, "Set", describe_set(summary));
+  if (summary.parameters.size() + summary.uncertain.size() > 0)
+    add_paragraph(text, "Parameters", describe_parameters(summary));
   if (summary.reach) add_paragraph(text, "Reach", internal::reach_text(*summary.reach));
   if (summary.ripple) add_paragraph(text, "Ripple", internal::ripple_text(*summary.ripple));
   const bool origin = summary.x_eq.isZero(0) && summary.u_eq.isZero(0);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "base/workspace.hpp"
 #include "filter/design_data.hpp"
 
@@ -31,17 +33,25 @@ class MeasuredSteps {
  public:
   /// The design must outlive it.
   explicit MeasuredSteps(const DesignData& design) {
+    if (design.parameters) {
+      parameters_ = bind_parameters(*design.parameters, Assign{});
+      taken_.setZero(parameters_.states + parameters_.count);
+    }
     if (!design.estimator) return;
     data_ = bind_estimator(*design.estimator, Assign{});
     work_.setZero(SETCBF_ESTIMATOR_WORK(data_.states));
   }
 
+  /// `x` has the measured parameters after the states.
   int step(Kernel& kernel, const double* x, const double* u_des, double s, const Alpha& alpha,
            double* u, double* h) {
-    if (work_.size() == 0) return kernel.step(x, u_des, s, alpha, u, h);
-    const int explained = estimator_begin(&data_, work_.data(), x, kernel.memory());
-    const int status = kernel.step(estimator_state(&data_, work_.data()), u_des, s, alpha, u, h);
-    return estimator_finish(&data_, work_.data(), u, status, explained);
+    if (work_.size() + taken_.size() == 0) return kernel.step(x, u_des, s, alpha, u, h);
+    if (taken_.size() == 0) return estimated_step(kernel, x, u_des, s, alpha, u, h);
+    const int within = parameters_take(&parameters_, x, taken_.data());
+    return status_if_assumed(work_.size() == 0
+                                 ? kernel.step(taken_.data(), u_des, s, alpha, u, h)
+                                 : estimated_step(kernel, taken_.data(), u_des, s, alpha, u, h),
+                             within);
   }
 
   void forget() {
@@ -52,6 +62,18 @@ class MeasuredSteps {
   Vector& work() { return work_; }
 
  private:
+  int estimated_step(Kernel& kernel, const double* x, const double* u_des, double s,
+                     const Alpha& alpha, double* u, double* h) {
+    const int explained = estimator_begin(&data_, work_.data(), x, kernel.memory());
+    const double* estimate = estimator_state(&data_, work_.data());
+    if (taken_.size() > 0) std::copy_n(estimate, data_.states, taken_.data());
+    const int status =
+        kernel.step(taken_.size() > 0 ? taken_.data() : estimate, u_des, s, alpha, u, h);
+    return estimator_finish(&data_, work_.data(), u, status, explained);
+  }
+
+  parameter_data<double> parameters_{};
+  Vector taken_;
   estimator_data<double> data_{};
   Vector work_;
 };
@@ -64,7 +86,8 @@ class Engine {
         measured(data),
         probe(data),
         next(data.model.plant.states()),
-        point(next.size()) {}
+        point(next.size()),
+        taken(data.summary.states.size() + data.summary.parameters.size()) {}
 
   enum class Next { none, in_kernel, copied };
 
@@ -75,6 +98,7 @@ class Engine {
   KernelInstance probe;  ///< Answers questions about the barrier, so that they disturb no step.
   Vector next;
   Vector point;
+  Vector taken;  ///< As long as `x`.
 };
 
 }  // namespace setcbf::internal

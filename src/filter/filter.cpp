@@ -6,6 +6,7 @@
 
 #include "filter/engine.hpp"
 #include "model/checks.hpp"
+#include "model/parameters/tightest_limits.hpp"
 #include "runtime/common/barrier.hpp"
 
 namespace setcbf {
@@ -25,6 +26,31 @@ void point_at(const std::function<double(double)>& function, Engine& engine) {
   };
   engine.alpha.context = &function;
   engine.alpha.custom = function ? +call : nullptr;
+}
+
+void require_length_of_x(const VectorView& x, const Design& design, const Engine& engine) {
+  if (x.size() == engine.taken.size()) return;
+  throw_wrong_length(
+      "x", x.size(), engine.taken.size(),
+      design.summary().parameters.empty() ? "state" : "state, and then each measured parameter");
+}
+
+/// The design that a kernel's cell stands for.
+const internal::DesignData& data_in(const Design& design, int cell) {
+  const internal::DesignData& data = internal::data_of(design);
+  return data.schedule ? internal::data_of(data.cells[cell]) : data;
+}
+
+/// With the inputs that are remembered now.
+double gauge_in(const Design& design, int cell, const double* x, Engine& engine) {
+  const runtime::PlantData<double>& plant = data_in(design, cell).filter.plant;
+  const double* memory = engine.stepper.kernel().memory();
+  for (int i = 0; i < plant.states; ++i) {
+    const double value = i < plant.measured ? x[i] : memory[i - plant.measured];
+    engine.point(i) = (value - plant.x_eq[i]) * plant.x_gain[i];
+  }
+  engine.probe.kernel().enter(cell);
+  return engine.probe.kernel().gauge(engine.point.data());
 }
 
 Index memory_size(const Design& design) {
@@ -87,7 +113,7 @@ const Result& Filter::operator()(const VectorView& x, const VectorView& u_des) {
 
 const Result& Filter::operator()(const VectorView& x, const VectorView& u_des, double s) {
   const runtime::PlantData<double>& plant = internal::data_of(design_).filter.plant;
-  if (x.size() != plant.measured) throw_wrong_length("x", x.size(), plant.measured, "state");
+  require_length_of_x(x, design_, *engine_);
   if (u_des.size() != plant.inputs)
     throw_wrong_length("u_des", u_des.size(), plant.inputs, "input");
   result_.status = step(x.data(), u_des.data(), s, result_.u.data(), &result_.h);
@@ -106,22 +132,40 @@ double Filter::h_next() {
   if (engine.next_is == Engine::Next::none) return runtime::not_a_number<double>();
   if (engine.next_is == Engine::Next::in_kernel)
     engine.stepper.kernel().next_state(engine.next.data());
-  return runtime::barrier_at(internal::data_of(design_).filter.tuning,
+  const int cell = engine.stepper.kernel().cell();
+  engine.probe.kernel().enter(cell);
+  return runtime::barrier_at(data_in(design_, cell).filter.tuning,
                              engine.probe.kernel().gauge(engine.next.data()));
 }
 
 double Filter::barrier(const VectorView& x) {
-  const internal::DesignData& data = internal::data_of(design_);
-  const runtime::PlantData<double>& plant = data.filter.plant;
-  if (x.size() != plant.measured) throw_wrong_length("x", x.size(), plant.measured, "state");
+  Engine& engine = *engine_;
+  require_length_of_x(x, design_, engine);
   if (!x.allFinite()) return runtime::not_a_number<double>();
-  const double* memory = engine_->stepper.kernel().memory();
-  for (int i = 0; i < plant.states; ++i) {
-    const double value = i < plant.measured ? x(i) : memory[i - plant.measured];
-    engine_->point(i) = (value - plant.x_eq[i]) * plant.x_gain[i];
+  const internal::DesignData& data = internal::data_of(design_);
+  if (!data.schedule)
+    return runtime::barrier_at(data.filter.tuning, gauge_in(design_, 0, x.data(), engine));
+
+  const parameter_data<double> ranges = bind_parameters(*data.parameters, internal::Assign{});
+  parameters_take(&ranges, x.data(), engine.taken.data());
+  const double* parameters = engine.taken.data() + ranges.states;
+  const runtime::GridData<double>& grid = data.schedule->grid;
+  int cell = runtime::locate_cell(grid, parameters);
+  double gauge = gauge_in(design_, cell, x.data(), engine);
+  // As a step does, it stays with the last cell while only that holds the state.
+  const int last = engine.stepper.kernel().cell();
+  if (gauge > 1 && last != cell && engine.next_is != Engine::Next::none) {
+    const double level = std::visit(
+        [&](const auto& cells) {
+          return runtime::level_of_cell(grid, cells[last].place, parameters);
+        },
+        data.schedule->cells);
+    if (const double own = gauge_in(design_, last, x.data(), engine); own <= level) {
+      gauge = own;
+      cell = last;
+    }
   }
-  return runtime::barrier_at(data.filter.tuning,
-                             engine_->probe.kernel().gauge(engine_->point.data()));
+  return runtime::barrier_at(data_in(design_, cell).filter.tuning, gauge);
 }
 
 void Filter::set_s(double s) {
@@ -143,9 +187,11 @@ void Filter::set_memory(const VectorView& inputs) {
   if (inputs.size() != size) throw_wrong_length("memory", inputs.size(), size, "remembered input");
   const internal::Limits& limits = internal::model_of(design_).actual.input_limits;
   const Index each = limits.lower.size();
+  // Limits that vary are not known here. An input beyond them puts the state outside the set.
+  const bool vary = internal::input_limits_vary(design_.problem());
   for (Index first = 0; first < size; first += each) {
     const auto input = inputs.segment(first, each);
-    if (input.allFinite() && limits.contains(input)) continue;
+    if (input.allFinite() && (vary || limits.contains(input))) continue;
     throw InputError("memory", fmt::format("holds {}, but must be within the input limits",
                                            internal::describe_values(limits.names, input)));
   }

@@ -41,4 +41,15 @@ std::unique_ptr<Kernel> make_online_kernel(const DesignData& design,
   return std::unique_ptr<Kernel>(std::visit(build, design.set));
 }
 
+std::unique_ptr<Kernel> make_schedule_kernel(const ScheduleTables& tables,
+                                             runtime::Arena<double>& arena) {
+  const auto build = [&](const auto& cells) {
+#ifdef SETCBF_HAS_AVX2_KERNELS
+    if (use_avx2()) return avx2::new_kernel(tables.grid, cells.data(), arena);
+#endif
+    return portable::new_kernel(tables.grid, cells.data(), arena);
+  };
+  return std::unique_ptr<Kernel>(std::visit(build, tables.cells));
+}
+
 }  // namespace setcbf::internal

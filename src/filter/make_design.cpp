@@ -8,6 +8,7 @@
 #include "filter/layout/budget.hpp"
 #include "filter/layout/work_bound.hpp"
 #include "filter/learned/learned_design.hpp"
+#include "filter/make_schedule.hpp"
 #include "model/checks.hpp"
 
 namespace setcbf {
@@ -41,13 +42,23 @@ void require_included(const DesignData& data) {
   }
 }
 
+void add_parameters(DesignData& data) {
+  const Parameters parameters(data.record.problem);
+  ParameterTables tables{
+      data.filter.plant.measured, static_cast<int>(parameters.measured()), {}, {}};
+  for (int k = 0; k < tables.count; ++k) {
+    tables.lower.push_back(parameters.ranged()[k].lower);
+    tables.upper.push_back(parameters.ranged()[k].upper);
+  }
+  if (tables.count > 0) data.parameters = std::move(tables);
+}
+
 }  // namespace
 
-Design make_design(Record record, bool single) {
-  const auto owner = std::make_shared<DesignData>();
-  DesignData& data = *owner;
-  check_record(std::move(record), data);
-  if (!single) remove_excess(data);
+void build_design(Record record, const Cell* cell, bool single, DesignData& data) {
+  check_record(std::move(record), data, cell);
+  const bool alone = !single && cell == nullptr;
+  if (alone) remove_excess(data);
 
   const FilterOptions& options = data.record.problem.filter;
   const Layout layout{data.model, data.proof, data.robust(), data.storage,
@@ -65,7 +76,7 @@ Design make_design(Record record, bool single) {
     return make_online_kernel(data, arena);
   };
   require_included(data);
-  if (!single) require_no_leak(data);
+  if (alone) require_no_leak(data);
   data.summary = summarise(data, iteration_bound(data.filter, data.rounding));
   data.summary.work = work_bound(data.filter, data.set);
   if (data.record.explicit_law) attach_law(data);
@@ -75,14 +86,22 @@ Design make_design(Record record, bool single) {
     data.summary.work.bound += work;
     data.summary.work.fixed += work;
   }
+  add_parameters(data);
+}
+
+Design make_design(Record record, bool single) {
+  const auto owner = std::make_shared<DesignData>();
+  if (record.schedule) {
+    build_schedule(std::move(record), single, *owner);
+    add_parameters(*owner);
+  } else {
+    build_design(std::move(record), nullptr, single, *owner);
+  }
   return Access::wrap(owner);
 }
 
 const Record& record_of(const Design& design) {
   return data_of(design).record;
-}
-Design cell_at(const Design& design, const Vector& /*measured*/) {
-  return design;
 }
 const Model& model_of(const Design& design) {
   return data_of(design).model;

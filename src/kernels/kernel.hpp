@@ -1,6 +1,8 @@
 #pragma once
 
-#include "runtime/common/data.hpp"
+#include "runtime/halfspace_data.hpp"
+#include "runtime/oracles/implicit_data.hpp"
+#include "runtime/schedule_data.hpp"
 
 namespace setcbf::internal {
 
@@ -53,19 +55,34 @@ class Kernel {
 
   /// The multiply-adds of an implicit set's solves since `reset`.
   virtual double solver_work() const { return 0; }
+
+  /// Of a schedule: the cell that the members above count from, and a move to another.
+  virtual int cell() const { return 0; }
+  virtual void enter(int /*cell*/) {}
 };
 
-// Each file in this folder defines both of these for one kind of set data. The caller owns the
-// result, and keeps the data and the arena's arrays alive.
+using ListedCell = runtime::CellData<double, runtime::HalfspaceData>;
+using ImplicitCell = runtime::CellData<double, runtime::ImplicitData>;
+
+// Each file in this folder defines one of these in both namespaces, for one kind of data. The
+// caller owns the result, and keeps the data and the arena's arrays alive.
 namespace portable {
 template <class Data>
 Kernel* new_kernel(const runtime::FilterData<double>& filter, const Data& set,
                    runtime::Arena<double>& arena);
-}
+Kernel* new_kernel(const runtime::GridData<double>& grid, const ListedCell* cells,
+                   runtime::Arena<double>& arena);
+Kernel* new_kernel(const runtime::GridData<double>& grid, const ImplicitCell* cells,
+                   runtime::Arena<double>& arena);
+}  // namespace portable
 namespace avx2 {
 template <class Data>
 Kernel* new_kernel(const runtime::FilterData<double>& filter, const Data& set,
                    runtime::Arena<double>& arena);
-}
+Kernel* new_kernel(const runtime::GridData<double>& grid, const ListedCell* cells,
+                   runtime::Arena<double>& arena);
+Kernel* new_kernel(const runtime::GridData<double>& grid, const ImplicitCell* cells,
+                   runtime::Arena<double>& arena);
+}  // namespace avx2
 
 }  // namespace setcbf::internal

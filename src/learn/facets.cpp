@@ -78,7 +78,7 @@ class FacetLearner {
   CuttingPlaneResult cut(const ListedPolytope& start, double slack) {
     const CuttingPlaneOptions rule{contraction_, 1e-11, slack, 2 * options_.max_facets + 200,
                                    (kRepairWork - work_) / 2};
-    CuttingPlaneResult cutting = cut_down(start, roomy_, rule, [&](double work) {
+    CuttingPlaneResult cutting = cut_down(start, {roomy_}, rule, [&](double work) {
       report(task_.progress, "repairing invariance", std::min(1.0, (work_ + work) / kRepairWork));
     });
     work_ += cutting.work;

@@ -89,6 +89,16 @@ std::string describe_values(const std::vector<std::string>& names, const Vector&
   return text;
 }
 
+std::string describe_ranges(const std::vector<std::string>& names, const Vector& lower,
+                            const Vector& upper) {
+  std::string text;
+  for (Index i = 0; i < lower.size(); ++i) {
+    text += fmt::format("{}{} from {:.6g} to {:.6g}", i == 0 ? "" : ", ", names[i], lower(i) + 0.0,
+                        upper(i) + 0.0);
+  }
+  return text;
+}
+
 std::vector<std::string> names_or_default(const std::vector<std::string>& given, Index count,
                                           const char* prefix) {
   std::vector<std::string> names = given;

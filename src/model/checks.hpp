@@ -45,6 +45,10 @@ void require_fraction(double value, const std::string& key);
 /// "position = 5, speed = 1".
 std::string describe_values(const std::vector<std::string>& names, const Vector& values);
 
+/// "mass from 3 to 6, rpm from 0 to 4000".
+std::string describe_ranges(const std::vector<std::string>& names, const Vector& lower,
+                            const Vector& upper);
+
 /// The given names, or prefix1, prefix2, ... when there are none.
 std::vector<std::string> names_or_default(const std::vector<std::string>& given, Index count,
                                           const char* prefix);

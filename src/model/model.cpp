@@ -8,6 +8,7 @@
 #include "base/linalg.hpp"
 #include "model/checks.hpp"
 #include "model/direct_plant.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -120,6 +121,28 @@ Vector followed_by(const Vector& states, const Vector& input, Index times) {
   return joined;
 }
 
+/// With a delay, the input that acts is the oldest remembered one.
+Slopes normalised_slopes(const Problem& problem, const Enclosed& enclosed, const Model& model) {
+  const Frame& frame = model.frame;
+  const Index size = model.plant.states();
+  const Index n = frame.x_eq.size();
+  const Index columns = n + (model.sampled.delay > 0 ? frame.u_eq.size() : 0);
+  const Matrix to_plant = Matrix::Identity(size, n) * frame.x_gain().asDiagonal();
+  const Vector rest =
+      stack(stack(frame.x_eq, frame.u_eq) - frame.tightening->variation->about, Vector::Ones(1));
+  const Parameters parameters(problem);
+  const Vector half = (parameters.upper() / 2 - parameters.lower() / 2).head(parameters.measured());
+  Slopes slopes{to_plant * enclosed.drift, {}, parameters.middle().head(half.size()).cwiseAbs()};
+  slopes.far = (half.array() > 0).select(slopes.far.cwiseQuotient(half), 0.0);
+  for (const Matrix& slope : enclosed.slopes) {
+    Matrix rows = Matrix::Zero(n, size + 1);
+    rows.leftCols(columns) = slope.leftCols(columns) * model.scale.head(columns).asDiagonal();
+    rows.col(size) = slope * rest;
+    slopes.matrices.emplace_back(to_plant * rows);
+  }
+  return slopes;
+}
+
 }  // namespace
 
 void Plant::set_limits(const Matrix& joint) {
@@ -220,7 +243,14 @@ std::string Model::describe(const Vector& y) const {
 Model make_model(const Problem& problem, const Frame& frame) {
   Model model;
   model.actual = sample(problem, frame.centred.value_or(false));
-  Tightened tightened = tighten(problem, model.actual, frame.tightening.value_or(Tightening{}));
+  const Tightening tightening = frame.tightening.value_or(Tightening{});
+  if (tightening.variation && !has_ranges(problem))
+    throw InputError("frame.tightening.variation", "needs a parameter with a range");
+  const Enclosed enclosed =
+      has_ranges(problem) ? enclose(problem, tightening, frame.free, frame.centred.value_or(false))
+                          : Enclosed{model.actual, {}, {}};
+  model.enclosed = enclosed.plant;
+  Tightened tightened = tighten(problem, model.enclosed, tightening);
   model.sampled = std::move(tightened.plant);
   model.estimator = std::move(tightened.estimator);
   const Sampled& sampled = model.sampled;
@@ -236,6 +266,8 @@ Model make_model(const Problem& problem, const Frame& frame) {
   model.input_scale = frame.u_scale;
   model.plant = direct_plant(sampled, frame);
   if (sampled.rate_limits) drive_by_rate(*sampled.rate_limits, model);
+  if (tightening.variation && tightening.variation->scheduled)
+    model.slopes = normalised_slopes(problem, enclosed, model);
 
   const Plant& plant = model.plant;
   bool finite = plant.A.allFinite() && plant.B.allFinite() && plant.state_rows.allFinite() &&

@@ -54,11 +54,22 @@ struct Frame {
   }
 };
 
+/// What a scheduled step adds to the normalised next state: `drift`, and t_k matrices[k] [y; 1] for
+/// each measured parameter, scaled to t_k in [-1, 1].
+struct Slopes {
+  Vector drift;
+  std::vector<Matrix> matrices;
+  Vector far;  ///< The middle of each range, in half widths from 0.
+};
+
 /// A problem's plant in both coordinates.
 struct Model {
-  Sampled actual;   ///< As the user wrote it, to simulate and to draw.
-  Sampled sampled;  ///< That under the frame's tightening, which the filter and its proof work on.
+  Sampled
+      actual;  ///< As the user wrote it, to simulate and to draw. Parameters are at their middle.
+  Sampled enclosed;  ///< One plant for all values of those; `actual` where there are none.
+  Sampled sampled;   ///< That under the frame's tightening, which the filter and its proof work on.
   std::optional<EstimatorModel> estimator;
+  std::optional<Slopes> slopes;
   Frame frame;
   Plant plant;
   Vector origin;  ///< The frame over the augmented state: the user's, then the remembered inputs.

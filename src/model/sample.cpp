@@ -114,9 +114,13 @@ std::vector<int> unseen_states(const Problem& problem, const Sampled& plant) {
                       !limits.H.col(j).isZero(0) || !plant.mixed_limits.H.col(j).isZero(0);
     (held ? seen : unseen).push_back(j);
   }
+  Matrix A = problem.system.A;
+  for (const Expression& expression : problem.expressions) {
+    if (expression.key == "system.A") A(expression.row, expression.column) = 1;
+  }
   for (std::size_t k = 0; k < seen.size(); ++k) {
-    const auto acting = std::stable_partition(
-        unseen.begin(), unseen.end(), [&](int j) { return problem.system.A(seen[k], j) == 0; });
+    const auto acting = std::stable_partition(unseen.begin(), unseen.end(),
+                                              [&](int j) { return A(seen[k], j) == 0; });
     seen.insert(seen.end(), acting, unseen.end());
     unseen.erase(acting, unseen.end());
   }

@@ -9,6 +9,7 @@
 #include "model/checks.hpp"
 #include "model/model.hpp"
 #include "model/parameters/courses.hpp"
+#include "model/parameters/pieces.hpp"
 #include "model/problem_keys.hpp"
 
 namespace setcbf::internal {
@@ -204,6 +205,15 @@ void validate_hardware(const Problem& problem) {
   }
 }
 
+void validate_ranges(const Problem& problem, const Parameters& parameters) {
+  require_defined(parameters);
+  if (has_ranges(problem) && !problem.filter.robust) {
+    throw InputError("filter.robust",
+                     "is false, but must be true where a parameter has a range, since the filter "
+                     "allows for its values as it does for a disturbance");
+  }
+}
+
 void validate_simulation(const SimulationOptions& options, Index n, Index m) {
   require_ranges(options, "simulation");
   if (options.requests == Requests::constant || options.requests == Requests::log) {
@@ -248,6 +258,7 @@ void validate(const Problem& problem) {
   validate_set_options(problem.safe_set, plant);
   validate_filter(problem.filter, m);
   validate_hardware(problem);
+  validate_ranges(problem, parameters);
   validate_courses(problem.simulation, parameters, n);
   validate_simulation(problem.simulation, n, m);
 }

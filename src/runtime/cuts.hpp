@@ -13,6 +13,7 @@ template <class Real, class Oracle, int M>
 class Cuts {
  public:
   using Data = typename Oracle::Data;
+  using Witness = typename Oracle::Witness;
   static constexpr bool kListed = false;
 
   SETCBF_INLINE Cuts(const FilterData<Real>& filter, const Data& data, Arena<Real>& arena)
@@ -107,7 +108,7 @@ class Cuts {
 
   /// The certificate's input for the best witness of the state.
   SETCBF_APART Levels<Real> find_safe(const InputLimits<Real, M>& limits,
-                                      const Levels<Real>& /*wanted*/, Real* v) {
+                                      const Levels<Real>& /*wanted*/, Real /*ceiling*/, Real* v) {
     if (!(bound_ < infinity<Real>())) measure();
     // What follows a failed solve need not be as long as that.
     *budget_ = smaller(*budget_, kFallbackPivots * plant_.states);
@@ -162,6 +163,13 @@ class Cuts {
   void commit() {
     copy<Real>(checked_z_, witness_.size(), carried_z_);
     if constexpr (Oracle::Witness::kHoldsState) witness_.fit(next_, carried_z_);
+  }
+
+  /// Between two steps: the carried witness, and its bound once it has followed the state.
+  Real* carried() { return carried_z_; }
+  Real carried_gauge(const Real* y) {
+    witness_.add_disturbance(y, carried_z_);
+    return witness_.gauge(y, carried_z_);
   }
 
   const Oracle& oracle() const { return oracle_; }
@@ -310,7 +318,7 @@ class Cuts {
   int* was_inside_;
   Real* last_square_;  ///< Of the last state's length.
   Oracle oracle_;
-  typename Oracle::Witness witness_;
+  Witness witness_;
   CutPool<Real, M> barrier_;
   CutPool<Real, M> core_;
   const Real* state_ = nullptr;

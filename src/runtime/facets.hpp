@@ -29,11 +29,11 @@ class Facets : public SingleInput<Real, M> {
   /// With one input the safe ones are an interval. Otherwise, and where that is empty, it is the
   /// input with the most slack.
   SETCBF_APART Levels<Real> find_safe(const InputLimits<Real, M>& limits,
-                                      const Levels<Real>& wanted, Real* v) {
+                                      const Levels<Real>& wanted, Real ceiling, Real* v) {
     Real* low = search_.low();
     Real* high = search_.high();
     limits.write_box(filter_.check.extent.data, low, high);
-    const Real safe = 1 - filter_.tuning.margin / 2;
+    const Real safe = ceiling - filter_.tuning.margin / 2;
     const bool robust = filter_.tuning.robust;
     const Levels<Real> inside{safe, robust ? safe : infinity<Real>()};
     const bool found =

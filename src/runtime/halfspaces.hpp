@@ -6,6 +6,18 @@
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
+template <class Real>
+Real listed_gauge(const HalfspaceData<Real>& set, const Real* y, int states) {
+  using S = Simd<Real>;
+  auto top = S::all(0);
+  for (int i = 0; i < set.facets.rows; i += S::kLanes) {
+    const auto values =
+        accumulate<0>(S::all(0), set.facets.columns.data + i, set.facets.stride, y, states);
+    top = S::max(set.mirrored ? S::abs(values) : values, top);
+  }
+  return S::largest(top);
+}
+
 /// The rows that a listed polytope H y <= 1 puts on the input: H B v <= level - H A y, and for a
 /// robust filter also H B v <= 1 - w_support - H A y. The gauge is the largest entry of H y.
 /// `begin` takes 2 multiply-adds for each row and state, and each other pass one for each row and
@@ -27,15 +39,7 @@ class Halfspaces {
 
   void reset() {}
 
-  Real gauge(const Real* y) const {
-    auto top = S::all(0);
-    for (int i = 0; i < data_.facets.rows; i += S::kLanes) {
-      const Pack values =
-          accumulate<0>(S::all(0), data_.facets.columns.data + i, data_.facets.stride, y, states_);
-      top = S::max(data_.mirrored ? S::abs(values) : values, top);
-    }
-    return S::largest(top);
-  }
+  Real gauge(const Real* y) const { return listed_gauge(data_, y, states_); }
 
   /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
   template <int N>

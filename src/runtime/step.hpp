@@ -10,7 +10,7 @@
 //     bool exact()                      whether that bound is the gauge
 //     Side find(v, levels, row)         for the solver: a row that v breaks
 //     bool admits(v, levels)            the check: whether plain arithmetic shows the levels at v
-//     Levels find_safe(limits, wanted, v)   writes the safe input, and returns its levels
+//     Levels find_safe(limits, wanted, ceiling, v)   writes the safe input; returns its levels
 //     void advance(v, target, levels)   moves v towards the target while the levels hold
 //     void restore()                    takes those moves back
 //     void commit()                     keeps what the next step needs to find its safe input
@@ -28,6 +28,17 @@ inline namespace SETCBF_ISA {
 struct Untouched {
   template <class Real>
   SETCBF_INLINE void operator()(Real* /*v*/) const {}
+};
+
+/// The plant of the tables alone.
+template <class Real>
+struct FixedPlant {
+  /// The multiple of the set that every next state must lie in.
+  static constexpr Real ceiling() { return 1; }
+
+  /// Adds to A y. A constant term is multiplied by `unit`.
+  static SETCBF_INLINE void add_to(Real* /*drift*/, const Real* /*y*/, int /*states*/,
+                                   int /*measured*/, Real /*unit*/) {}
 };
 
 /// A safety filter over a `Set`. It is a view of the caller's workspace, and
@@ -60,6 +71,11 @@ class Step {
   void reset() {
     const frame_plant<Real> plant = frame();
     frame_reset_memory(&plant, memory_);
+    restart();
+  }
+
+  /// Likewise, but keeps the remembered inputs.
+  void restart() {
     forget_prediction();
     fill(active_, tuning_.variables, int{kNoRow});
     set_.reset();
@@ -73,6 +89,7 @@ class Step {
   int iterations() const { return solver_.iterations(); }
 
   const Set& set() const { return set_; }
+  Set& set() { return set_; }
 
   /// The scaled, undisturbed state after the last step of this view.
   void next_state(Real* y) const {
@@ -93,12 +110,13 @@ class Step {
 
   /// One cycle, in the user's units. Returns a status of frame.h. `u` may be `u_des`. Tests spoil
   /// the solver's answer through `tamper`.
-  template <class Alpha, class Tamper = Untouched>
+  template <class Alpha, class Tamper = Untouched, class Plant = FixedPlant<Real>>
   SETCBF_INLINE int operator()(const Real* x, const Real* u_des, Real s, const Alpha& alpha,
-                               Real* u, Real* h, Tamper tamper = {}) {
+                               Real* u, Real* h, Tamper tamper = {}, const Plant& plant = {}) {
     solver_.begin();
     if (plant_.rate_limited) limits_.follow(memory_);
     if (!take_state(x)) return without_state(u, h);
+    plant.add_to(drift_, y_, states(), plant_.measured, stretch_ == 1 ? stretch_ : 1 / stretch_);
     if (limits_.has_outputs()) limits_.take_state(y_);
     const int valid_s = frame_is_valid_s(s);
     const int request = take_request(u_des);
@@ -110,11 +128,12 @@ class Step {
     const Real fall = (valid_s ? s : tuning_.s) * alpha(barrier_at(tuning_, gauge));
     const Real allowed = frame_allowed_gauge(gauge, tuning_.shrink, fall);
     const int outside = frame_is_outside(smaller(measured, gauge), tuning_.margin);
-    const Goal goal{{frame_target_gauge(allowed, tuning_.shrink, tuning_.margin, outside),
-                     tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
-                    outside ? infinity<Real>() : check_.safe_level,
-                    larger(gauge, Real{1}),
-                    larger(gauge + check_.creep, 1 - tuning_.margin / 2)};
+    Goal goal{{frame_target_gauge(allowed, tuning_.shrink, tuning_.margin, outside),
+               tuning_.robust ? 1 - tuning_.margin : infinity<Real>()},
+              outside ? infinity<Real>() : check_.safe_level,
+              larger(gauge, Real{1}),
+              larger(gauge + check_.creep, 1 - tuning_.margin / 2)};
+    if (SETCBF_SELDOM(plant.ceiling() < 1)) goal.lower_to(plant.ceiling(), tuning_.margin);
 
     Real reached = project(goal.wanted, goal.size);
     tamper(static_cast<Real*>(solution_));
@@ -141,6 +160,13 @@ class Step {
     Real safe;     ///< No input may go beyond this. Infinite outside the set.
     Real size;     ///< Rounding grows with the state by this factor.
     Real trusted;  ///< Nor may the solver's answer go beyond this, inside the set.
+    Real ceiling = 1;
+
+    SETCBF_INLINE void lower_to(Real level, Real margin) {
+      wanted = {smaller(wanted.barrier, level - margin), wanted.robust - (1 - level)};
+      safe -= 1 - level;
+      ceiling = level;
+    }
   };
 
   /// Stands in for the set when there is no state.
@@ -310,7 +336,7 @@ class Step {
     Real* safe = spare_;
     Real* target = safe + inputs();
     copy<Real>(solution_, inputs(), target);
-    const Levels<Real> least = set_.find_safe(limits_, goal.wanted, safe);
+    const Levels<Real> least = set_.find_safe(limits_, goal.wanted, goal.ceiling, safe);
     const Levels<Real> most{smaller(larger(least.barrier, goal.wanted.barrier), goal.safe),
                             larger(least.robust, goal.wanted.robust)};
     copy<Real>(safe, inputs(), solution_);

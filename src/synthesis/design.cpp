@@ -1,10 +1,15 @@
 #include "synthesis/design.hpp"
 
-#include "filter/make_design.hpp"
+#include <fmt/core.h>
+
+#include "filter/design_data.hpp"
 #include "synthesis/attempt.hpp"
 #include "synthesis/automatic.hpp"
 #include "synthesis/by_measurement.hpp"
 #include "synthesis/calm/calm_search.hpp"
+#include "synthesis/parameters/bounds_search.hpp"
+#include "synthesis/parameters/diagnosis.hpp"
+#include "synthesis/parameters/schedule_design.hpp"
 #include "synthesis/setup/restate.hpp"
 
 namespace setcbf {
@@ -43,11 +48,15 @@ Design design_bounded(const Problem& problem, const Preparation& how, bool may_c
       notes.emplace_back(
           "Here the limits between the samples allow for every input at once, which is safe and "
           "costs size. The methods maximal and implicit need no such allowance.");
-      return design_bounded(problem, {how.free_states, how.centred, true}, false, std::move(notes),
-                            progress);
+      Preparation uncoupled = how;
+      uncoupled.uncoupled = true;
+      return design_bounded(problem, uncoupled, false, std::move(notes), progress);
     }
     const Problem separate = with_separate_limits(problem, model, notes);
-    return design_bounded(separate, how, false, std::move(notes), progress);
+    // Its limits are those that the parameters' bounds have left.
+    Preparation within = how;
+    within.shares = Vector();
+    return design_bounded(separate, within, false, std::move(notes), progress);
   }
   const Design design = design_by(problem, model, progress, find_set);
   const Matrix ends = outer_bound(model, progress);
@@ -72,10 +81,17 @@ bool may_centre(const Problem& problem) {
              1e-9 * (split_disturbance(region).set.generators.norm());
 }
 
-Design design_unlocated(const Problem& written, const Progress& progress) {
-  validate(written);
-  std::vector<std::string> notes;
-  const Problem problem = without_stand_in_limits(written, notes);
+/// Throws Refusal with no text where the parameters leave no set.
+Preparation with_best_bounds(const Problem& problem, Preparation how, const Progress& progress) {
+  if (!has_ranges(problem)) return how;
+  const std::optional<Vector> shares = search_bounds(problem, how, progress);
+  if (!shares) throw Refusal("");
+  how.shares = *shares;
+  return how;
+}
+
+/// One set, for all values of any parameters.
+Design design_one_set(const Problem& problem, const Progress& progress) {
   std::vector<Preparation> ways{{false, false}};
   if (may_centre(problem)) ways.push_back({false, true});
 
@@ -85,7 +101,9 @@ Design design_unlocated(const Problem& written, const Progress& progress) {
   for (Preparation how : is_chosen_by_measurement(problem) ? ways : std::vector<Preparation>{}) {
     how.free_states = true;
     try {
-      return design_by_measurement(problem, prepare_model(problem, how, progress), notes, progress);
+      const Model model =
+          prepare_model(problem, with_best_bounds(problem, how, progress), progress);
+      return design_by_measurement(problem, model, {}, progress);
     } catch (const Refusal& next) {
       if (!implicit || refusal) continue;
       const bool of_method = std::string_view(next.what()).rfind("No implicit set", 0) == 0;
@@ -98,7 +116,7 @@ Design design_unlocated(const Problem& written, const Progress& progress) {
   }
   for (const Preparation& how : implicit ? std::vector<Preparation>{} : ways) {
     try {
-      return design_bounded(problem, how, true, notes, progress);
+      return design_bounded(problem, with_best_bounds(problem, how, progress), true, {}, progress);
     } catch (const Refusal& next) {
       if (!refusal) refusal = next;
     }
@@ -111,25 +129,93 @@ Design design_unlocated(const Problem& written, const Progress& progress) {
                 refusal->witness());
 }
 
-/// A tightened plant's set is chosen beside that plant's bounds. The user is told how it compares
-/// with those of the actual one.
-Design beside_actual_plant(const Design& design, const Progress& progress) {
-  Record record = record_of(design);
-  Problem plain = record.problem;
-  if (!plain.constraints.between_samples && !plain.measurement_error) return design;
-  plain.constraints.between_samples = false;
-  plain.measurement_error.reset();
-  Frame frame = record.frame;
+/// The outer bound of the user's own plant, in the design's units. Parameters are held at the
+/// middle of their ranges, or of the middle cell.
+Matrix actual_outer_bound(const Design& design, const Progress& progress) {
+  const DesignData& data = data_of(design);
+  Frame frame = data.record.frame;
   frame.tightening.reset();
-  record.reach = measure_reach(design, outer_bound(make_model(plain, frame), progress));
-  record.share_of_maximal.reset();
+  if (!has_ranges(data.record.problem))
+    return outer_bound(make_model(without_hardware(data.record.problem), frame), progress);
+  const Problem& own =
+      data.schedule ? data.cells[data.schedule->grid.home].problem() : data.record.problem;
+  Problem plain = problem_at(own, Parameters(own).middle());
+  plain.equilibrium.reset();
+  const Model model =
+      prepare_frame(plain, {!frame.free.empty(), frame.centred.value_or(false)}, progress);
+  Matrix ends = outer_bound(model, progress);
+  for (Index i = 0; i < ends.rows(); ++i)
+    ends.row(i) = data.model.to_plant(model.to_user(ends.row(i)));
+  return ends;
+}
+
+/// A tightened plant's set is chosen beside that plant's bounds. The user is told how it compares
+/// with those of the actual one. `notes` come before the design's own.
+Design beside_actual_plant(const Design& design, const std::vector<std::string>& notes,
+                           const Progress& progress) {
+  Record record = record_of(design);
+  const Problem& problem = record.problem;
+  const bool tightened =
+      problem.constraints.between_samples || problem.measurement_error || has_ranges(problem);
+  if (!tightened && notes.empty()) return design;
+  record.notes.insert(record.notes.begin(), notes.begin(), notes.end());
+  if (tightened) {
+    record.reach = measure_reach(design, actual_outer_bound(design, progress));
+    record.share_of_maximal.reset();
+  }
   return make_design(std::move(record));
+}
+
+Design design_with_ranges(const Problem& problem, std::vector<std::string>& notes,
+                          const Progress& progress) {
+  const PlainDesigner plain = [&](const Problem& fixed) { return design_one_set(fixed, progress); };
+  const Parameters parameters(problem);
+  const SafeSetOptions& options = problem.safe_set;
+  const bool may_follow = is_chosen_by_measurement(problem) || options.method == Method::maximal;
+  if (parameters.measured() > 0 && may_follow) {
+    const Design pilot = design_at(without_hardware(problem), parameters.middle(), plain);
+    if (std::optional<Design> design = design_schedule(problem, pilot, progress)) return *design;
+  }
+  if (parameters.measured() > 0) {
+    notes.push_back(
+        fmt::format("The filter takes the measured parameters for uncertain ones, since {}.",
+                    may_follow ? "no set was found that follows them at their rates"
+                               : "only the methods auto, maximal and implicit follow them"));
+  }
+  try {
+    return design_one_set(problem, progress);
+  } catch (const Refusal& refusal) {
+    const std::string cause = *refusal.what() == '\0' || *refusal.what() == ' '
+                                  ? ""
+                                  : refusal.what() + std::string(
+                                                         " What the parameters change counts "
+                                                         "as a disturbance here.");
+    if (options.H.size() + options.vertices.size() + options.generators.size() > 0)
+      throw Refusal(cause, refusal.witness());
+    throw explain_ranges(problem, cause, plain, progress);
+  }
+}
+
+Design design_unlocated(const Problem& written, const Progress& progress) {
+  validate(written);
+  std::vector<std::string> notes;
+  const Problem problem =
+      with_middle_values(without_stand_in_limits(with_middle_values(written), notes));
+  const Design design = has_ranges(problem) ? design_with_ranges(problem, notes, progress)
+                                            : design_one_set(problem, progress);
+  return beside_actual_plant(design, notes, progress);
 }
 
 }  // namespace
 
 Design bounded_design(const Design& design, const Progress& progress) {
   const Record& record = record_of(design);
+  if (record.schedule) {
+    throw Refusal(fmt::format(
+        "An explicit law or a learned barrier cannot follow the measured parameter {}. Use the "
+        "online filter, or leave `measured` out to get one set for all its values.",
+        design.summary().parameters.front()));
+  }
   const Polytope* polytope = as_polytope(record.set);
   const bool implicit = as_implicit(record.set) != nullptr;
   if (!implicit && !(polytope != nullptr && polytope->by_parts) &&
@@ -143,17 +229,18 @@ Design bounded_design(const Design& design, const Progress& progress) {
   Problem problem = record.problem;
   if (implicit) problem.safe_set.method = Method::automatic;
   const Design bounded = design_bounded(
-      problem, {false, record.frame.centred.value_or(false)}, false,
+      problem, with_best_bounds(problem, {false, record.frame.centred.value_or(false)}, progress),
+      false,
       {"This filter needs a set that is bounded in every state, so the set was designed again."},
       progress);
-  return beside_actual_plant(bounded, progress);
+  return beside_actual_plant(bounded, {}, progress);
 }
 
 }  // namespace internal
 
 Design design(const Problem& problem, const Progress& progress) {
   try {
-    return internal::beside_actual_plant(internal::design_unlocated(problem, progress), progress);
+    return internal::design_unlocated(problem, progress);
   } catch (const InputError& error) {
     internal::throw_located(error, problem.source);
   }

@@ -44,7 +44,23 @@ struct Preparation {
   bool free_states = false;
   bool centred = false;
   bool uncoupled = false;  ///< No limit for `between_samples` may hold an input.
+
+  /// With parameters: for the upper and then the lower side of each of [x; u], the share of the way
+  /// from the equilibrium to its widest bound that the filter keeps to. Empty for the whole way.
+  Vector shares = {};
+
+  // For the cells of a schedule.
+  bool scheduled = false;          ///< As in a Variation.
+  bool as_measured = false;        ///< No state is estimated.
+  std::optional<Frame> like = {};  ///< Whose equilibrium and units to take.
 };
+
+/// Without `between_samples` and `measurement_error`.
+Problem without_hardware(Problem problem);
+
+/// The model of the problem without any tightening: with its parameters at their middle, and its
+/// bounds at their tightest.
+Model prepare_frame(const Problem& problem, const Preparation& how, const Progress& progress);
 
 /// Validates the problem, then finds the equilibrium, the scaling and the tightening. With free
 /// states, throws Refusal where all are free.

@@ -11,13 +11,14 @@
 #include "io/text/input.hpp"
 #include "io/text/output_file.hpp"
 #include "io/text/text.hpp"
+#include "model/parameters/parameters.hpp"
 #include "setcbf/error.hpp"
 
 namespace setcbf::internal {
 namespace {
 
 constexpr std::string_view kFormatName = "setcbf-filter";
-constexpr std::uint64_t kFormatVersion = 1;
+constexpr std::uint64_t kFormatVersion = 2;
 
 [[noreturn]] void refuse_other_file(bool like_a_problem) {
   throw InputError(like_a_problem ? "this is a problem file, not a filter file; `setcbf design` "
@@ -63,7 +64,8 @@ std::string write_record(const Record& record) {
   JsonWriter json(JsonWriter::Style::archive);
   json.open('{');
   json.member("format", kFormatName);
-  json.member("version", kFormatVersion);
+  // Only parameters with a range need the second, so older programs open all other files.
+  json.member("version", has_ranges(record.problem) ? kFormatVersion : std::uint64_t{1});
   json.member("written_by", fmt::format("setcbf {}", version()));
   json.members(record);
   json.close();

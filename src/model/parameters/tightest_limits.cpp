@@ -71,13 +71,21 @@ Problem with_tightest_bounds(const Problem& problem, const Vector& low, const Ve
   Problem plain = problem;
   for (Index e = 0; e < low.size(); ++e) {
     const Expression& expression = problem.expressions[e];
-    if (expression.key.rfind("constraints.", 0) != 0 || has_last_word(expression.key, "H")) continue;
+    if (expression.key.rfind("constraints.", 0) != 0 || has_last_word(expression.key, "H"))
+      continue;
     entry_of(plain, expression) = has_last_word(expression.key, "lower") ? high(e) : low(e);
   }
   plain.parameters.clear();
   plain.expressions.clear();
   plain.simulation.parameters.clear();
   return plain;
+}
+
+bool input_limits_vary(const Problem& problem) {
+  return std::any_of(problem.expressions.begin(), problem.expressions.end(), [](const auto& one) {
+    return one.key.rfind("constraints.input.", 0) == 0 ||
+           one.key.rfind("constraints.output.", 0) == 0 || one.key == "system.D";
+  });
 }
 
 std::vector<bool> varying_normals(const Problem& problem) {

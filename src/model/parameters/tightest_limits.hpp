@@ -12,6 +12,9 @@ namespace setcbf::internal {
 /// `high` have one entry for each expression.
 Problem with_tightest_bounds(const Problem& problem, const Vector& low, const Vector& high);
 
+/// Whether a limit on the inputs alone may vary.
+bool input_limits_vary(const Problem& problem);
+
 /// For each of [x; u]: whether a limit multiplies it by a number that varies.
 std::vector<bool> varying_normals(const Problem& problem);
 

@@ -62,6 +62,8 @@ Tightened tighten(const Problem& problem, const Sampled& actual, const Tightenin
     result.estimator = error.model();
   }
   add_lead_rows(tightening, result.plant);
+  if (const std::optional<Variation>& variation = tightening.variation)
+    result.plant.disturbance = result.plant.disturbance.scaled(1 / variation->floor);
   return result;
 }
 

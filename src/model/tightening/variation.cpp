@@ -73,10 +73,18 @@ class VariationEncloser {
     varying_ = enclose_plant(problem, stack(variation_.about, shift), known, free);
 
     Problem plain = with_tightest_bounds(problem, varying_.low, varying_.high);
-    const Vector sizes = take_bounds(with_ranges(sample_tightest(plain, centred), tightening),
-                                     needs_bounds(problem, free));
+    const Sampled ranged = with_ranges(sample_tightest(plain, centred), tightening);
+    const Vector sizes = take_bounds(ranged, needs_bounds(problem, free));
     allow_for_normals(problem, varying_.low, varying_.high, sizes, plain);
     plant_ = sample_tightest(plain, centred);
+    // As limits, the bounds behind that allowance hold between the samples too.
+    const std::vector<bool> normals = varying_normals(problem);
+    Limits& limits = plant_.state_limits;
+    for (Index j = 0; j < n_; ++j) {
+      if (!normals[j]) continue;
+      limits.lower(j) = std::max(limits.lower(j), ranged.state_limits.lower(j));
+      limits.upper(j) = std::min(limits.upper(j), ranged.state_limits.upper(j));
+    }
   }
 
   Enclosed run() {
@@ -95,7 +103,8 @@ class VariationEncloser {
       if (problem_.measurement_error) box += slope.leftCols(n_).cwiseAbs() * measurement_sizes();
     }
     plant_.disturbance =
-        plant_.disturbance + zonotope_of(generators, box, (variation_.scheduled ? 0 : 1) * result.drift);
+        plant_.disturbance +
+        zonotope_of(generators, box, (variation_.scheduled ? 0 : 1) * result.drift);
     if (varying_.deviation.size() > 0) {
       // Once for the course itself, and once for its end, which the enclosure of a course uses.
       const Matrix normals = limits_on_states(plant_).H.leftCols(n_).cwiseAbs();

@@ -17,11 +17,12 @@
 #endif
 
 /* Each kind of step leaves some shared functions unused. */
-#if defined(__GNUC__) && !defined(__cplusplus)
-#define SETCBF_SHARED static __attribute__((unused))
+#if defined(__GNUC__)
+#define SETCBF_MAY_BE_UNUSED __attribute__((unused))
 #else
-#define SETCBF_SHARED SETCBF_TEMPLATE static
+#define SETCBF_MAY_BE_UNUSED
 #endif
+#define SETCBF_SHARED SETCBF_TEMPLATE static SETCBF_MAY_BE_UNUSED
 
 /* Forced inlining multiplies the compile time, most of all under the sanitizers. */
 #if defined(__GNUC__) && !defined(SETCBF_NO_FORCED_INLINING)

@@ -92,6 +92,5 @@ SETCBF_SHARED inline int estimator_finish(SETCBF_ESTIMATOR* data, scalar* work, 
                                           int status, int explained) {
   if (!data->delayed) estimator_predict(data, work, u);
   work[0] = status == frame_bad_state ? (scalar)0 : (scalar)1;
-  return explained || status == frame_bad_state || status == frame_solver_limit ? status
-                                                                                : frame_best_effort;
+  return status_if_assumed(status, explained);
 }

@@ -44,6 +44,32 @@ void place(const Implicit& part, const Subsystem& subsystem, Index hidden, Impli
   set.stages.insert(set.stages.end(), part.stages.begin(), part.stages.end());
 }
 
+Implicit joined_sets(const Task& task, const std::vector<Subsystem>& subsystems,
+                     const std::vector<ShapeSearch>& searches, const std::vector<PlanShape>& shapes,
+                     double room) {
+  std::vector<Implicit> parts;
+  Index hidden = 0;
+  Index width = 0;
+  for (std::size_t k = 0; k < shapes.size(); ++k) {
+    auto part = searches[k].family().member(shapes[k], searches[k].demands(room));
+    if (!part) throw Refusal("No implicit set has enough room for rounding.");
+    hidden += part->size();
+    width += part->width();
+    parts.push_back(std::move(*part));
+  }
+  Implicit set;
+  set.contraction = task.contraction;
+  set.room = room;
+  set.disturbance_scale = task.disturbance_scale;
+  set.gain.setZero(task.plant.inputs(), width);
+  set.dynamics.setZero(hidden, width);
+  if (!task.plant.disturbance.empty()) set.follow.setZero(hidden, width - hidden);
+  hidden = 0;
+  for (std::size_t k = 0; k < parts.size(); hidden += parts[k++].size())
+    place(parts[k], subsystems[k], hidden, set);
+  return set;
+}
+
 class ImplicitDesigner {
  public:
   ImplicitDesigner(const Problem& problem, const Model& model, const Matrix& ends,
@@ -72,6 +98,12 @@ class ImplicitDesigner {
     }
     if (!best_) throw Refusal(refusal.value());
     return *best_;
+  }
+
+  std::vector<PlanShape> first_shapes(double room) {
+    task_.contraction = std::min(task_.contraction, 1 - room);
+    choose_shapes();
+    return shapes_;
   }
 
  private:
@@ -158,30 +190,6 @@ class ImplicitDesigner {
     return design;
   }
 
-  Implicit joined_sets(double room) const {
-    std::vector<Implicit> parts;
-    Index hidden = 0;
-    Index width = 0;
-    for (std::size_t k = 0; k < shapes_.size(); ++k) {
-      auto part = searches_[k].family().member(shapes_[k], searches_[k].demands(room));
-      if (!part) throw Refusal("No implicit set has enough room for rounding.");
-      hidden += part->size();
-      width += part->width();
-      parts.push_back(std::move(*part));
-    }
-    Implicit set;
-    set.contraction = task_.contraction;
-    set.room = room;
-    set.disturbance_scale = task_.disturbance_scale;
-    set.gain.setZero(task_.plant.inputs(), width);
-    set.dynamics.setZero(hidden, width);
-    if (!task_.plant.disturbance.empty()) set.follow.setZero(hidden, width - hidden);
-    hidden = 0;
-    for (std::size_t k = 0; k < parts.size(); hidden += parts[k++].size())
-      place(parts[k], subsystems_[k], hidden, set);
-    return set;
-  }
-
   std::vector<std::string> notes_on(const Implicit& set) const {
     std::vector<std::string> notes;
     if (subsystems_.size() > 1) notes.push_back(subsystems_note(subsystems_.size()));
@@ -205,7 +213,8 @@ class ImplicitDesigner {
   }
 
   Design design_for_room(double room) {
-    Implicit set = close_chains(joined_sets(room), task_.model.plant, task_.progress);
+    Implicit set = close_chains(joined_sets(task_, subsystems_, searches_, shapes_, room),
+                                task_.model.plant, task_.progress);
     Found found;
     found.notes = notes_on(set);
     found.set = std::move(set);
@@ -230,6 +239,23 @@ class ImplicitDesigner {
 Measured design_implicit(const Problem& problem, const Model& model, const Matrix& ends,
                          double side_limit, const Progress& progress) {
   return ImplicitDesigner(problem, model, ends, side_limit, progress).run();
+}
+
+std::vector<PlanShape> choose_plan_shapes(const Problem& problem, const Model& model,
+                                          const Matrix& ends, double room,
+                                          const Progress& progress) {
+  return ImplicitDesigner(problem, model, ends, kInfinity, progress).first_shapes(room);
+}
+
+Implicit implicit_of_shapes(const Problem& problem, const Model& model,
+                            const std::vector<PlanShape>& shapes, double room) {
+  const Task task = make_task(problem, model);
+  const std::vector<Subsystem> subsystems = independent_subsystems(model);
+  if (subsystems.size() != shapes.size()) throw Refusal("These shapes are for other subsystems.");
+  std::vector<ShapeSearch> searches;
+  searches.reserve(subsystems.size());
+  for (const Subsystem& subsystem : subsystems) searches.emplace_back(task, subsystem, Matrix());
+  return joined_sets(task, subsystems, searches, shapes, room);
 }
 
 }  // namespace setcbf::internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "filter/engine.hpp"
 #include "synthesis/measure/step_work.hpp"
@@ -96,6 +97,8 @@ class PressedLoop {
         errors_(data.estimator ? split_disturbance(measurement_limits(data.record.problem), true)
                                : SplitDisturbance{{}, 0 * frame_.x_eq}) {
     if (!noisy) errors_.set = {};
+    const Parameters parameters(data.record.problem);
+    given_ = stack(frame_.x_eq, parameters.middle().head(parameters.measured()));
   }
 
   double work() const { return work_; }
@@ -149,10 +152,11 @@ class PressedLoop {
   bool advance(const Vector& request, double s) {
     measured_ = x_ + errors_.shift;
     add_random_point(errors_.set, random_, measured_);
+    given_.head(measured_.size()) = measured_;
     Kernel& kernel = instance_.kernel();
     if (plant_.delay > 0) acting_ = Vector::Map(kernel.memory(), u_.size());
     double h = 0;
-    steps_.step(kernel, measured_.data(), request.data(), s, {}, u_.data(), &h);
+    steps_.step(kernel, given_.data(), request.data(), s, {}, u_.data(), &h);
     work_ += counter_.of_last_step();
     next_ = plant_.offset;
     next_.noalias() += plant_.A * x_;
@@ -171,6 +175,7 @@ class PressedLoop {
   SplitDisturbance errors_;
   Random random_{1};
   Vector x_, next_, measured_, u_, acting_;
+  Vector given_;  // with the measured parameters, which stay at their middle
   double work_ = 0;
 };
 

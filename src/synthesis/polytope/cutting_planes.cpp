@@ -24,23 +24,25 @@ struct Counterexample {
 
 /// The vertices that miss by more than the tolerance, the worst first. Nothing if a solve fails.
 std::optional<std::vector<Counterexample>> find_counterexamples(CuttingPlaneResult& state,
-                                                                const Plant& plant,
+                                                                const std::vector<Plant>& plants,
                                                                 const CuttingPlaneOptions& rule) {
   const Matrix& vertices = state.set.hull.planes;
-  OneStepProgram search(state.set.rows, next_levels(state.set.rows, plant, rule.contraction),
-                        plant);
   std::vector<Counterexample> failures;
   state.excess = 0;
-  for (Index j = 0; j < vertices.rows(); ++j) {
-    std::optional<OneStepProgram::Step> step = search.best(vertices.row(j));
-    if (!step) return std::nullopt;
-    state.excess = std::max(state.excess, step->excess);
-    if (step->excess > rule.tolerance) failures.push_back({j, std::move(*step)});
+  for (const Plant& plant : plants) {
+    OneStepProgram search(state.set.rows, next_levels(state.set.rows, plant, rule.contraction),
+                          plant);
+    for (Index j = 0; j < vertices.rows(); ++j) {
+      std::optional<OneStepProgram::Step> step = search.best(vertices.row(j));
+      if (!step) return std::nullopt;
+      state.excess = std::max(state.excess, step->excess);
+      if (step->excess > rule.tolerance) failures.push_back({j, std::move(*step)});
+    }
+    state.work += search.work();
   }
   // Qhull's share, in the same multiply-adds.
-  const Index n = plant.states();
   state.work +=
-      search.work() + static_cast<double>(1'000 * (state.set.hull.simplices.size() * n + 50));
+      static_cast<double>(1'000 * (state.set.hull.simplices.size() * vertices.cols() + 50));
   std::stable_sort(failures.begin(), failures.end(),
                    [](const Counterexample& a, const Counterexample& b) {
                      return a.step.excess > b.step.excess;
@@ -62,10 +64,11 @@ std::optional<Matrix> choose_cuts(const std::vector<Counterexample>& failures,
   return from_rows(cuts, vertices.cols());
 }
 
-std::optional<CuttingPlaneResult::End> cut_once(CuttingPlaneResult& state, const Plant& plant,
+std::optional<CuttingPlaneResult::End> cut_once(CuttingPlaneResult& state,
+                                                const std::vector<Plant>& plants,
                                                 const CuttingPlaneOptions& rule) {
   const std::optional<std::vector<Counterexample>> failures =
-      find_counterexamples(state, plant, rule);
+      find_counterexamples(state, plants, rule);
   if (!failures) return CuttingPlaneResult::End::stalled;
   if (failures->empty()) return CuttingPlaneResult::End::settled;
   if (state.excess + rule.slack < kShallowest) return CuttingPlaneResult::End::stalled;
@@ -92,14 +95,14 @@ std::optional<ListedPolytope> list_polytope(const Matrix& rows) {
   return ListedPolytope{std::move(kept), compact(std::move(*hull))};
 }
 
-CuttingPlaneResult cut_down(ListedPolytope start, const Plant& plant,
+CuttingPlaneResult cut_down(ListedPolytope start, const std::vector<Plant>& plants,
                             const CuttingPlaneOptions& rule,
                             const std::function<void(double)>& on_progress) {
   CuttingPlaneResult state;
   state.set = std::move(start);
   for (;;) {
     on_progress(state.work);
-    if (const std::optional<CuttingPlaneResult::End> end = cut_once(state, plant, rule)) {
+    if (const std::optional<CuttingPlaneResult::End> end = cut_once(state, plants, rule)) {
       state.end = *end;
       return state;
     }

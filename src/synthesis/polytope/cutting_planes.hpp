@@ -49,8 +49,9 @@ struct CuttingPlaneResult {
   double work = 0;
 };
 
-/// `on_progress` is called each round with the work so far.
-CuttingPlaneResult cut_down(ListedPolytope start, const Plant& plant,
+/// For all of these plants, each with inputs of its own. `on_progress` is called each round with
+/// the work so far.
+CuttingPlaneResult cut_down(ListedPolytope start, const std::vector<Plant>& plants,
                             const CuttingPlaneOptions& rule,
                             const std::function<void(double)>& on_progress);
 

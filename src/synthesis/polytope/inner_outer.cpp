@@ -63,7 +63,7 @@ class InnerOuterApproximation {
   CuttingPlaneResult cut(const ListedPolytope& from, const MultiStepPlant& on, double tolerance,
                          double slack, Index max_facets, double max_work) {
     const CuttingPlaneOptions rule{on.contraction, tolerance, slack, max_facets, max_work};
-    CuttingPlaneResult cutting = cut_down(from, on.plant, rule, [&](double work) {
+    CuttingPlaneResult cutting = cut_down(from, {on.plant}, rule, [&](double work) {
       report(options_.progress, "maximal set", std::min(1.0, (work_ + work) / budget_));
     });
     work_ += cutting.work;

@@ -122,9 +122,12 @@ Found find_maximal_within(const Task& task, double effort, Index max_facets) {
   Found found;
   found.notes = closure_notes(task.model, first_indices(task.plant.states()), closure,
                               support(largest.set.rows, signed_axes(task.plant.states())));
-  const char* maximal = task.model.frame.tightening ? "maximal set within the tightened limits"
-                        : found.notes.empty()       ? "maximal set"
-                                                    : "maximal set within those limits";
+  const std::optional<Tightening>& tightening = task.model.frame.tightening;
+  const char* maximal = tightening && tightening->variation
+                            ? "maximal set of the plant that encloses the parameters"
+                        : tightening          ? "maximal set within the tightened limits"
+                        : found.notes.empty() ? "maximal set"
+                                              : "maximal set within those limits";
   found.notes.push_back(size_note(largest, options.max_facets, maximal));
   found.share_of_maximal = largest.share;
   found.set = std::move(largest.set);

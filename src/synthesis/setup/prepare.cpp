@@ -3,6 +3,7 @@
 #include "filter/layout/budget.hpp"
 #include "geometry/inner_rows.hpp"
 #include "model/checks.hpp"
+#include "model/parameters/parameters.hpp"
 #include "synthesis/setup/equilibrium.hpp"
 #include "synthesis/setup/scaling.hpp"
 #include "synthesis/setup/units_by_reach.hpp"
@@ -26,7 +27,7 @@ Matrix states_to_include(const Matrix& given, const Model& model) {
       throw Refusal(
           fmt::format("No set can include {}: it is {}.", describe_values(model.sampled.states, x),
                       within ? "within the margins that the state limits need for between_samples "
-                               "or measurement_error"
+                               "or measurement_error, or for the parameters"
                              : "outside the state limits"),
           {x.begin(), x.end()});
     }
@@ -64,7 +65,7 @@ Model tightened_model(const Problem& problem, const Model& model, const PlantUni
     return Refusal(fmt::format("With the limits drawn in for {}: {}", cause, error.what()));
   };
   try {
-    place_frame(problem, tighten(problem, model.actual, tightening).plant, units, frame);
+    place_frame(problem, tighten(problem, model.enclosed, tightening).plant, units, frame);
   } catch (const InputError& error) {
     throw refusal(error);
   } catch (const Refusal& error) {
@@ -73,42 +74,84 @@ Model tightened_model(const Problem& problem, const Model& model, const PlantUni
   return model_to_design_for(problem, frame);
 }
 
+PlantUnits units_of(Sampled plant) {
+  plant.input_limits = plant.widened_input_limits();
+  return choose_units(plant);
+}
+
+/// The middle of the enclosure need not rest where the middle plant does, as where 1 / mass varies.
+/// The difference would count as disturbance, so the point moves to where it is 0, if it can.
+Model enclosing_model(const Problem& problem, Frame frame, const PlantUnits& units, bool may_move) {
+  Enclosed enclosed =
+      enclose(problem, *frame.tightening, frame.free, frame.centred.value_or(false));
+  const Vector pushed = enclosed.plant.disturbance.generators.cwiseAbs().rowwise().sum();
+  if (may_move && (enclosed.drift.array().abs() > 0.02 * pushed.array()).any()) {
+    try {
+      Frame moved = frame;
+      enclosed.plant.offset += enclosed.drift;
+      Problem near = problem;
+      near.equilibrium = {frame.x_eq, {}};
+      place_frame(near, with_ranges(enclosed.plant, *frame.tightening), units, moved);
+      moved.tightening->variation->about = stack(moved.x_eq, moved.u_eq);
+      return model_to_design_for(problem, moved);
+    } catch (const Error&) {  // No input holds that state.
+    }
+  }
+  return model_to_design_for(problem, frame);
+}
+
 }  // namespace
+
+Problem without_hardware(Problem problem) {
+  problem.constraints.between_samples = false;
+  problem.measurement_error.reset();
+  return problem;
+}
+
+Model prepare_frame(const Problem& problem, const Preparation& how, const Progress& progress) {
+  Problem plain = without_hardware(has_ranges(problem) ? tightest_problem(problem) : problem);
+  if (how.like) plain.equilibrium.reset();
+  const Sampled plant = sample(plain, how.centred);
+  Frame frame;
+  if (how.free_states) frame.free = free_states_of(problem, plant);
+  if (frame.free.size() == plant.states.size())
+    throw Refusal("No limit holds a state, so there is no implicit set. Use method: auto.");
+  if (frame.free != unseen_states(plain, plant)) frame.free.clear();
+  if (how.centred) frame.centred = true;
+
+  const PlantUnits units = units_of(plant);
+  place_frame(plain, plant, units, frame);
+  frame.x_scale = units.state.scale;
+  frame.u_scale = units.input.scale;
+  const Model model = model_to_design_for(plain, frame);
+  return how.free_states ? with_units_by_reach(plain, model, progress) : model;
+}
 
 Model prepare_model(const Problem& problem, const Preparation& how, const Progress& progress) {
   validate(problem);
   validate_method(problem);
-  const Sampled plant = sample(problem, how.centred);
-  Frame frame;
-  if (how.free_states) frame.free = unseen_states(problem, plant);
-  if (frame.free.size() == plant.states.size())
-    throw Refusal("No limit holds a state, so there is no implicit set. Use method: auto.");
-  if (how.centred) frame.centred = true;
-
-  Sampled widened = plant;
-  widened.input_limits = plant.widened_input_limits();
-  const PlantUnits units = choose_units(widened);
-  place_frame(problem, plant, units, frame);
-  frame.x_scale = units.state.scale;
-  frame.u_scale = units.input.scale;
+  Model model = prepare_frame(problem, how, progress);
+  const bool hardware = problem.constraints.between_samples || problem.measurement_error;
+  if (!hardware && !has_ranges(problem)) return model;
 
   // Each tightening is chosen on the model of the problem so far.
-  Problem so_far = problem;
-  so_far.constraints.between_samples = false;
-  so_far.measurement_error.reset();
-  Model model = model_to_design_for(so_far, frame);
-  if (how.free_states) model = with_units_by_reach(so_far, model, progress);
-  if (!problem.constraints.between_samples && !problem.measurement_error) return model;
+  const PlantUnits units = units_of(model.actual);
+  Problem so_far = without_hardware(problem);
+  if (has_ranges(problem)) {
+    const Frame frame = with_bound_shares(with_widest_bounds(so_far, model, how), how.shares);
+    model = enclosing_model(so_far, frame, units, !how.like && !problem.equilibrium);
+  }
+  if (!hardware) return model;
 
   const Ranges ranges = find_ranges(so_far, model);
-  Tightening tightening;
+  Tightening tightening = model.frame.tightening.value_or(Tightening{});
   if (problem.constraints.between_samples) {
     so_far.constraints.between_samples = true;
     choose_subdivisions(so_far, model, ranges, how.uncoupled, tightening);
     model = tightened_model(so_far, model, units, tightening, "between_samples");
   }
   if (!problem.measurement_error) return model;
-  choose_estimator(problem, model, ranges, how.free_states, progress, tightening);
+  choose_estimator(problem, model, ranges, how, progress, tightening);
   return tightened_model(problem, model, units, tightening, "measurement_error");
 }
 

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/linalg.hpp"
+#include "model/parameters/parameters.hpp"
 #include "synthesis/setup/scaling.hpp"
 
 namespace setcbf::internal {
@@ -70,7 +72,8 @@ Problem without_stand_in_limits(Problem problem, std::vector<std::string>& notes
 }
 
 Problem with_separate_limits(Problem problem, const Model& model, std::vector<std::string>& notes) {
-  const Sampled& plant = model.actual;
+  const Sampled plant =
+      has_ranges(problem) ? with_ranges(model.enclosed, *model.frame.tightening) : model.enclosed;
   const Halfspaces& mixed = plant.mixed_limits;
   const Matrix of_states = mixed.H.leftCols(plant.A.rows());
   const Matrix of_inputs = mixed.H.rightCols(plant.B.cols());
@@ -83,6 +86,13 @@ Problem with_separate_limits(Problem problem, const Model& model, std::vector<st
   problem.constraints.input = as_region(plant.input_limits, of_inputs,
                                         of_inputs * frame.u_eq + slack - share.cwiseProduct(slack));
   problem.constraints.output.reset();
+  // These limits are the tightest over the parameters, and no longer vary.
+  std::vector<Expression>& expressions = problem.expressions;
+  const auto is_replaced = [](const Expression& one) {
+    return one.key.rfind("constraints.", 0) == 0 && one.key.rfind("constraints.input_rate", 0) != 0;
+  };
+  expressions.erase(std::remove_if(expressions.begin(), expressions.end(), is_replaced),
+                    expressions.end());
   notes.emplace_back(
       "Here each limit on an output that holds an input was split into one on the states and one "
       "on "

@@ -88,7 +88,7 @@ class GainSearch {
   GainSearch(const Problem& problem, const Model& model, const Ranges& ranges, const TubeCost& tube,
              Tightening tightening, const std::vector<int>& direct, const Progress& progress)
       : problem_(problem), tube_(tube), progress_(progress), base_(std::move(tightening)) {
-    const Index n = model.actual.A.rows();
+    const Index n = model.enclosed.A.rows();
     base_.estimator = {Matrix::Identity(n, n), {}, direct};
     std::vector<int> estimated;
     for (int j = 0; j < ranges.lower.size(); ++j) {
@@ -96,7 +96,7 @@ class GainSearch {
       ranges.impose(j, base_);
       if (j < n) estimated.push_back(j);
     }
-    plant_ = with_ranges(model.actual, base_);
+    plant_ = with_ranges(model.enclosed, base_);
 
     // In units of each state's error. One that is measured almost exactly gets a larger unit.
     const Matrix pick = selection(estimated, n);
@@ -223,14 +223,15 @@ std::vector<int> free_and_open_states(const Model& model) {
 }  // namespace
 
 void choose_estimator(const Problem& problem, const Model& model, const Ranges& ranges,
-                      bool open_sides, const Progress& progress, Tightening& tightening) {
+                      const Preparation& how, const Progress& progress, Tightening& tightening) {
   const TubeCost tube(model);
   const auto best_with = [&](const std::vector<int>& direct) {
     return GainSearch(problem, model, ranges, tube, tightening, direct, progress).run();
   };
-  GainTrial best = best_with(model.frame.free);
+  GainTrial best =
+      best_with(how.as_measured ? first_indices(model.frame.x_eq.size()) : model.frame.free);
   // Rounding has no bound on an open side, so such a state can only be taken as it is measured.
-  if (open_sides && free_and_open_states(model) != model.frame.free) {
+  if (how.free_states && !how.as_measured && free_and_open_states(model) != model.frame.free) {
     GainTrial open = best_with(free_and_open_states(model));
     if (open.cost <= best.cost + kWorthOfOpenSides) best = std::move(open);
   }

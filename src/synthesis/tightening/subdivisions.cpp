@@ -24,8 +24,8 @@ class Subdivider {
   Subdivider(const Problem& problem, const Model& model, const Ranges& ranges)
       : ranges_(ranges),
         frame_(model.frame),
-        course_(problem, with_all(model.actual, ranges)),
-        limits_(limits_on_states(model.actual)),
+        course_(problem, with_all(model.enclosed, ranges)),
+        limits_(limits_on_states(model.enclosed)),
         slack_(limits_.h - limits_.H * stack(frame_.x_eq, frame_.u_eq)) {}
 
   std::vector<Subdivision> divide_all() {

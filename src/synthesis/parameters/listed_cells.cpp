@@ -1,0 +1,99 @@
+#include "synthesis/parameters/listed_cells.hpp"
+
+#include <algorithm>
+
+#include "base/linalg.hpp"
+#include "design/numerics.hpp"
+#include "geometry/polyhedron.hpp"
+#include "synthesis/polytope/one_step_program.hpp"
+#include "synthesis/room.hpp"
+#include "verify/schedule_check.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+/// A slack costs about itself times the plant's settling steps along each ray. These are such
+/// costs.
+constexpr double kCoarsestCellLoss = 0.3;
+constexpr double kFinestCellLoss = 5e-4;
+constexpr double kCellSlackFactor = 1.5;
+constexpr double kCellWork = 2e9;
+
+}  // namespace
+
+ListedCells::ListedCells(const Problem& problem, const std::vector<const Model*>& models,
+                         double room, const Progress& progress)
+    : first_(*models[0]), progress_(progress), settling_(settling_steps(first_.plant)) {
+  for (const Model* model : models) {
+    const Task task = make_task(problem, *model);
+    if (model == models[0]) closure_ = close_open_sides(task.plant, task.include);
+    limits_ = stack(limits_, task.plant.state_rows);
+    Model drawn_in = *model;
+    drawn_in.plant = task.plant;
+    for (const Plant& corner : corner_plants(drawn_in)) plants_.push_back(with_room(corner, room));
+  }
+  corners_ = plants_.size() / models.size();
+  limits_ = stack(limits_, closure_.rows);
+}
+
+std::optional<ListedPolytope> ListedCells::cut(double slack, Index facets) const {
+  const std::optional<ListedPolytope> start = list_polytope(limits_);
+  if (!start) return std::nullopt;
+  // The corners' constant terms are in their disturbances, so only the disturbed state counts.
+  const CuttingPlaneOptions rule{kInfinity, 1e-11, slack, 2 * (facets + start->rows.rows()),
+                                 kCellWork};
+  CuttingPlaneResult result = cut_down(*start, plants_, rule, [&](double work) {
+    report(progress_, "following the parameters", std::min(1.0, work / kCellWork));
+  });
+  if (result.end != CuttingPlaneResult::End::settled ||
+      result.set.rows.rows() > std::max(facets, 2 * start->rows.rows()))
+    return std::nullopt;
+  return std::move(result.set);
+}
+
+ListedPolytope ListedCells::find(Index facets, double& slack) const {
+  const double coarsest = std::min(0.05, kCoarsestCellLoss / settling_);
+  for (; slack > 0 && slack <= coarsest; slack *= kCellSlackFactor) {
+    if (std::optional<ListedPolytope> set = cut(slack, facets)) return std::move(*set);
+  }
+  std::optional<ListedPolytope> best;
+  const double factor = first_.plant.states() <= 2 ? kCellSlackFactor : 2.5;
+  int failures = 0;
+  for (double next = coarsest; next * settling_ > kFinestCellLoss && failures < 2; next /= factor) {
+    std::optional<ListedPolytope> set = cut(next, facets);
+    // Too much slack can leave no set, and too little needs too many facets.
+    if (!set && best) failures += first_.plant.states() <= 2 ? 1 : 2;
+    if (!set || (best && set->volume() <= best->volume())) continue;
+    best = std::move(set);
+    slack = next;
+  }
+  if (!best) throw Refusal("No listed set was found for a cell of the measured parameters.");
+  return std::move(*best);
+}
+
+Polytope ListedCells::certified(const ListedPolytope& set, std::size_t model,
+                                std::vector<Matrix>& inputs) const {
+  const Matrix& vertices = set.hull.planes;
+  inputs.clear();
+  for (std::size_t corner = 0; corner < corners_; ++corner) {
+    const Plant& plant = plants_[model * corners_ + corner];
+    OneStepProgram program(set.rows, next_levels(set.rows, plant, kInfinity), plant);
+    Matrix& own = inputs.emplace_back(Matrix::Zero(vertices.rows(), plant.inputs()));
+    for (Index j = 0; j < vertices.rows(); ++j) {
+      if (const std::optional<OneStepProgram::Step> step = program.best(vertices.row(j)))
+        own.row(j) = step->input;
+    }
+  }
+  Polytope result;
+  result.rows = set.rows;
+  result.by_vertices = {vertices, inputs[0], {true, set.hull.simplices, set.hull.owners}};
+  inputs.erase(inputs.begin());
+  return result;
+}
+
+std::vector<std::string> ListedCells::notes_on(const ListedPolytope& set) const {
+  const Index n = first_.plant.states();
+  return closure_notes(first_, first_indices(n), closure_, support(set.rows, signed_axes(n)));
+}
+
+}  // namespace setcbf::internal

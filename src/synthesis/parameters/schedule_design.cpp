@@ -1,0 +1,381 @@
+#include "synthesis/parameters/schedule_design.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "filter/make_schedule.hpp"
+#include "model/problem_words.hpp"
+#include "synthesis/automatic.hpp"
+#include "synthesis/implicit/chain_closure.hpp"
+#include "synthesis/implicit/implicit_design.hpp"
+#include "synthesis/measure/ripple.hpp"
+#include "synthesis/parameters/bounds_search.hpp"
+#include "synthesis/parameters/grid_choice.hpp"
+#include "synthesis/parameters/implicit_links.hpp"
+#include "synthesis/parameters/listed_cells.hpp"
+
+namespace setcbf::internal {
+namespace {
+
+constexpr int kMostLinkRounds = 10;
+constexpr double kLowestFloor = 0.3;
+/// On what a cell must shrink by, since its neighbours are designed again too.
+constexpr double kSpareShrinking = 1.15;
+constexpr double kRoomForDouble = 1e-8;
+/// The most that room for float may cost along the rays, as estimated.
+constexpr double kMostLossForFloat = 0.03;
+
+struct CellPlan {
+  Problem problem;
+  Model model;
+  Cell cell;
+  double slack = 0;
+  std::optional<Design> design;  ///< Nothing while it is to be designed again.
+};
+
+class ScheduleDesigner {
+ public:
+  ScheduleDesigner(const Problem& problem, const Design& pilot, const GridDemands& demands,
+                   bool calm, const Progress& progress)
+      : problem_(problem),
+        pilot_(data_of(pilot)),
+        demands_(demands),
+        calm_(calm),
+        progress_(progress),
+        grid_(problem, choose_edges(problem, demands, progress)),
+        settling_(settling_steps(pilot_.model.plant)),
+        contraction_(
+            std::min(problem.safe_set.contraction.value_or(1),
+                     calm && pilot_.contracts() && as_cure() ? pilot_.proof.contraction : 1)),
+        plans_(grid_.size()) {
+    how_.free_states = !demands.listed;
+    how_.centred = pilot_.model.frame.centred.value_or(false);
+    how_.scheduled = demands.listed;
+    how_.as_measured = true;
+  }
+
+  int cells() const { return grid_.size(); }
+
+  Design run() {
+    const int home = grid_.home();
+    const std::optional<Vector> shares =
+        search_bounds(grid_.problem_of(home, steps_of(home)), how_, progress_);
+    if (!shares) throw Refusal("No bounds leave the middle cell a set.");
+    how_.shares = *shares;
+    prepare(home);
+    if (demands_.one_set) how_.like = plans_[home].model.frame;
+    for (int cell = 0; cell < grid_.size(); ++cell) {
+      if (cell != home) prepare(cell);
+    }
+    design_home();
+    for (int round = 0; !demands_.one_set; ++round) {
+      if (round == kMostLinkRounds) throw Refusal("The cells' sets do not settle.");
+      for (int cell = 0; cell < grid_.size(); ++cell) {
+        if (!plans_[cell].design) design_cell(cell);
+      }
+      if (link_cells(round)) break;
+    }
+    return assembled();
+  }
+
+ private:
+  /// Any set may happen to contract. A cure for chatter is named in the notes.
+  bool as_cure() const {
+    const std::vector<std::string>& notes = pilot_.record.notes;
+    return std::any_of(notes.begin(), notes.end(), [](const std::string& note) {
+      return note.rfind("For a calm", 0) == 0 && note.find("contracts") != std::string::npos;
+    });
+  }
+
+  /// More steps widen the ranges that a cell serves, and fewer make it contract faster. This is
+  /// about where the two cost alike, but stays within the neighbours.
+  double steps_of(int cell) const {
+    if (demands_.one_set) return 0;
+    const Parameters parameters(problem_);
+    double steps = kInfinity;
+    for (Index k = 0; k < parameters.measured(); ++k) {
+      if (grid_.count(k) == 1 || parameters.ranged()[k].rate == 0) continue;
+      const Vector& edges = grid_.edges()[k];
+      const int place = grid_.place(cell)[k];
+      double across = kInfinity;
+      for (int next = std::max(0, place - 1); next <= std::min(place + 1, grid_.count(k) - 1);
+           ++next)
+        across = std::min(across, (edges(next + 1) - edges(next)) / grid_.rates()(k));
+      steps = std::min({steps, 0.99 * across - 1.01, std::sqrt(2 * settling_ * across)});
+    }
+    return std::isinf(steps) ? 0 : std::clamp(steps, 2.0, Cell::kMostSteps);
+  }
+
+  void prepare(int cell) {
+    CellPlan& plan = plans_[cell];
+    plan.cell.steps = steps_of(cell);
+    plan.problem = grid_.problem_of(cell, plan.cell.steps);
+    std::optional<Equilibrium>& given = plan.problem.equilibrium;
+    if (how_.like) {
+      given = {how_.like->x_eq, how_.like->u_eq};
+    } else if (given && given->x.size() > 0) {
+      given->u = Vector();  // The input that holds a state there changes with the parameters.
+    }
+    try {
+      plan.model = prepare_model(plan.problem, how_, progress_);
+    } catch (const InputError&) {
+      if (!given || how_.like) throw;
+      given.reset();
+      plan.model = prepare_model(plan.problem, how_, progress_);
+    }
+    const std::optional<Tightening>& cure = pilot_.model.frame.tightening;
+    if (!calm_ || !cure || cure->lead_rows.size() == 0) return;
+    Frame frame = plan.model.frame;
+    frame.tightening->lead_rows = cure->lead_rows;
+    frame.tightening->lead_bounds = cure->lead_bounds;
+    plan.model = model_to_design_for(plan.problem, frame);
+  }
+
+  double room_of(const CellPlan& plan) const {
+    const double shrinking = plan.cell.contraction(plan.model);
+    return 1 - (demands_.listed ? std::min(shrinking, contraction_) : shrinking) +
+           room_ / Cell::floor_of(plan.model);
+  }
+
+  Index facets() const {
+    const Index usual = demands_.states <= 2 ? 40 : demands_.states == 3 ? 200 : 600;
+    return problem_.safe_set.max_facets.value_or(demands_.one_set ? 2 * usual : usual);
+  }
+
+  Problem contracting(Problem problem) const {
+    if (contraction_ < 1) problem.safe_set.contraction = contraction_;
+    return problem;
+  }
+
+  /// It also settles what all cells share: the room for rounding, and the shapes of implicit sets.
+  void design_home() {
+    const int home = grid_.home();
+    if (!demands_.listed) choose_shapes();
+    for (const bool single : {true, false, false}) {
+      if (!plans_[home].design) design_cell(home);
+      const Numerics numerics = data_of(*plans_[home].design).numerics_for(single);
+      const double needed = 2 * numerics.needed_room;
+      if (needed <= room_ || (single && needed * settling_ > kMostLossForFloat)) continue;
+      room_ = needed;
+      plans_[home].design.reset();
+    }
+    if (!plans_[home].design) design_cell(home);
+  }
+
+  void choose_shapes() {
+    const CellPlan& plan = plans_[grid_.home()];
+    shapes_ = choose_plan_shapes(contracting(plan.problem), plan.model,
+                                 outer_bound(plan.model, progress_), 0, progress_);
+  }
+
+  void design_cell(int cell) {
+    CellPlan& plan = plans_[cell];
+    if (!demands_.listed) {
+      finish(plan, implicit_for(plan));
+      return;
+    }
+    std::vector<const Model*> models;
+    for (int other = 0; other < grid_.size(); ++other) {
+      if (other == cell || demands_.one_set) models.push_back(&plans_[other].model);
+    }
+    const ListedCells listed(plan.problem, models, room_of(plan), progress_);
+    if (plan.slack == 0 && demands_.states > 2) plan.slack = plans_[grid_.home()].slack;
+    const ListedPolytope set = listed.find(facets(), plan.slack);
+    if (cell == grid_.home()) notes_ = listed.notes_on(set);
+    for (std::size_t k = 0; k < models.size(); ++k) {
+      CellPlan& own = demands_.one_set ? plans_[k] : plan;
+      finish(own, listed.certified(set, k, own.cell.inputs));
+    }
+  }
+
+  /// With the middle cell's shapes, so that the sets are alike, or else with its own.
+  Implicit implicit_for(const CellPlan& plan) const {
+    const Problem problem = contracting(plan.problem);
+    const auto closed = [&](const std::vector<PlanShape>& shapes) {
+      return close_chains(implicit_of_shapes(problem, plan.model, shapes, room_of(plan)),
+                          plan.model.plant, progress_);
+    };
+    try {
+      return closed(shapes_);
+    } catch (const Refusal&) {
+      return closed(choose_plan_shapes(problem, plan.model, outer_bound(plan.model, progress_),
+                                       room_of(plan), progress_));
+    }
+  }
+
+  void finish(CellPlan& plan, SafeSet set) const {
+    Record record;
+    record.problem = plan.problem;
+    record.frame = plan.model.frame;
+    record.set = std::move(set);
+    plan.design = make_cell(std::move(record), plan.cell);
+  }
+
+  /// The largest multiple of a cell's set that lies in all that it can be left for.
+  double level_of(int cell) {
+    CellPlan& plan = plans_[cell];
+    const ProvedSet own = proved_set(*plan.design);
+    const double enough = plan.cell.handover(plan.model);
+    double level = 1;
+    plan.cell.links.clear();
+    for (const int other : grid_.reachable(cell, plan.cell.steps)) {
+      report(progress_, "following the parameters", static_cast<double>(cell) / grid_.size());
+      const DesignData& data = data_of(*plans_[other].design);
+      const ProvedSet next = proved_set(*plans_[other].design);
+      if (is_same_set(own, next)) continue;
+      const double single = data.numerics_for(true).margin;
+      const double margin = 1.01 * (single <= kMostWitnessMargin ? single : data.numerics.margin);
+      Link link;
+      if (!demands_.listed) link = find_link(own, next, margin, enough);
+      link.cell = other;
+      level = std::min(level, level_inside(own, next, link, margin));
+      if (!demands_.listed) plan.cell.links.push_back(std::move(link));
+    }
+    return level;
+  }
+
+  /// True where all are linked. Any other gets a lower floor, and loses its design.
+  bool link_cells(int round) {
+    std::vector<std::pair<int, double>> short_of;
+    for (int cell = 0; cell < grid_.size(); ++cell) {
+      const double level = level_of(cell);
+      if (level < plans_[cell].cell.handover(plans_[cell].model))
+        short_of.emplace_back(cell, level);
+    }
+    for (const auto& [cell, level] : short_of) {
+      CellPlan& plan = plans_[cell];
+      const double steps = plan.cell.steps;
+      Frame frame = plan.model.frame;
+      double& floor = frame.tightening->variation->floor;
+      floor = 1 - (kSpareShrinking + 0.05 * round) * (1 - level) * steps / (steps - 1);
+      if (!(floor >= kLowestFloor && floor < 1)) throw Refusal("The cells' sets are too unlike.");
+      plan.model = model_to_design_for(plan.problem, frame);
+      plan.design.reset();
+    }
+    return short_of.empty();
+  }
+
+  Design assembled() const {
+    Record record;
+    record.problem = problem_;
+    record.method = word_for(demands_.listed ? Method::maximal : Method::implicit);
+    record.notes = validate_method(problem_);
+    record.notes.insert(record.notes.end(), notes_.begin(), notes_.end());
+    record.schedule = {grid_.edges(), {}};
+    record.ripple = Ripple{};
+    double most_room = 0;
+    for (int index = 0; index < grid_.size(); ++index) {
+      const CellPlan& plan = plans_[index];
+      const Record& own = record_of(*plan.design);
+      Cell& cell = record.schedule->cells.emplace_back(plan.cell);
+      most_room = std::max(most_room, room_of(plan));
+      if (index == grid_.home()) {
+        record.frame = own.frame;
+        record.set = own.set;
+      } else {
+        cell.frame = own.frame;
+        cell.set = own.set;
+      }
+      if (index != 0 && index != grid_.home() && index + 1 != grid_.size()) continue;
+      const Ripple ripple = measure_ripple(*plan.design);
+      record.ripple = {std::max(record.ripple->exact, ripple.exact),
+                       std::max(record.ripple->noisy, ripple.noisy)};
+    }
+    record.room = room_;
+    record.notes.push_back(
+        demands_.one_set || grid_.size() == 1
+            ? "One set serves all values of the measured parameters, and the step follows the "
+              "plant. A smaller rate may let the set follow too."
+            : fmt::format(
+                  "Each cell's set can shrink by up to {:.2g}% a step, to be inside the next "
+                  "one's in time.",
+                  100 * most_room));
+    return make_design(std::move(record));
+  }
+
+  const Problem& problem_;
+  const DesignData& pilot_;
+  GridDemands demands_;
+  bool calm_;
+  const Progress& progress_;
+  Grid grid_;
+  double settling_;
+  double contraction_;
+  std::vector<CellPlan> plans_;
+  Preparation how_;
+  std::vector<PlanShape> shapes_;
+  double room_ = kRoomForDouble;
+  std::vector<std::string> notes_;
+};
+
+/// Over the measured ranges. Precondition: the design has a schedule of listed sets.
+double mean_log_volume(const Design& design) {
+  const DesignData& data = data_of(design);
+  const Grid grid(data.record.problem, data.record.schedule->edges);
+  double sum = 0;
+  double total = 0;
+  for (int cell = 0; cell < grid.size(); ++cell) {
+    const Vector widths = grid.upper(cell) - grid.lower(cell);
+    const double weight = (widths.array() > 0).select(widths, 1.0).prod();
+    sum += weight * std::log(data.cells[cell].summary().volume.value_or(1));
+    total += weight;
+  }
+  return sum / total;
+}
+
+/// A cure for chatter never turns a success into a refusal.
+std::optional<Design> attempt_schedule(const Problem& problem, const Design& pilot,
+                                       const GridDemands& demands, const Progress& progress) {
+  const std::vector<std::string>& notes = record_of(pilot).notes;
+  const bool cured = std::any_of(notes.begin(), notes.end(), [](const std::string& note) {
+    return note.rfind("For a calm", 0) == 0;
+  });
+  for (const bool calm : {true, false}) {
+    try {
+      ScheduleDesigner designer(problem, pilot, demands, calm, progress);
+      if (designer.cells() == 1 && !demands.one_set) return std::nullopt;
+      return designer.run();
+    } catch (const Error& error) {  // The limits of one cell may be empty, too.
+      if (getenv("TRACE"))
+        fmt::print(stderr, "listed {} one {}: {}\n", demands.listed, demands.one_set, error.what());
+      if (!cured) break;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Design> listed_schedule(const Problem& problem, const Design& pilot, Index states,
+                                      const Progress& progress) {
+  const std::optional<Design> following =
+      attempt_schedule(problem, pilot, {true, false, states}, progress);
+  if (following && states > 3) return following;
+  const std::optional<Design> common =
+      attempt_schedule(problem, pilot, {true, true, states}, progress);
+  if (!following || !common) return following ? following : common;
+  return mean_log_volume(*following) > mean_log_volume(*common) + 0.01 ? following : common;
+}
+
+}  // namespace
+
+std::optional<Design> design_schedule(const Problem& problem, const Design& pilot,
+                                      const Progress& progress) {
+  const DesignData& data = data_of(pilot);
+  const SafeSetOptions& options = problem.safe_set;
+  const Index states = data.model.plant.states();
+  const bool named = options.method == Method::maximal;
+  const bool may_list = options.method != Method::implicit && options.max_facets != 0 &&
+                        states <= (named ? kSometimesMaximalStates : kAlwaysMaximalStates);
+  const bool list_first =
+      named || (data.model.frame.free.empty() && data.filter.plant.open.size == 0);
+  std::optional<Design> design;
+  if (may_list && list_first) design = listed_schedule(problem, pilot, states, progress);
+  if (!design && !named)
+    design = attempt_schedule(problem, pilot, {false, false, states}, progress);
+  if (!design && may_list && !list_first)
+    design = listed_schedule(problem, pilot, states, progress);
+  return design;
+}
+
+}  // namespace setcbf::internal

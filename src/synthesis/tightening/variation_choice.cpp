@@ -1,0 +1,52 @@
+#include <algorithm>
+
+#include "base/linalg.hpp"
+#include "model/parameters/tightest_limits.hpp"
+#include "synthesis/tightening/choose.hpp"
+
+namespace setcbf::internal {
+
+std::vector<int> free_states_of(const Problem& problem, Sampled plant) {
+  const std::vector<bool> limited = varying_normals(problem);
+  for (Index j = 0; j < plant.A.rows(); ++j) {
+    if (limited[j]) plant.state_limits.upper(j) = 0;
+  }
+  return unseen_states(problem, plant);
+}
+
+Frame with_widest_bounds(const Problem& problem, const Model& plain, const Preparation& how) {
+  Frame frame = plain.frame;
+  if (how.free_states) frame.free = free_states_of(problem, plain.actual);
+  Ranges ranges = find_ranges(problem, plain);
+  const Sampled& plant = plain.actual;
+  ranges.lower = ranges.lower.cwiseMax(stack(plant.state_limits.lower, plant.input_limits.lower));
+  ranges.upper = ranges.upper.cwiseMin(stack(plant.state_limits.upper, plant.input_limits.upper));
+  if (how.like)
+    frame = {how.like->x_eq,    how.like->u_eq, how.like->x_scale,
+             how.like->u_scale, frame.free,     frame.centred};
+
+  Tightening& tightening = frame.tightening.emplace();
+  tightening.lower = Vector::Constant(ranges.lower.size(), -kInfinity);
+  tightening.upper = -tightening.lower;
+  const std::vector<bool> needed = needs_bounds(problem, frame.free);
+  for (Index j = 0; j < ranges.lower.size(); ++j) {
+    if (needed[j]) ranges.impose(j, tightening);
+  }
+  tightening.variation = {stack(frame.x_eq, frame.u_eq), how.scheduled};
+  return frame;
+}
+
+Frame with_bound_shares(Frame frame, const Vector& shares) {
+  Tightening& tightening = *frame.tightening;
+  const Vector& about = tightening.variation->about;
+  for (Index j = 0; j < about.size() && shares.size() > 0; ++j) {
+    const auto narrow = [&](double& bound, double share) {
+      if (share < 1) bound = about(j) + share * (bound - about(j));
+    };
+    narrow(tightening.upper(j), shares(j));
+    narrow(tightening.lower(j), shares(about.size() + j));
+  }
+  return frame;
+}
+
+}  // namespace setcbf::internal
