@@ -21,6 +21,6 @@ endfunction()
 set(page ${PROJECT_SOURCE_DIR}/src/report/page)
 setcbf_embed(kTemplate ${page}/template.html)
 setcbf_embed(kStyle ${page}/style.css)
-setcbf_embed(kScript ${page}/common.js ${page}/plane.js ${page}/signals.js ${page}/timing.js
-             ${page}/main.js)
+setcbf_embed(kScript ${page}/common.js ${page}/sliders.js ${page}/plane.js ${page}/signals.js
+             ${page}/timing.js ${page}/main.js)
 setcbf_embed(kChartLibrary ${SETCBF_CHART_JS})

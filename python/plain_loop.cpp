@@ -13,7 +13,9 @@ int main(int count, char** arguments) {
   Filter filter(load(arguments[1]));
   const Matrix log = internal::read_csv_matrix(internal::Input::file(arguments[2]));
   const Matrix samples = log.transpose().replicate(1, std::stoi(arguments[3]));
-  const Eigen::Index states = filter.design().summary().x_eq.size();
+  const Eigen::Index states =
+      filter.design().summary().x_eq.size() +
+      static_cast<Eigen::Index>(filter.design().summary().parameters.size());
   Matrix u(samples.rows() - states, samples.cols());
   Vector h(samples.cols());
   double least = 1e300;

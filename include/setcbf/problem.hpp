@@ -117,7 +117,7 @@ struct ParameterCourse {
 
 struct SimulationOptions {
   Vector x0;                 ///< Default: the equilibrium.
-  std::optional<int> steps;  ///< Default: the length of the log, else 200.
+  std::optional<int> steps;  ///< Default: the length of the log or a course, else 200.
   Requests requests = Requests::random;
   Matrix u_des;      ///< constant: one row. log: one row per step.
   Matrix gain;       ///< feedback: u_des = u_eq - gain (x - reference).

@@ -26,6 +26,8 @@ struct Trace {
   /// With `between_samples`: the states 1/8, 2/8, ... 7/8 of a period later, end to end. `margin`
   /// then covers the whole period.
   Matrix course = {};
+  /// The values of `Summary::parameters`, then of `Summary::uncertain`. A log lacks the latter.
+  Matrix parameters = {};
 };
 
 /// The wall time of the filter's steps, in seconds. The quantiles are good to 5%.
@@ -74,7 +76,7 @@ struct Outcome {
 
 struct Simulation {
   Design design;
-  SimulationOptions options;          ///< With `x0` and `steps` filled in.
+  SimulationOptions options;          ///< With `steps` and the first run's `x0` filled in.
   std::vector<Outcome> filtered;      ///< One for each `s`.
   std::optional<Outcome> unfiltered;  ///< Empty for a recorded log, which has no closed loop.
 

@@ -7,6 +7,7 @@
 #include "arrays.hpp"
 #include "bindings.hpp"
 #include "filter/make_design.hpp"
+#include "model/parameters/parameters.hpp"
 #include "problem.hpp"
 #include "setcbf/codegen.hpp"
 #include "setcbf/explicit.hpp"
@@ -41,19 +42,43 @@ Design design_from(const std::optional<Path>& file, nb::handle sections, const P
                        [&](const Progress& progress) { return design(problem, progress); });
 }
 
-nb::dict plant_of(const Design& design) {
-  const internal::Model& model = internal::model_of(design);
-  const internal::Halfspaces states = internal::halfspaces(model.actual.state_limits);
-  const internal::Halfspaces inputs = internal::halfspaces(model.actual.input_limits);
+/// The name, the least and the greatest value of each parameter of a point.
+nb::list ranges_of(const Design& design) {
+  const internal::Parameters parameters(design.problem());
+  nb::list ranges;
+  for (const internal::RangedParameter& one : parameters.ranged())
+    ranges.append(nb::make_tuple(one.name, one.lower, one.upper));
+  return ranges;
+}
+
+Vector to_point(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), static_cast<Eigen::Index>(values.size()));
+}
+
+/// The equilibrium and the scale of the states where the measured parameters have these values.
+nb::tuple frame_of(const Design& design, const std::vector<double>& measured) {
+  if (measured.size() != design.summary().parameters.size())
+    throw InputError("a frame needs one value for each measured parameter");
+  const Design cell = internal::cell_at(design, to_point(measured));
+  const internal::Frame& frame = internal::model_of(cell).frame;
+  return nb::make_tuple(to_array(frame.x_eq), to_array(frame.x_scale));
+}
+
+nb::dict plant_of(const Design& design, const std::vector<double>& point) {
+  const internal::Sampled actual =
+      internal::sample(internal::problem_at(design.problem(), to_point(point)),
+                       internal::model_of(design).frame.centred.value_or(false));
+  const internal::Halfspaces states = internal::halfspaces(actual.state_limits);
+  const internal::Halfspaces inputs = internal::halfspaces(actual.input_limits);
   nb::dict plant;
-  plant["A"] = to_array(model.actual.A);
-  plant["B"] = to_array(model.actual.B);
-  plant["offset"] = to_array(model.actual.offset);
+  plant["A"] = to_array(actual.A);
+  plant["B"] = to_array(actual.B);
+  plant["offset"] = to_array(actual.offset);
   plant["dt"] = design.problem().system.dt;
-  plant["input_delay"] = model.actual.delay;
+  plant["input_delay"] = actual.delay;
   plant["state_limits"] = nb::make_tuple(to_array(states.H), to_array(states.h));
   plant["input_limits"] = nb::make_tuple(to_array(inputs.H), to_array(inputs.h));
-  const internal::Halfspaces& mixed = model.actual.mixed_limits;
+  const internal::Halfspaces& mixed = actual.mixed_limits;
   if (mixed.h.size() > 0)
     plant["mixed_limits"] = nb::make_tuple(to_array(mixed.H), to_array(mixed.h));
   return plant;
@@ -70,6 +95,7 @@ nb::dict trace_of(const Outcome& outcome) {
   run["u_des"] = to_array(trace.u_des);
   run["u"] = to_array(trace.u);
   run["course"] = to_array(trace.course);
+  run["parameters"] = to_array(trace.parameters);
   run["ripple"] = outcome.ripple;
   run["h"] = to_array(trace.h);
   run["codes"] = nb::bytes(codes.data(), codes.size());
@@ -151,8 +177,8 @@ void bind_design(nb::module_& module) {
   nb::class_<Design>(module, "Handle")
       .def("json", [](const Design& self) { return to_json(self.summary()); })
       .def("text", [](const Design& self) { return to_text(self.summary()); })
-      .def("scale",
-           [](const Design& self) { return to_array(internal::model_of(self).frame.x_scale); })
+      .def("ranges", ranges_of)
+      .def("frame", frame_of)
       .def("plant", plant_of)
       .def("serialize", serialize, released)
       .def("save", save, released)

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "arrays.hpp"
+#include "base/text.hpp"
 #include "bindings.hpp"
 #include "filter/engine.hpp"
 #include "setcbf/error.hpp"
@@ -64,7 +65,8 @@ class PythonFilter {
   explicit PythonFilter(nb::object design)
       : design_(std::move(design)),
         filter_(nb::cast<const Design&>(design_.attr("_handle"))),
-        states_(filter_.design().summary().x_eq.size()),
+        states_(filter_.design().summary().x_eq.size() +
+                static_cast<Index>(filter_.design().summary().parameters.size())),
         inputs_(filter_.design().summary().u_eq.size()) {}
 
   /// For calls that do not release the GIL.
@@ -136,8 +138,10 @@ class PythonFilter {
  private:
   Index rows_of(const Numbers& x) const {
     if (x.rank() == 2 && x.extent(1) == states_) return x.extent(0);
-    throw InputError(fmt::format("x has shape {0}; it must be ({1},), or (N, {1}) for a batch",
-                                 x.shape(), states_));
+    const std::vector<std::string>& measured = filter_.design().summary().parameters;
+    throw InputError(fmt::format(
+        "x has shape {0}; it must be ({1},), or (N, {1}) for a batch{2}", x.shape(), states_,
+        measured.empty() ? "" : ", with " + internal::join(measured) + " after the states"));
   }
 
   /// The distance between the requests of two rows: 0 when one request serves all.
@@ -168,7 +172,7 @@ class PythonFilter {
   nb::object design_;
   nb::object alpha_ = nb::none();
   Filter filter_;
-  Index states_;
+  Index states_;  ///< With the measured parameters.
   Index inputs_;
   bool busy_ = false;
 };

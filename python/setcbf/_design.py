@@ -60,8 +60,33 @@ class Design:
 
     @property
     def plant(self) -> Plant:
-        """The sampled plant and its limits."""
-        return Plant(**self._handle.plant())
+        """The sampled plant and its limits, with each parameter at the middle of its range."""
+        return self.plant_at({})
+
+    @property
+    def parameters(self) -> list[str]:
+        """The names of the measured parameters, which follow the states in `x`."""
+        return list(self.summary["parameters"])
+
+    def plant_at(self, values: Mapping[str, float]) -> Plant:
+        """The same with these parameters, measured or uncertain, held at these values."""
+        return Plant(**self._handle.plant(self._point(values)))
+
+    def _point(self, values: Mapping[str, float]) -> list[float]:
+        """A value for each parameter with a range, the measured ones first."""
+        ranges = self._handle.ranges()
+        names = [name for name, _, _ in ranges]
+        for name in values:
+            if name not in names:
+                known = f"those are {', '.join(names)}" if names else "the design has none"
+                raise InputError(f"{name}: is no parameter with a range; {known}")
+        point = []
+        for name, lower, upper in ranges:
+            value = as_floats(values.get(name, lower / 2 + upper / 2), name)
+            if value.size != 1 or not lower <= value.item() <= upper:
+                raise InputError(f"{name}: is {value}, but must be a number in [{lower}, {upper}]")
+            point.append(value.item())
+        return point
 
     def filter(
         self, s: float | None = None, alpha: Callable[[float], float] | None = None
@@ -90,7 +115,7 @@ class Design:
         """Runs the closed loop under each `s`, and without the filter.
 
         Other keywords replace keys of the problem's `simulation` section, such as `x0`, `steps`,
-        `u_des` and `seed`. `csv` receives every sample, and `report` the HTML page.
+        `u_des`, `parameters` and `seed`. `csv` receives every sample, and `report` the HTML page.
         """
         values = None if s is None else as_floats(s, "s").ravel().tolist()
         study = _filled(_core.StudyOptions(), s=values, csv=csv, max_samples=max_samples)
@@ -172,10 +197,11 @@ def design(
 ) -> Design:
     """Computes an invariant set and proves it. Raises InputError or Refusal.
 
-    `problem` is a problem file or a dict of the same keys, with arrays wherever numbers go. Other
-    keywords are sections, such as `system` and `constraints`, and replace those of `problem`.
-    `system` may be a state-space object. Paths in the problem are relative to `folder`: by default
-    the file's, or the working folder. `progress(stage, fraction)` is called now and then.
+    `problem` is a problem file or a dict of the same keys, with arrays wherever numbers go, and
+    strings for expressions. Other keywords are sections, such as `parameters` and `system`, and
+    replace those of `problem`. `system` may be a state-space object. Paths in the problem are
+    relative to `folder`: by default the file's, or the working folder. `progress(stage, fraction)`
+    is called now and then.
     """
     file = None
     if isinstance(problem, Mapping):

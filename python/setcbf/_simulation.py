@@ -16,7 +16,8 @@ class Run:
 
     The counts cover all runs. The arrays hold the first run, one sample per row; a long one is
     thinned to its extremes, and `step` says which samples are left. With `between_samples`,
-    `course[k, j]` is the state `(j + 1) / 8` of a period after sample `k`.
+    `course[k, j]` is the state `(j + 1) / 8` of a period after sample `k`. `parameters` holds the
+    values of each parameter with a range, by name.
     """
 
     s: float | None
@@ -32,6 +33,7 @@ class Run:
     status: NDArray[np.str_] = field(repr=False)
     ripple: float | None = None
     course: Floats | None = field(default=None, repr=False)
+    parameters: dict[str, Floats] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,19 +53,22 @@ class Simulation:
         return self._text
 
 
-def _run(values: dict[str, Any]) -> Run:
+def _run(values: dict[str, Any], names: list[str]) -> Run:
     status = status_words(status_codes(values.pop("codes")))
     course = values.pop("course")
     course = course.reshape(len(course), -1, values["x"].shape[1]) if course.size > 0 else None
     step = np.array(values.pop("step"), dtype=np.int64)
-    return Run(step=step, status=status, course=course, **values)
+    parameters = dict(zip(names, values.pop("parameters").T, strict=True))
+    return Run(step=step, status=status, course=course, parameters=parameters, **values)
 
 
 def simulation_from(values: dict[str, Any]) -> Simulation:
+    summary = json.loads(values["json"])
+    names = list(summary["parameters"])
     return Simulation(
-        filtered=[_run(run) for run in values["filtered"]],
-        unfiltered=_run(values["unfiltered"]),
+        filtered=[_run(run, names) for run in values["filtered"]],
+        unfiltered=_run(values["unfiltered"], names),
         limits_kept=values["limits_kept"],
-        summary=json.loads(values["json"]),
+        summary=summary,
         _text=values["text"],
     )

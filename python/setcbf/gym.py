@@ -16,8 +16,9 @@ __all__ = ["SafetyFilter"]
 class SafetyFilter(gymnasium.ActionWrapper[Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
     """Filters each action before the environment sees it.
 
-    By default the observation is the state and the action is the input. Otherwise give the hooks
-    `to_state(observation)`, `to_input(action, observation)` and `to_action(u, observation)`.
+    By default the observation is the state, followed by any measured parameters, and the action is
+    the input. Otherwise give the hooks `to_state(observation)`, which returns just those,
+    `to_input(action, observation)` and `to_action(u, observation)`.
 
     The environment gets the filtered input in double precision, since rounding it would cost the
     guarantee. `info["safety"]` holds `intervened`, `status`, `h`, `u_des` and `u`.

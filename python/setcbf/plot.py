@@ -1,6 +1,6 @@
 """Matplotlib plots of sets and runs. Needs `pip install setcbf[plot]`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -23,20 +23,22 @@ def safe_set(
     *,
     states: Sequence[str] | None = None,
     ax: Axes | None = None,
+    at: Mapping[str, float] | None = None,
 ) -> Axes:
     """Draws the safe set and the limits over two states, by default the first two.
 
     With more states, this is the slice through the equilibrium, and the runs of `simulation` are
-    their projections, which may leave that slice while they stay in the set.
+    their projections, which may leave that slice while they stay in the set. `at` gives the values
+    of parameters for which the set and the limits are drawn: by default the middle of each range.
     """
     names = design.summary["states"]
     chosen = list(states or names[:2])
     if len(set(chosen)) != 2 or len(chosen) != 2 or not set(chosen) <= set(names):
         raise InputError(f"states: must be two of {', '.join(names)}, not {chosen}")
     plane = [names.index(name) for name in chosen]
-    ax = ax or plt.subplots(layout="constrained")[1]
+    outline, limits = _outlines(design, plane, at or {})
 
-    outline, limits = _outlines(design, plane)
+    ax = ax or plt.subplots(layout="constrained")[1]
     ax.fill(*outline.T, alpha=0.2, label="safe set" if len(names) == 2 else "safe set (slice)")
     ax.plot(*limits.T, color="black", linewidth=1, label="limits", scalex=False, scaley=False)
     # The view holds the set and the limits near it, however far a run or an open side goes.
@@ -53,9 +55,9 @@ def safe_set(
 
 
 def runs(design: Design, simulation: Simulation) -> Figure:
-    """Draws each state, each input and the barrier over time, one above the other."""
+    """Draws each state, input and parameter, and the barrier, over time, one above the other."""
     summary, dt = design.summary, design.plant.dt
-    names = [*summary["states"], *summary["inputs"], "barrier h"]
+    names = [*summary["states"], *summary["inputs"], *simulation.unfiltered.parameters, "barrier h"]
     figure, grid = plt.subplots(
         len(names), sharex=True, squeeze=False, figsize=(7, 1.5 * len(names)), layout="constrained"
     )
@@ -75,22 +77,25 @@ def runs(design: Design, simulation: Simulation) -> Figure:
     return figure
 
 
-def _outlines(design: Design, plane: list[int]) -> tuple[Floats, Floats]:
+def _outlines(design: Design, plane: list[int], at: Mapping[str, float]) -> tuple[Floats, Floats]:
     """Where rays from the equilibrium leave the set and the limits; NaN where they never do."""
-    center = np.array(design.summary["x_eq"])
+    measured = design._point(at)[: len(design.parameters)]
+    center, scale = design._handle.frame(measured)
     angles = np.linspace(0, 2 * np.pi, _RAYS + 1)
     rays = np.zeros((len(angles), len(center)))
     rays[:, plane] = np.column_stack([np.cos(angles), np.sin(angles)])
-    rays *= design._handle.scale()
-    gauge = 1 - design.filter().barrier(center + rays)
-    rows, bounds = design.plant.state_limits
+    rays *= scale
+    gauge = 1 - design.filter().barrier(
+        np.hstack([center + rays, np.tile(measured, (len(rays), 1))])
+    )
+    rows, bounds = design.plant_at(at).state_limits
     use = np.max(rays @ rows.T / (bounds - rows @ center), axis=1, initial=0)
     use[use <= 1e-9] = np.nan
     return (center + rays / gauge[:, None])[:, plane], (center + rays / use[:, None])[:, plane]
 
 
 def _signals(run: Run) -> list[Floats]:
-    return [*run.x.T, *run.u.T, run.h]
+    return [*run.x.T, *run.u.T, *run.parameters.values(), run.h]
 
 
 def _label(run: Run) -> str:

@@ -14,8 +14,10 @@ Input open_samples(const Arguments& arguments, const Summary& summary, Console& 
     return Input::file(arguments.text("SAMPLES"));
   }
   if (isatty(STDIN_FILENO) != 0) {
-    console.tell("Type the header " + join(summary.states, ",") + "," + join(summary.inputs, ",") +
-                 " and then one sample per line. Ctrl-D ends.");
+    const std::string measured =
+        summary.parameters.empty() ? "" : join(summary.parameters, ",") + ",";
+    console.tell("Type the header " + join(summary.states, ",") + "," + measured +
+                 join(summary.inputs, ",") + " and then one sample per line. Ctrl-D ends.");
   }
   return Input::standard();
 }
@@ -64,7 +66,8 @@ Command filter_command() {
           "Filter each row of a CSV file or of standard input",
           "setcbf filter pmsm.json log.csv --report log.html",
           {{"FILTER", "", "The filter file", true},
-           {"SAMPLES", "", "CSV with the states and the requested inputs; default: standard input"},
+           {"SAMPLES", "",
+            "CSV with the states, measured parameters and requests; default: standard input"},
            {"--s", "S", "In (0, 1]; default: the design's"},
            {"-o,--output", "OUT.csv", "Write the rows there, and not to standard output"},
            {"--report", "OUT.html", "Write a report of where the filter steps in"},

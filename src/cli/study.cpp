@@ -5,6 +5,7 @@
 #include "io/text/text.hpp"
 #include "model/model.hpp"
 #include "model/problem_words.hpp"
+#include "reader/problem/document.hpp"
 #include "reader/problem/matrix_text.hpp"
 #include "report/page_data.hpp"
 #include "simulate/options.hpp"
@@ -51,8 +52,34 @@ void read_requests(const Arguments& arguments, const Summary& summary, Simulatio
   }
 }
 
+/// NAME=COURSE,... as the section that a problem file would have.
+Node courses_section(std::string_view text) {
+  auto courses = std::make_shared<Node>();
+  courses->kind = Node::Kind::map;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::string_view pair = text.substr(start, text.find(',', start) - start);
+    const std::size_t sign = pair.find('=');
+    if (sign == std::string_view::npos) {
+      throw InputError("--parameters", in_quotes(pair) + " must be NAME=COURSE, as in load=random");
+    }
+    auto course = std::make_shared<Node>();
+    course->kind = Node::Kind::scalar;
+    course->text = pair.substr(sign + 1);
+    courses->members.push_back({std::string(trim(pair.substr(0, sign))), 0, course});
+    start += pair.size() + 1;
+  }
+  Node section;
+  section.kind = Node::Kind::map;
+  section.members.push_back({"parameters", 0, courses});
+  return section;
+}
+
 SimulationOptions read_simulation(const Arguments& arguments, const Design& design) {
   SimulationOptions options = design.problem().simulation;
+  if (arguments.has("--parameters")) {
+    options =
+        read_simulation_changes(courses_section(arguments.text("--parameters")), design.problem());
+  }
   read_requests(arguments, design.summary(), options);
   if (arguments.has("--x0")) options.x0 = to_vector(arguments.numbers("--x0"));
   if (arguments.has("--noise")) options.noise = to_vector(arguments.numbers("--noise"));
@@ -76,6 +103,11 @@ SimulationOptions read_simulation(const Arguments& arguments, const Design& desi
 [[noreturn]] void blame_option(const InputError& error, const Arguments& arguments,
                                const Design& design) {
   const std::string& key = error.key();
+  constexpr std::string_view kCourse = "simulation.parameters.";
+  if (starts_with(key, kCourse)) {
+    if (!arguments.has("--parameters")) throw_located(error, design.problem().source);
+    throw InputError("--parameters", std::string(error.what()).substr(kCourse.size()));
+  }
   const std::string option = "--" + replace_all(key.substr(key.rfind('.') + 1), "_", "-");
   if (!arguments.has(option)) throw_located(error, design.problem().source);
   throw InputError(option, std::string(error.what()).substr(key.size() + 2));
@@ -91,13 +123,14 @@ std::vector<Option> with_study_options(std::vector<Option> own) {
   const std::vector<Option> shared{
       {"--s", "S,...", "The values of s to compare, each in (0, 1]"},
       {"--steps", "N", "Steps in each run"},
-      {"--x0", "X,...", "The first state"},
+      {"--x0", "X,...", "The first state, which the measured parameters may follow"},
       {"--u-des", "U", "The requests: a constant U,..., random, adversarial or a CSV file"},
       {"--gain", "K", "Request u_eq - K (x - reference); K as \"[1 2; 3 4]\" or a CSV file"},
       {"--reference", "X,...", "The state that --gain steers to"},
       {"--disturbance", "KIND", "none, random or worst_case"},
       {"--measurement-error", "KIND", "none, random or worst_case, within the problem's bounds"},
       {"--noise", "SD,...", "Standard deviation of each measured state, or one for all"},
+      {"--parameters", "NAME=COURSE,...", "sweep, random, extremes, a number or a CSV file"},
       {"--runs", "N", "Repeat with N seeds"},
       {"--seed", "N", "The seed of the first run"},
       plane_option()};

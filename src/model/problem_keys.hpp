@@ -194,7 +194,7 @@ struct Keys<SimulationOptions> : SectionKeys {
               .by_default("the equilibrium"));
     visit(&S::steps, key("steps", "The steps of each run")
                          .between(1, limits::kSteps)
-                         .by_default("the log's length, or 200"));
+                         .by_default("the length of a log or a course, or 200"));
     visit(&S::requests, key("requests", "Set by `u_des`", form::Derived{}).always_stored());
     visit(&S::u_des, key("u_des",
                          "The requests: a constant, `random`, `adversarial`, a CSV file with "

@@ -5,11 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/linalg.hpp"
 #include "filter/make_design.hpp"
 #include "io/json/json_writer.hpp"
 #include "io/text/text.hpp"
+#include "report/scenes.hpp"
 #include "report/views.hpp"
 #include "simulate/extremes.hpp"
+#include "simulate/moving_limits.hpp"
 #include "simulate/trace_buffer.hpp"
 
 namespace setcbf::internal {
@@ -18,7 +21,10 @@ namespace {
 constexpr Index kTraceBytes = 7'500'000;
 constexpr Index kMostSamplesDrawn = 6'000;
 constexpr int kEveryPairUpTo = 12;
-constexpr int kMostPairs = 100;
+constexpr int kMostPairs = 100;  // over all scenes
+constexpr int kFewestStops = 9;
+constexpr int kMostStops = 49;
+constexpr Index kMostLimitValues = 30'000;
 constexpr std::array kLevels{0.75, 0.5, 0.25, 0.0, -0.25, -0.5};
 
 /// Enough digits to resolve a millionth of a signal's scale, however far it is from 0.
@@ -56,6 +62,11 @@ std::string trace_text(const Trace& trace, const Frame& frame) {
                                         frame.x_scale.replicate(points, 1)));
   json.member("request", rounded_columns(trace.u_des, frame.u_eq, frame.u_scale));
   json.member("u", rounded_columns(trace.u, frame.u_eq, frame.u_scale));
+  json.key("parameters");
+  json.open('[');
+  for (Index j = 0; j < trace.parameters.cols(); ++j)
+    json.value(rounded_list(trace.parameters.col(j), 8));
+  json.close();
   json.member("h", rounded_list(trace.h));
   json.member("margin", rounded_list(trace.margin));
   json.member("status", statuses);
@@ -84,6 +95,63 @@ void write_signals(JsonWriter& json, const char* name, const Limits& limits, con
     json.member("scale", scale(i));
     json.member("lower", lower(i));
     json.member("upper", upper(i));
+    json.close();
+  }
+  json.close();
+}
+
+/// The least and the greatest value of each component, with one row for each sample.
+struct BoundCourses {
+  std::vector<Vector> lower;
+  std::vector<Vector> upper;
+
+  void add(const Limits& limits, const Vector& origin, const Vector& scale) {
+    lower.push_back(extremes(limits, origin, scale, -1));
+    upper.push_back(extremes(limits, origin, scale, 1));
+  }
+
+  void write(JsonWriter& json, const char* name, const Vector& origin, const Vector& scale) const {
+    json.key(name);
+    json.open('{');
+    json.member("lower", rounded_columns(from_rows(lower, origin.size()), origin, scale));
+    json.member("upper", rounded_columns(from_rows(upper, origin.size()), origin, scale));
+    json.close();
+  }
+};
+
+/// The limits along the parameters' course, which is the same under each s.
+void write_limit_courses(JsonWriter& json, MovingLimits limits, const Trace& whole) {
+  const Frame frame = limits.frame();
+  const Index signals = frame.x_eq.size() + frame.u_eq.size();
+  const Trace trace = thinned(whole, std::min(kMostSamplesDrawn, kMostLimitValues / signals));
+  BoundCourses states;
+  BoundCourses inputs;
+  for (Index i = 0; i < trace.parameters.rows(); ++i) {
+    if (trace.parameters.row(i).allFinite()) limits.move_to(trace.parameters.row(i).transpose());
+    states.add(limits.plant().state_limits, frame.x_eq, frame.x_scale);
+    inputs.add(limits.plant().input_limits, frame.u_eq, frame.u_scale);
+  }
+  json.key("limitCourses");
+  json.open('{');
+  json.member("step", trace.step);
+  states.write(json, "states", frame.x_eq, frame.x_scale);
+  inputs.write(json, "inputs", frame.u_eq, frame.u_scale);
+  json.close();
+}
+
+/// Those of which the traces have a course.
+void write_parameters(JsonWriter& json, const Parameters& parameters, bool recorded) {
+  json.key("parameters");
+  json.open('[');
+  for (Index k = 0; k < static_cast<Index>(parameters.ranged().size()); ++k) {
+    if (recorded && k >= parameters.measured()) break;
+    const RangedParameter& one = parameters.ranged()[k];
+    json.open('{', true);
+    json.member("name", one.name);
+    json.member("origin", one.lower);
+    json.member("scale", one.lower < one.upper ? one.upper - one.lower : 1.0);
+    json.member("lower", one.lower);
+    json.member("upper", one.upper);
     json.close();
   }
   json.close();
@@ -130,29 +198,32 @@ std::vector<StatePair> pairs_to_draw(int states, const StatePair& asked) {
   return pairs;
 }
 
-void write_planes(JsonWriter& json, const Design& design, const ReportOptions& options,
-                  const StatePair& asked, const Progress& progress) {
-  const Model& model = model_of(design);
-  BarrierSlicer slicer(design);
+void write_planes(JsonWriter& json, const Scene& scene, const Design* other,
+                  const std::vector<StatePair>& pairs, const std::function<void()>& count_plane) {
+  const Model& model = model_of(scene.design);
+  BarrierSlicer slicer(scene.design, scene.measured);
+  std::optional<Design> other_cell;
   std::optional<BarrierSlicer> compared;
-  if (options.comparison) compared.emplace(options.comparison->design);
+  if (other != nullptr) {
+    const Vector told = scene.measured.head(other->summary().parameters.size());
+    compared.emplace(other_cell.emplace(cell_at(*other, told)), told);
+  }
   std::optional<SetProjector> projector;
-  if (model.plant.states() > 2) projector.emplace(record_of(design).set, model.plant);
+  if (model.plant.states() > 2) projector.emplace(record_of(scene.design).set, model.plant);
 
-  const auto pairs = pairs_to_draw(static_cast<int>(model.actual.A.rows()), asked);
   json.key("planes");
   json.open('[');
-  for (std::size_t k = 0; k < pairs.size(); ++k) {
-    const StatePair& pair = pairs[k];
-    report(progress, "drawing the set", static_cast<double>(k) / static_cast<double>(pairs.size()));
+  for (const StatePair& pair : pairs) {
+    count_plane();
     json.open('{');
     json.member("pair", rounded_list(pair));
     json.key("slice");
     json.open('{');
     write_level_lines(json, slicer, pair);
-    json.member("limits", outline_json(limits_outline(model, pair, true)));
-    if (compared) {
-      const Frame& own = model_of(options.comparison->design).frame;
+    json.member("limits",
+                outline_json(limits_outline(scene.state_limits, model.frame, pair, true)));
+    if (compared && other_cell) {
+      const Frame& own = model_of(*other_cell).frame;
       json.member("compared",
                   outline_json(reframed(compared->level_line(pair, 0), pair, own, model.frame)));
     }
@@ -161,7 +232,8 @@ void write_planes(JsonWriter& json, const Design& design, const ReportOptions& o
       json.key("projection");
       json.open('{');
       json.member("set", outline_json(projector->project(pair)));
-      json.member("limits", outline_json(limits_outline(model, pair, false)));
+      json.member("limits",
+                  outline_json(limits_outline(scene.state_limits, model.frame, pair, false)));
       json.close();
     }
     json.close();
@@ -170,11 +242,16 @@ void write_planes(JsonWriter& json, const Design& design, const ReportOptions& o
 }
 
 /// The barrier along the only state, from well outside the set on one side to the other.
-void write_profile(JsonWriter& json, const Design& design) {
+void write_profile(JsonWriter& json, const Scene& scene) {
   constexpr int kPointsPerSide = 50;
+  const Design& design = scene.design;
   const Frame& frame = model_of(design).frame;
   Filter filter(design);
-  const auto barrier = [&](double x) { return filter.barrier(Vector::Constant(1, x)); };
+  Vector told(1 + scene.measured.size());
+  const auto barrier = [&](double x) {
+    told << x, scene.measured;
+    return filter.barrier(told);
+  };
   json.key("profile");
   json.open('[');
   for (int k = -kPointsPerSide; k <= kPointsPerSide; ++k) {
@@ -185,6 +262,43 @@ void write_profile(JsonWriter& json, const Design& design) {
     json.open('{', true);
     json.member("x", x);
     json.member("y", barrier(x));
+    json.close();
+  }
+  json.close();
+}
+
+/// The more scenes there are, the fewer pairs of states each has.
+void write_scenes(JsonWriter& json, const Design& design, const ReportOptions& options,
+                  const StatePair& asked, const Progress& progress) {
+  const Summary& summary = design.summary();
+  const Design* other = options.comparison ? &options.comparison->design : nullptr;
+  std::vector<StatePair> pairs = pairs_to_draw(static_cast<int>(summary.states.size()), asked);
+  const int most_stops = kMostPairs / static_cast<int>(pairs.size());
+  const Scenes all = scenes_of(design, other, std::clamp(most_stops, kFewestStops, kMostStops));
+  pairs.resize(std::min(pairs.size(), kMostPairs / all.scenes.size()));
+  json.key("sliders");
+  json.open('[');
+  for (std::size_t k = 0; k < all.sliders.size(); ++k) {
+    json.open('{');
+    json.member("name", summary.parameters[k]);
+    json.member("values", all.sliders[k]);
+    json.close();
+  }
+  json.close();
+  json.member("stops", all.stops);
+
+  const auto total = static_cast<double>(pairs.size() * all.scenes.size());
+  double done = 0;
+  const auto count_plane = [&] { report(progress, "drawing the set", done++ / total); };
+  json.key("scenes");
+  json.open('[');
+  for (const Scene& scene : all.scenes) {
+    const Frame& frame = model_of(scene.design).frame;
+    json.open('{');
+    write_signals(json, "states", scene.state_limits, frame.x_eq, frame.x_scale);
+    json.member("shrink", scene.design.summary().shrink);
+    summary.states.size() == 1 ? write_profile(json, scene)
+                               : write_planes(json, scene, other, pairs, count_plane);
     json.close();
   }
   json.close();
@@ -254,7 +368,8 @@ std::string run_label(const Outcome& outcome, const std::string& filter_name) {
 std::string page_data(const Simulation& simulation, const ReportOptions& options,
                       const Progress& progress) {
   const Design& design = simulation.design;
-  const Sampled& plant = model_of(design).actual;
+  const MovingLimits limits(design);
+  const Sampled& plant = limits.plant();
   const Frame& frame = model_of(design).frame;
   const StatePair asked = asked_pair(plant.states, options);
   const Guarantee guarantee = design.summary().guarantee;
@@ -263,12 +378,16 @@ std::string page_data(const Simulation& simulation, const ReportOptions& options
   json.open('{');
   write_signals(json, "states", plant.state_limits, frame.x_eq, frame.x_scale);
   write_signals(json, "inputs", plant.input_limits, frame.u_eq, frame.u_scale);
+  write_parameters(json, limits.parameters(), !simulation.unfiltered);
+  if (limits.vary() && !simulation.filtered.empty())
+    write_limit_courses(json, limits, simulation.filtered.front().trace);
+  json.member("cells", design.summary().cells);
+  json.member("uncertain", !design.summary().uncertain.empty());
   json.member("coupledLimits", coupled);
   json.member("proved",
               guarantee == Guarantee::proved || guarantee == Guarantee::proved_up_to_rounding);
   json.member("remembered", plant.remembered());
   json.member("dt", design.problem().system.dt.value_or(0));
-  json.member("shrink", design.summary().shrink);
   json.member("levels", rounded_list(kLevels));
   json.member("steps", simulation.options.steps.value_or(0));
   json.member("runCount", simulation.options.runs);
@@ -276,8 +395,7 @@ std::string page_data(const Simulation& simulation, const ReportOptions& options
   json.member("comparisonName", options.comparison_name);
   json.member("firstPair", rounded_list(asked));
   write_runs(json, simulation, options);
-  plant.states.size() == 1 ? write_profile(json, design)
-                           : write_planes(json, design, options, asked, progress);
+  write_scenes(json, design, options, asked, progress);
   json.close();
   // No "<" may stand in a script element, where a name could end it.
   return replace_all(json.finish(), "<", "\\u003c");

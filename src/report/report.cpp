@@ -108,6 +108,10 @@ std::string design_facts(const Summary& summary) {
   };
   const auto tenths = [](double share) { return std::floor(1000 * share) / 10; };
   add("Method", summary.method);
+  if (!summary.parameters.empty()) add("Measured", join(summary.parameters));
+  if (!summary.uncertain.empty()) add("Uncertain", join(summary.uncertain));
+  if (summary.cells > 1)
+    add("Sets", fmt::format("{}; the figures here are those of the middle one", summary.cells));
   add("Size", set_size_text(summary));
   if (summary.volume) add("Volume", fmt::format("{:.6g}", *summary.volume));
   if (summary.share_of_limits) {
@@ -173,6 +177,11 @@ std::string fill_template(std::string_view rest,
 }
 
 void check_comparison(const Summary& first, const Summary& second) {
+  if (!second.parameters.empty() && first.parameters != second.parameters) {
+    throw InputError("comparison",
+                     fmt::format("has the measured parameters ({}); they must be ({}), or none",
+                                 join(second.parameters), join(first.parameters)));
+  }
   if (first.states == second.states && first.inputs == second.inputs) return;
   throw InputError("comparison",
                    fmt::format("has the states ({}) and inputs ({}); they must be ({}) and ({})",

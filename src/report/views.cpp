@@ -6,6 +6,7 @@
 #include "base/random.hpp"
 #include "filter/make_design.hpp"
 #include "geometry/polyhedron.hpp"
+#include "simulate/extremes.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -78,7 +79,8 @@ PlanePoint furthest_vertex(const Hull& set, const StatePair& pair, const PlanePo
 
 }  // namespace
 
-BarrierSlicer::BarrierSlicer(const Design& design) : model_(model_of(design)), filter_(design) {
+BarrierSlicer::BarrierSlicer(const Design& design, Vector measured)
+    : filter_(design), model_(model_of(design)), measured_(std::move(measured)) {
   Random random(1);
   for (int trial = 0; trial < 8; ++trial) {
     const Vector y = random.direction(model_.actual.A.rows());
@@ -89,7 +91,9 @@ BarrierSlicer::BarrierSlicer(const Design& design) : model_(model_of(design)), f
 }
 
 double BarrierSlicer::barrier_at(const Vector& y) {
-  return filter_.barrier(model_.frame.x_eq + y.cwiseProduct(model_.frame.x_scale));
+  Vector x(y.size() + measured_.size());
+  x << model_.frame.x_eq + y.cwiseProduct(model_.frame.x_scale), measured_;
+  return filter_.barrier(x);
 }
 
 double BarrierSlicer::crossing(const Vector& direction, double level) {
@@ -144,12 +148,12 @@ Outline SetProjector::project(const StatePair& pair) {
   return trace_by_support([&](const PlanePoint& along) { return furthest(pair, along); }, 2e-3);
 }
 
-Outline limits_outline(const Model& model, const StatePair& pair, bool slice) {
-  const Frame& frame = model.frame;
-  const Matrix rows = normalise(halfspaces(model.actual.state_limits), frame.x_eq, frame.x_scale);
+Outline limits_outline(const Limits& limits, const Frame& frame, const StatePair& pair,
+                       bool slice) {
+  const Halfspaces rows = scaled_about(limits, frame.x_eq, frame.x_scale);
   LinearProgram program;
   program.add_variables(frame.x_eq.size(), slice ? 0 : -kInfinity, slice ? 0 : kInfinity);
-  program.add_rows(rows, 0, Vector::Ones(rows.rows()));
+  program.add_rows(rows.H, 0, rows.h);
   for (const int state : pair) program.set_bounds(state, -kFarLimit, kFarLimit);
   return trace_by_support(
       [&](const PlanePoint& along) { return furthest_in_program(program, pair, along); }, 1e-4);

@@ -19,7 +19,8 @@ using StatePair = std::array<int, 2>;
 /// The barrier where every other state, and every remembered input, is at the equilibrium.
 class BarrierSlicer {
  public:
-  explicit BarrierSlicer(const Design& design);
+  /// Precondition: the design has one set, which holds at these `measured` parameters.
+  explicit BarrierSlicer(const Design& design, Vector measured = {});
 
   /// Whether each level line is a scaled copy of any other, as it is for a gauge.
   bool homogeneous() const { return homogeneous_; }
@@ -32,8 +33,9 @@ class BarrierSlicer {
   double barrier_at(const Vector& y);
   double crossing(const Vector& direction, double level);
 
-  const Model& model_;
   Filter filter_;
+  const Model& model_;
+  Vector measured_;
   bool homogeneous_ = true;
 };
 
@@ -56,7 +58,7 @@ class SetProjector {
 };
 
 /// The state limits, with open sides closed at `kFarLimit`.
-Outline limits_outline(const Model& model, const StatePair& pair, bool slice);
+Outline limits_outline(const Limits& limits, const Frame& frame, const StatePair& pair, bool slice);
 
 constexpr double kFarLimit = 1e4;
 

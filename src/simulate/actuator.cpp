@@ -17,14 +17,14 @@ double share_within(const Limits& limits, const Vector& from, const Vector& move
 
 }  // namespace
 
-Actuator::Actuator(const Model& model)
-    : model_(model),
-      accepted_(model.frame.u_eq),
-      acting_(accepted_),
-      memory_(accepted_.replicate(model.actual.remembered(), 1)) {}
+Actuator::Actuator(const MovingLimits& limits, Vector memory)
+    : limits_(limits), accepted_(limits.frame().u_eq), memory_(std::move(memory)) {
+  if (memory_.size() > 0) accepted_ = memory_.tail(accepted_.size());
+  acting_ = accepted_;
+}
 
 bool Actuator::admits(const Vector& command) const {
-  const Sampled& plant = model_.actual;
+  const Sampled& plant = limits_.plant();
   return command.allFinite() && plant.input_limits.contains(command) &&
          (!plant.rate_limits || plant.rate_limits->contains(command - accepted_));
 }
@@ -36,7 +36,7 @@ void Actuator::accept(const Vector& command) {
     accepted_ = saturate(command);
   }
   const Index m = accepted_.size();
-  if (model_.actual.delay == 0) {
+  if (limits_.plant().delay == 0) {
     acting_ = accepted_;
   } else {
     acting_ = memory_.head(m);
@@ -49,11 +49,11 @@ void Actuator::accept(const Vector& command) {
 // Clips each component to its bounds, then draws back towards an input that is known to be
 // admitted until the other rows hold too.
 Vector Actuator::saturate(const Vector& command) const {
-  const Limits& range = model_.actual.input_limits;
-  const std::optional<Limits>& rate = model_.actual.rate_limits;
-  const Vector& anchor = rate ? accepted_ : model_.frame.u_eq;
+  const Limits& range = limits_.plant().input_limits;
+  const std::optional<Limits>& rate = limits_.plant().rate_limits;
+  const Vector& anchor = rate ? accepted_ : limits_.frame().u_eq;
 
-  Vector clipped = command.allFinite() ? command : model_.frame.u_eq;
+  Vector clipped = command.allFinite() ? command : limits_.frame().u_eq;
   if (rate) clipped = clipped.cwiseMax(anchor + rate->lower).cwiseMin(anchor + rate->upper);
   clipped = clipped.cwiseMax(range.lower).cwiseMin(range.upper);
   if (admits(clipped)) return clipped;

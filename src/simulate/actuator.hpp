@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/model.hpp"
+#include "simulate/moving_limits.hpp"
 
 namespace setcbf::internal {
 
@@ -8,8 +8,8 @@ namespace setcbf::internal {
 /// with the filter, whose claims it puts to the test.
 class Actuator {
  public:
-  /// Starts with a history of equilibrium inputs. Keeps a reference to the model.
-  explicit Actuator(const Model& model);
+  /// `memory` is the history of inputs to start with. Keeps a reference to the limits.
+  Actuator(const MovingLimits& limits, Vector memory);
 
   /// Whether a command meets the input and rate limits, by plain comparison.
   bool admits(const Vector& command) const;
@@ -29,7 +29,7 @@ class Actuator {
  private:
   Vector saturate(const Vector& command) const;
 
-  const Model& model_;
+  const MovingLimits& limits_;
   Vector accepted_;
   Vector acting_;
   Vector memory_;

@@ -2,9 +2,8 @@
 
 namespace setcbf::internal {
 
-CoursePoints::CoursePoints(const Problem& problem, const Frame& frame) {
+CoursePoints::CoursePoints(const Problem& problem, const HeldPlant& held) {
   if (!problem.constraints.between_samples) return;
-  const HeldPlant held = held_plant(problem, frame.centred.value_or(false));
   const Index n = problem.system.A.rows();
   const Matrix part = transition_over(problem, held, 1.0 / kJudged);
   transitions_.resize(kJudged * n, part.cols());

@@ -12,7 +12,7 @@ class CoursePoints {
   static constexpr int kTraced = 8;
 
   /// Without `constraints.between_samples` there are no points.
-  CoursePoints(const Problem& problem, const Frame& frame);
+  CoursePoints(const Problem& problem, const HeldPlant& held);
 
   /// `w` is a point of `HeldPlant::region`.
   void follow(const Vector& x, const Vector& u, const VectorView& w);

@@ -1,5 +1,6 @@
 #include "io/json/json_writer.hpp"
 #include "setcbf/simulate.hpp"
+#include "simulate/signals/parameters.hpp"
 #include "simulate/words.hpp"
 
 namespace setcbf {
@@ -64,6 +65,13 @@ void put_scenario(JsonWriter& json, const Simulation& simulation) {
   json.member("measurement_error", options.measurement_error);
   json.member("between_samples", simulation.design.problem().constraints.between_samples);
   json.member("noise", options.noise);
+  json.key("parameters");
+  json.open('{');
+  for (const ParameterCourse& course :
+       courses_of(Parameters(simulation.design.problem()), options)) {
+    if (simulation.unfiltered) json.member(course.name, course.motion);
+  }
+  json.close();
   json.member("caveats", caveats(simulation));
 }
 

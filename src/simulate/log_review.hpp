@@ -9,7 +9,8 @@ class LogReview {
  public:
   LogReview(const Design& design, double s);
 
-  /// `seconds` is the time that the step took.
+  /// `x` is as the filter takes it. `seconds` is the time that the step took. Limits are judged
+  /// with the uncertain parameters, which a log lacks, at the middle of their ranges.
   void add(const VectorView& x, const VectorView& u_des, const VectorView& u, double h,
            Status status, double seconds);
 
@@ -17,6 +18,7 @@ class LogReview {
 
  private:
   Design design_;
+  MovingLimits limits_;
   Recorder recorder_;
   std::int64_t rows_ = 0;
 };

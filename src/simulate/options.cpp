@@ -2,8 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "base/limits.hpp"
 #include "filter/make_design.hpp"
+#include "model/parameters/courses.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -63,6 +66,14 @@ Vector noise_per_state(const Vector& noise, Index states) {
   return noise.size() == states ? noise : Vector(Vector::Constant(states, noise(0)));
 }
 
+int default_steps(const SimulationOptions& options) {
+  if (options.requests == Requests::log) return static_cast<int>(options.u_des.rows());
+  Index longest = 0;
+  for (const ParameterCourse& course : options.parameters)
+    longest = std::max(longest, course.values.size());
+  return longest > 1 ? static_cast<int>(longest) : kDefaultSteps;
+}
+
 void check_length(int steps, int runs) {
   if (steps < 1) {
     throw InputError("simulation.steps", fmt::format("is {}; it must be at least 1", steps));
@@ -82,10 +93,14 @@ void check_length(int steps, int runs) {
 
 SimulationOptions complete(SimulationOptions options, const Design& design) {
   const Model& model = model_of(design);
-  options.x0 = state_or_equilibrium(options.x0, model, "simulation.x0");
+  const Parameters parameters(design.problem());
+  const Index states = model.frame.x_eq.size();
+  if (parameters.measured() == 0)
+    options.x0 = state_or_equilibrium(options.x0, model, "simulation.x0");
+  validate_courses(options, parameters, states);
   options.reference = state_or_equilibrium(options.reference, model, "simulation.reference");
   check_requests(options, model.actual);
-  options.noise = noise_per_state(options.noise, options.x0.size());
+  options.noise = noise_per_state(options.noise, states);
   if (options.disturbance != Disturbances::none && model.actual.disturbance.empty()) {
     throw InputError("simulation.disturbance",
                      "must be none, since the problem has no `disturbance` region to draw from");
@@ -95,9 +110,7 @@ SimulationOptions complete(SimulationOptions options, const Design& design) {
         "simulation.measurement_error",
         "must be none, since the problem has no `measurement_error` region to draw from");
   }
-  const bool logged = options.requests == Requests::log;
-  const int steps =
-      options.steps.value_or(logged ? static_cast<int>(options.u_des.rows()) : kDefaultSteps);
+  const int steps = options.steps.value_or(default_steps(options));
   check_length(steps, options.runs);
   options.steps = steps;
   return options;
@@ -116,6 +129,17 @@ StudyOptions complete(StudyOptions study, const Design& design) {
     throw InputError("max_samples", fmt::format("is {}; it must be at least 0", study.max_samples));
   }
   return study;
+}
+
+Vector start_at_rest(Filter& filter, const Vector& measured) {
+  filter.reset();
+  const Summary& summary = filter.design().summary();
+  if (summary.cells == 1) return summary.x_eq;
+  const Design cell = cell_at(filter.design(), measured);
+  const Frame& frame = model_of(cell).frame;
+  if (summary.remembered_inputs > 0)
+    filter.set_memory(frame.u_eq.replicate(summary.remembered_inputs, 1));
+  return frame.x_eq;
 }
 
 }  // namespace setcbf::internal

@@ -44,16 +44,23 @@ StepTimes TimeHistogram::finish() const {
   return times;
 }
 
-Recorder::Recorder(const Model& model, std::optional<double> s, Index max_samples,
-                   std::optional<int> steps)
-    : model_(model),
-      limits_(halfspaces(model.actual.state_limits)),
-      room_(limits_.h - limits_.H * model.frame.x_eq),
-      trace_(model.actual.A.rows(), model.actual.B.cols(), max_samples),
+Recorder::Recorder(const MovingLimits& limits, Index parameters, std::optional<double> s,
+                   Index max_samples, std::optional<int> steps)
+    : source_(limits),
+      trace_(limits.plant().A.rows(), limits.plant().B.cols(), parameters, max_samples),
       steps_(steps) {
+  follow_limits();
   outcome_.s = s;
   outcome_.least_margin = kInfinity;
   outcome_.least_h = kInfinity;
+}
+
+void Recorder::follow_limits() {
+  const Frame& frame = source_.frame();
+  limits_ = halfspaces(source_.plant().state_limits);
+  room_ = limits_.h - limits_.H * frame.x_eq;
+  // A margin must keep its sign even where a limit has moved past the equilibrium.
+  room_ = (room_.array() > 0).select(room_, limits_.H.cwiseAbs() * frame.x_scale);
 }
 
 void Recorder::start_run() {
@@ -93,7 +100,7 @@ void Recorder::add_to_ripple(const Sample& sample) {
   lowest_input_ = lowest_input_.cwiseMin(sample.u);
   highest_input_ = highest_input_.cwiseMax(sample.u);
   const double swing =
-      (highest_input_ - lowest_input_).cwiseQuotient(model_.frame.u_scale).maxCoeff();
+      (highest_input_ - lowest_input_).cwiseQuotient(source_.frame().u_scale).maxCoeff();
   outcome_.ripple = std::max(outcome_.ripple.value_or(0), swing);
 }
 
@@ -106,7 +113,7 @@ bool Recorder::judge_state(std::int64_t step, const VectorView& x) {
   Index nearest = 0;
   margin_ = margins_.minCoeff(&nearest);
   outcome_.least_margin = std::min(outcome_.least_margin, margin_);
-  if (model_.actual.state_limits.contains(x)) return true;
+  if (source_.plant().state_limits.contains(x)) return true;
   if (!outcome_.first_violation) {
     outcome_.first_violation = Violation{run_, step, limits_.labels[nearest]};
   }
@@ -114,8 +121,8 @@ bool Recorder::judge_state(std::int64_t step, const VectorView& x) {
 }
 
 bool Recorder::judge_outputs(std::int64_t step, const VectorView& x, const VectorView& u) {
-  const Halfspaces& limits = model_.actual.mixed_limits;
-  const Frame& frame = model_.frame;
+  const Halfspaces& limits = source_.plant().mixed_limits;
+  const Frame& frame = source_.frame();
   bool within = true;
   for (Index i = 0; i < limits.h.size(); ++i) {
     const auto slack = [&](const VectorView& state, const VectorView& input) {
@@ -123,7 +130,8 @@ bool Recorder::judge_outputs(std::int64_t step, const VectorView& x, const Vecto
                             limits.H.row(i).tail(u.size()).dot(input));
     };
     const double left = slack(x, u);
-    outcome_.least_margin = std::min(outcome_.least_margin, left / slack(frame.x_eq, frame.u_eq));
+    outcome_.least_margin =
+        std::min(outcome_.least_margin, left / std::abs(slack(frame.x_eq, frame.u_eq)));
     if (left >= 0) continue;
     within = false;
     if (!outcome_.first_violation)
@@ -132,14 +140,14 @@ bool Recorder::judge_outputs(std::int64_t step, const VectorView& x, const Vecto
   return within;
 }
 
-bool Recorder::judge_course(std::int64_t step, const Matrix& states, const Vector& u) {
+bool Recorder::judge_course(std::int64_t step, const Matrix& states, const Vector& u, bool end) {
   if (states.size() == 0 || !states.allFinite()) return true;
   bool within = true;
-  for (Index k = 0; k < states.cols() && model_.actual.mixed_limits.h.size() > 0; ++k)
+  for (Index k = 0; k < states.cols() && source_.plant().mixed_limits.h.size() > 0; ++k)
     within = judge_outputs(step, states.col(k), u) && within;
-  if (room_.size() == 0) return within;
-  const Vector slack =
-      limits_.h - (limits_.H * states.leftCols(states.cols() - 1)).rowwise().maxCoeff();
+  const Index inner = states.cols() - (end ? 1 : 0);
+  if (room_.size() == 0 || inner == 0) return within;
+  const Vector slack = limits_.h - (limits_.H * states.leftCols(inner)).rowwise().maxCoeff();
   Index nearest = 0;
   const double margin = slack.cwiseQuotient(room_).minCoeff(&nearest);
   margin_ = std::min(margin_, margin);

@@ -3,8 +3,8 @@
 #include <array>
 #include <optional>
 
-#include "model/model.hpp"
 #include "setcbf/simulate.hpp"
+#include "simulate/moving_limits.hpp"
 #include "simulate/trace_buffer.hpp"
 
 namespace setcbf::internal {
@@ -32,9 +32,12 @@ class TimeHistogram {
 class Recorder {
  public:
   /// `s` is empty for the unfiltered loop. `steps` is the length of a run, where that is known.
-  /// Keeps a reference to the model.
-  Recorder(const Model& model, std::optional<double> s, Index max_samples,
+  /// Each sample has so many `parameters`. Keeps a reference to the limits.
+  Recorder(const MovingLimits& limits, Index parameters, std::optional<double> s, Index max_samples,
            std::optional<int> steps = {});
+
+  /// To be called whenever the limits have moved.
+  void follow_limits();
 
   void start_run();
   /// Precondition: the sample's state was the last to be judged.
@@ -47,9 +50,10 @@ class Recorder {
   void count_state_violation() { ++outcome_.state_violations; }
   /// Whether the limits that hold a state and the input that acts on it are kept.
   bool judge_outputs(std::int64_t step, const VectorView& x, const VectorView& u);
-  /// Whether all limits are kept at these states within a step, the last of which is its end.
-  /// Precondition: the state at its start was the last to be judged.
-  bool judge_course(std::int64_t step, const Matrix& states, const Vector& u);
+  /// Whether all limits are kept at these states within a step. The last one may be its `end`,
+  /// whose state limits are left to `judge_state`. Precondition: the state at the step's start was
+  /// the last to be judged.
+  bool judge_course(std::int64_t step, const Matrix& states, const Vector& u, bool end);
   void count_input_violation(std::int64_t step);
   void count_divergence() { ++outcome_.diverged_runs; }
 
@@ -58,7 +62,7 @@ class Recorder {
  private:
   void add_to_ripple(const Sample& sample);
 
-  const Model& model_;
+  const MovingLimits& source_;
   Halfspaces limits_;
   Vector room_;  ///< From the equilibrium to each limit.
   Vector margins_;

@@ -8,15 +8,20 @@ namespace {
 std::vector<std::string> sample_columns(const Summary& summary, bool timed, bool between_samples) {
   std::vector<std::string> taken = summary.states;
   taken.insert(taken.end(), summary.inputs.begin(), summary.inputs.end());
+  taken.insert(taken.end(), summary.parameters.begin(), summary.parameters.end());
   // The user's names stay as they are, and ours give way: a state may well be called s or h.
   const auto ours = [&](std::string name) {
     while (std::find(taken.begin(), taken.end(), name) != taken.end()) name += '_';
     taken.push_back(name);
     return name;
   };
+  // An uncertain parameter may share its name with a state or an input.
+  std::vector<std::string> ranged = summary.parameters;
+  for (const std::string& name : summary.uncertain) ranged.push_back(ours(name));
   std::vector<std::string> columns{ours("s"), ours("run"), ours("step")};
   if (timed) columns.push_back(ours("time"));
   columns.insert(columns.end(), summary.states.begin(), summary.states.end());
+  columns.insert(columns.end(), ranged.begin(), ranged.end());
   for (const std::string& input : summary.inputs) columns.push_back(ours(input + "_des"));
   columns.insert(columns.end(), summary.inputs.begin(), summary.inputs.end());
   columns.push_back(ours("h"));
@@ -41,7 +46,7 @@ void SampleFile::write(std::optional<double> s, int run, const Sample& sample,
                        const Matrix& course) {
   (s ? csv_.number(*s) : csv_.text("")).integer(run).integer(sample.step);
   if (dt_) csv_.number(static_cast<double>(sample.step) * *dt_);
-  for (const VectorView* part : {&sample.x, &sample.u_des, &sample.u}) {
+  for (const VectorView* part : {&sample.x, &sample.parameters, &sample.u_des, &sample.u}) {
     for (const double value : *part) csv_.number(value);
   }
   csv_.number(sample.h).text(s ? to_string(sample.status) : "unfiltered");

@@ -11,6 +11,7 @@
 #include "simulate/sample_file.hpp"
 #include "simulate/signals/disturbances.hpp"
 #include "simulate/signals/measurements.hpp"
+#include "simulate/signals/parameters.hpp"
 #include "simulate/signals/requests.hpp"
 
 namespace setcbf {
@@ -45,11 +46,16 @@ class ClosedLoop {
         options_(options),
         s_(s),
         filter_(design),
-        requests_(model_, options),
-        disturbances_(design, options.disturbance, s.has_value()),
+        plant_(design),
+        limits_(design),
+        parameters_(design.problem(), options),
+        requests_(design, plant_, options),
+        disturbances_(design, plant_, options.disturbance, s.has_value()),
         measurements_(design.problem(), options),
-        course_(design.problem(), model_.frame),
-        recorder_(model_, s, max_samples, options.steps),
+        course_(plant_.problem(), plant_.held()),
+        recorder_(limits_, static_cast<Index>(limits_.parameters().ranged().size()), s, max_samples,
+                  options.steps),
+        told_(model_.frame.x_eq.size() + limits_.parameters().measured()),
         command_(model_.frame.u_eq) {}
 
   Outcome run_all(SampleFile* file, StepCounter& counter) {
@@ -57,25 +63,42 @@ class ClosedLoop {
     return recorder_.finish();
   }
 
+  /// The start of the first run, with the measured parameters after the states.
+  const Vector& first_x() const { return first_x_; }
+
  private:
+  /// What the filter takes for a state at a point.
+  const Vector& told(const Vector& x, const Vector& point) {
+    told_ << x, point.head(told_.size() - x.size());
+    return told_;
+  }
+
+  void move_limits(const Vector& point) {
+    if (limits_.move_to(point)) recorder_.follow_limits();
+  }
+
   void start(int run) {
     Random seeds(options_.seed + static_cast<std::uint64_t>(run));
     requests_.start(seeds.bits());
     disturbances_.start(seeds.bits());
     measurements_.start(seeds.bits());
-    filter_.reset();
+    point_ = parameters_.start(run, seeds.bits());
+    move_limits(point_);
     recorder_.start_run();
-    x_ = options_.x0;
+    x_ = start_at_rest(filter_, point_.head(limits_.parameters().measured()));
+    if (options_.x0.size() > 0) x_ = options_.x0.head(x_.size());
+    if (run == 0) first_x_ = told(x_, point_);
     if (s_ && filter_.design().problem().filter.max_iterations) find_first_witness();
   }
 
   /// Starts as docs/budget.md says: the first step is repeated until h shows the state in the set.
   void find_first_witness() {
-    const double h = filter_.barrier(x_);
+    const Vector& x = told(x_, point_);
+    const double h = filter_.barrier(x);
     const Vector memory = filter_.memory();
     double seen = -kInfinity;
     for (int call = 0; call < kMostFirstSteps && seen < std::min(0.0, h - 1e-9); ++call) {
-      filter_.step(x_.data(), model_.frame.u_eq.data(), 1, command_.data(), &seen);
+      filter_.step(x.data(), model_.frame.u_eq.data(), 1, command_.data(), &seen);
       filter_.set_memory(memory);
       filter_.forget_estimate();
     }
@@ -83,27 +106,32 @@ class ClosedLoop {
 
   void run_once(int run, SampleFile* file, StepCounter& counter) {
     start(run);
-    Actuator actuator(model_);
+    Actuator actuator(limits_, filter_.memory());
+    const StateCost barrier = [this](const Vector& x) { return filter_.barrier(told(x, point_)); };
     const bool starts_within = recorder_.judge_state(0, x_);
     for (int step = 0; step < options_.steps.value_or(0); ++step) {
       counter.count();
-      measured_ = measurements_.measure(x_, filter_);
+      move_plant();
+      measured_ = measurements_.measure(x_, barrier);
       const Vector& request = requests_.next(step, measured_);
       const auto [h, status] = s_ ? filter_request(request, *s_) : pass_request(request, actuator);
       if (!actuator.admits(command_)) recorder_.count_input_violation(step);
       actuator.accept(command_);
       find_next(actuator);
-      const bool course_within = recorder_.judge_course(step, course_.judged(), actuator.acting());
+      const bool course_within = judge_course(step, actuator.acting());
 
       const VectorView x = x_;
       const VectorView u_des = request;
       const VectorView u = actuator.accepted();
-      const Sample sample{step, x, u_des, u, h, status, course_.traced()};
+      const VectorView point = point_;
+      const Sample sample{step, x, u_des, u, h, status, course_.traced(), point};
       recorder_.add(sample);
       if (file != nullptr) file->write(s_, run, sample, course_.judged());
 
       const bool outputs_within = recorder_.judge_outputs(step, x_, actuator.acting());
       x_.swap(next_);
+      point_.swap(next_point_);
+      move_limits(point_);
       const bool ends_within = recorder_.judge_state(step + 1, x_) && x_.allFinite();
       if (!ends_within || !outputs_within || !course_within || (step == 0 && !starts_within))
         recorder_.count_state_violation();
@@ -114,29 +142,52 @@ class ClosedLoop {
     }
   }
 
+  void move_plant() {
+    next_point_ = parameters_.next();
+    if (!plant_.move(point_, next_point_)) return;
+    disturbances_.follow(plant_);
+    course_ = CoursePoints(plant_.problem(), plant_.held());
+  }
+
+  bool judge_course(int step, const Vector& u) {
+    const Matrix& states = course_.judged();
+    if (!limits_.vary()) return recorder_.judge_course(step, states, u, true);
+    bool within = true;
+    for (Index k = 1; k <= states.cols(); ++k) {
+      move_limits(
+          plant_.within(point_, next_point_, static_cast<double>(k) / CoursePoints::kJudged));
+      within = recorder_.judge_course(step, states.col(k - 1), u, k == states.cols()) && within;
+    }
+    move_limits(point_);
+    return within;
+  }
+
   std::pair<double, Status> filter_request(const Vector& request, double s) {
     using Clock = std::chrono::steady_clock;
     double h = 0;
+    const Vector& x = told(measured_, point_);
     const auto begin = Clock::now();
-    const Status status = filter_.step(measured_.data(), request.data(), s, command_.data(), &h);
+    const Status status = filter_.step(x.data(), request.data(), s, command_.data(), &h);
     recorder_.add_step_time(std::chrono::duration<double>(Clock::now() - begin).count());
     return {h, status};
   }
 
   std::pair<double, Status> pass_request(const Vector& request, const Actuator& actuator) {
     command_ = request;
-    return {filter_.barrier(measured_),
+    return {filter_.barrier(told(measured_, point_)),
             actuator.admits(request) ? Status::passed : Status::modified};
   }
 
   void find_next(const Actuator& actuator) {
-    const Sampled& plant = model_.actual;
+    const Transition& plant = plant_.transition();
     next_ = plant.offset;
     next_.noalias() += plant.A * x_;
     next_.noalias() += plant.B * actuator.acting();
     // Out of the loop, the filter only tells the barrier, for which it needs the actual inputs.
     if (!s_ && actuator.memory().size() > 0) filter_.set_memory(actuator.memory());
-    disturbances_.disturb(next_, actuator.memory(), filter_);
+    disturbances_.disturb(next_, actuator.memory(), [this](const Vector& x) {
+      return filter_.barrier(told(x, next_point_));
+    });
     course_.follow(x_, actuator.acting(), disturbances_.last());
   }
 
@@ -149,6 +200,9 @@ class ClosedLoop {
   const SimulationOptions& options_;
   std::optional<double> s_;
   Filter filter_;
+  MovingPlant plant_;
+  MovingLimits limits_;
+  ParameterSource parameters_;
   RequestSource requests_;
   DisturbanceSource disturbances_;
   MeasurementSource measurements_;
@@ -156,7 +210,11 @@ class ClosedLoop {
   Recorder recorder_;
   Vector x_;
   Vector next_;
+  Vector point_;  ///< The parameters at this sample.
+  Vector next_point_;
   Vector measured_;
+  Vector told_;
+  Vector first_x_;
   Vector command_;
 };
 
@@ -178,12 +236,16 @@ Simulation simulate(const Design& design, const SimulationOptions& options,
   std::optional<internal::SampleFile> file;
   if (!plan.csv.empty()) file.emplace(plan.csv, design);
 
+  Vector first_x;
   const auto run = [&](std::optional<double> s) {
-    return internal::ClosedLoop(design, result.options, s, plan.max_samples)
-        .run_all(file ? &*file : nullptr, counter);
+    internal::ClosedLoop loop(design, result.options, s, plan.max_samples);
+    Outcome outcome = loop.run_all(file ? &*file : nullptr, counter);
+    first_x = loop.first_x();
+    return outcome;
   };
   for (const double s : plan.s) result.filtered.push_back(run(s));
   result.unfiltered = run(std::nullopt);
+  result.options.x0 = first_x;
   if (file) file->commit();
   return result;
 }

@@ -5,10 +5,11 @@
 
 namespace setcbf::internal {
 
-TraceBuffer::TraceBuffer(Index states, Index inputs, Index capacity)
+TraceBuffer::TraceBuffer(Index states, Index inputs, Index parameters, Index capacity)
     : states_(states),
       inputs_(inputs),
-      signals_(states + 2 * inputs + 3),
+      parameters_(parameters),
+      signals_(states + 2 * inputs + parameters + 3),
       capacity_(capacity == 0 ? 0 : std::max(capacity, 4 * (signals_ + 1))),
       width_(signals_) {}
 
@@ -22,7 +23,7 @@ void TraceBuffer::add(const Sample& sample, double margin) {
     }
   }
   steps_.push_back(sample.step);
-  for (const VectorView* part : {&sample.x, &sample.u_des, &sample.u}) {
+  for (const VectorView* part : {&sample.x, &sample.u_des, &sample.u, &sample.parameters}) {
     values_.insert(values_.end(), part->data(), part->data() + part->size());
   }
   values_.push_back(margin);
@@ -75,6 +76,7 @@ Trace TraceBuffer::finish() {
   trace.x = table.topRows(states_).transpose();
   trace.u_des = table.middleRows(states_, inputs_).transpose();
   trace.u = table.middleRows(states_ + inputs_, inputs_).transpose();
+  trace.parameters = table.middleRows(states_ + 2 * inputs_, parameters_).transpose();
   trace.margin = table.row(signals_ - 3).transpose();
   trace.h = table.row(signals_ - 2).transpose();
   trace.course = table.bottomRows(width_ - signals_).transpose();
@@ -85,13 +87,15 @@ Trace TraceBuffer::finish() {
 }
 
 Trace thinned(const Trace& trace, Index capacity) {
-  TraceBuffer buffer(trace.x.cols(), trace.u.cols(), capacity);
+  TraceBuffer buffer(trace.x.cols(), trace.u.cols(), trace.parameters.cols(), capacity);
   for (Index i = 0; i < trace.x.rows(); ++i) {
     const Vector x = trace.x.row(i);
     const Vector u_des = trace.u_des.row(i);
     const Vector u = trace.u.row(i);
     const Vector course = trace.course.size() > 0 ? Vector(trace.course.row(i)) : Vector();
-    buffer.add({trace.step[i], x, u_des, u, trace.h(i), trace.status[i], course}, trace.margin(i));
+    const Vector point = trace.parameters.size() > 0 ? Vector(trace.parameters.row(i)) : Vector();
+    buffer.add({trace.step[i], x, u_des, u, trace.h(i), trace.status[i], course, point},
+               trace.margin(i));
   }
   return buffer.finish();
 }

@@ -16,6 +16,7 @@ struct Sample {
   double h;
   Status status;
   const Vector& course;  ///< As a row of `Trace::course`.
+  const VectorView& parameters;
 };
 
 /// Keeps a run of unknown length in bounded memory. Beyond its capacity it cuts time into equal
@@ -23,7 +24,7 @@ struct Sample {
 class TraceBuffer {
  public:
   /// A capacity that cannot hold the peaks of all the signals is raised, unless it is 0.
-  TraceBuffer(Index states, Index inputs, Index capacity);
+  TraceBuffer(Index states, Index inputs, Index parameters, Index capacity);
 
   /// Precondition: the steps increase.
   void add(const Sample& sample, double margin);
@@ -37,7 +38,8 @@ class TraceBuffer {
 
   Index states_;
   Index inputs_;
-  Index signals_;  ///< x, u_des, u, the margin, h and the status.
+  Index parameters_;
+  Index signals_;  ///< x, u_des, u, the parameters, the margin, h and the status.
   Index capacity_;
   std::int64_t stretch_ = 1;  ///< A power of two, so that longer stretches join shorter ones.
   std::vector<std::int64_t> steps_;

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "design/record.hpp"
+#include "simulate/options.hpp"
+#include "simulate/signals/parameters.hpp"
 
 namespace setcbf {
 namespace internal {
@@ -27,6 +29,38 @@ const char* requests_phrase(Requests requests) {
   constexpr std::array kPhrases{"a constant request", "random requests", "adversarial requests",
                                 "requests from a log", "requests from a feedback gain"};
   return kPhrases.at(static_cast<std::size_t>(requests));
+}
+
+std::string course_phrase(const ParameterCourse& course) {
+  if (course.values.size() == 1) return fmt::format("{} = {}", course.name, course.values(0));
+  constexpr std::array kPhrases{"sweeping", "at random", "between its extremes", "as given"};
+  return fmt::format("{} {}", course.name, kPhrases.at(static_cast<std::size_t>(course.motion)));
+}
+
+void add_start_caveat(const Simulation& simulation, std::vector<std::string>& lines) {
+  const Summary& summary = simulation.design.summary();
+  const Vector& x0 = simulation.options.x0;
+  Filter filter(simulation.design);
+  start_at_rest(filter, x0.tail(static_cast<Index>(summary.parameters.size())));
+  const double h = filter.barrier(x0);
+  if (!((1 - h) * summary.shrink > 1 + summary.tolerance)) return;
+  lines.push_back(fmt::format(
+      "The start is outside the invariant set (h = {}), where nothing is guaranteed.", figure(h)));
+}
+
+void add_sweep_caveats(const Simulation& simulation, std::vector<std::string>& lines) {
+  const Parameters parameters(simulation.design.problem());
+  const std::vector<ParameterCourse> courses = courses_of(parameters, simulation.options);
+  for (std::size_t k = 0; k < courses.size(); ++k) {
+    const RangedParameter& one = parameters.ranged()[k];
+    const double rate = one.rate.value_or(0);
+    if (courses[k].motion != Motion::sweep || rate == 0) continue;
+    const double needed = std::ceil((one.upper - one.lower) / rate);
+    if (needed <= simulation.options.steps.value_or(0)) continue;
+    lines.push_back(
+        fmt::format("A run is too short for {} to cross its range, which takes {} steps.", one.name,
+                    figure(needed)));
+  }
 }
 
 std::string breach_text(const Outcome& outcome, const Violation& first, int runs) {
@@ -149,6 +183,8 @@ std::string scenario_text(const Simulation& simulation) {
     text += ", no measurement errors";
   }
   if (options.noise.size() > 0) text += ", noisy measurements";
+  for (const ParameterCourse& course : courses_of(Parameters(simulation.design.problem()), options))
+    text += ", " + course_phrase(course);
   return text;
 }
 
@@ -183,12 +219,8 @@ std::vector<std::string> caveats(const Simulation& simulation) {
   const SimulationOptions& options = simulation.options;
   const Summary& summary = simulation.design.summary();
   if (simulation.unfiltered) {
-    const double h = Filter(simulation.design).barrier(options.x0);
-    if ((1 - h) * summary.shrink > 1 + summary.tolerance) {
-      lines.push_back(fmt::format(
-          "The start is outside the invariant set (h = {}), where nothing is guaranteed.",
-          figure(h)));
-    }
+    add_start_caveat(simulation, lines);
+    add_sweep_caveats(simulation, lines);
   }
   if (options.noise.size() > 0) lines.emplace_back("The guarantee does not cover noise.");
   if (options.disturbance != Disturbances::none && !summary.robust) {

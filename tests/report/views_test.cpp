@@ -72,8 +72,10 @@ safe_set: {method: given, )" + form + "}"));
     EXPECT_NEAR(area_in_user_units(slicer.level_line(pair, 0.5), given, pair), 1, 0.01);
     SetProjector projector(record_of(given).set, model_of(given).plant);
     EXPECT_NEAR(area_in_user_units(projector.project(pair), given, pair), 12, 1e-6);
-    EXPECT_NEAR(area_in_user_units(limits_outline(model_of(given), pair, true), given, pair), 480,
-                1e-6);
+    EXPECT_NEAR(area_in_user_units(limits_outline(model_of(given).actual.state_limits,
+                                                  model_of(given).frame, pair, true),
+                                   given, pair),
+                480, 1e-6);
   }
 }
 
@@ -86,8 +88,13 @@ constraints:
 )"));
   const StatePair pair{0, 1};
   const Model& model = model_of(coupled);
-  EXPECT_NEAR(area_in_user_units(limits_outline(model, pair, true), coupled, pair), 12, 1e-6);
-  EXPECT_NEAR(area_in_user_units(limits_outline(model, pair, false), coupled, pair), 16, 1e-6);
+  EXPECT_NEAR(area_in_user_units(limits_outline(model.actual.state_limits, model.frame, pair, true),
+                                 coupled, pair),
+              12, 1e-6);
+  EXPECT_NEAR(
+      area_in_user_units(limits_outline(model.actual.state_limits, model.frame, pair, false),
+                         coupled, pair),
+      16, 1e-6);
 }
 
 TEST(Views, APredictiveSetOfTwoStatesIsItsOwnProjection) {

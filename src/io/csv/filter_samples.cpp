@@ -25,9 +25,10 @@ std::int64_t filter_samples(const Design& design, Input input, OutputFile& outpu
   Filter filter(design);
   if (s) filter.set_s(*s);
   const Summary& summary = design.summary();
-  const auto states = static_cast<Eigen::Index>(summary.states.size());
-  const auto inputs = static_cast<Eigen::Index>(summary.inputs.size());
   std::vector<std::string> names = summary.states;
+  names.insert(names.end(), summary.parameters.begin(), summary.parameters.end());
+  const auto states = static_cast<Eigen::Index>(names.size());
+  const auto inputs = static_cast<Eigen::Index>(summary.inputs.size());
   names.insert(names.end(), summary.inputs.begin(), summary.inputs.end());
 
   input.before_waiting([&output] { output.flush(); });

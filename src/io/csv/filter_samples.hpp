@@ -11,7 +11,7 @@
 namespace setcbf::internal {
 
 struct FilteredSample {
-  VectorView x;
+  VectorView x;  ///< The states, then the measured parameters.
   VectorView u_des;
   const Result& result;
   double seconds;  ///< The wall time of the step.

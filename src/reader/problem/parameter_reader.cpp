@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
@@ -21,12 +22,15 @@ void require_names(const Entry& section, const char* wanted) {
     section.fail(
         fmt::format("has {} names, but the limit is {}", members.size(), limits::kParameters));
   }
+  std::set<std::string> seen;
   for (const Node::Member& member : members) {
+    const Entry place(*member.value, section.key(), member.line, section.reading());
+    if (!seen.insert(member.key).second) place.fail(in_quotes(member.key) + " is given twice");
     if (is_identifier(member.key)) continue;
-    Entry(*member.value, section.key(), member.line, section.reading())
-        .fail(fmt::format("{} is no name, which has the letters a to z, digits and _, and starts "
-                          "with no digit",
-                          in_quotes(member.key)));
+    place.fail(
+        fmt::format("{} is no name, which has the letters a to z, digits and _, and starts "
+                    "with no digit",
+                    in_quotes(member.key)));
   }
 }
 

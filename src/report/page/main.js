@@ -1,7 +1,7 @@
 // The choice of runs, and the first drawing.
 
 function drawRuns() {
-  if (data.planes) drawPlane();
+  if (planes) drawPlane();
   drawSignals();
   drawTiming();
 }
@@ -21,7 +21,8 @@ function setUpRunChoice() {
 }
 
 setUpRunChoice();
-if (data.planes) setUpPlane();
+setUpSliders(planes ? drawPlane : drawProfile);
+if (planes) setUpPlane();
 else drawProfile();
 setUpSignals();
 setUpTiming();

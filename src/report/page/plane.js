@@ -13,23 +13,28 @@ const SAFE_NAME = data.proved ? "safe set" : "h ≥ 0, not proved safe";
 
 const plane = { chart: null, scene: null, labels: [], pair: [...data.firstPair], view: "slice" };
 
-const findPlane = (i, j) =>
-  data.planes.find(({ pair }) => pair[0] === Math.min(i, j) && pair[1] === Math.max(i, j));
+// Every scene has the same pairs and views. With one state there are none.
+const { planes } = data.scenes[0];
+
+const findPlane = (i, j, among = planes) =>
+  among.find(({ pair }) => pair[0] === Math.min(i, j) && pair[1] === Math.max(i, j));
 
 /** The outlines of the chosen pair and view, in the user's units. */
-function planeScene() {
+function planeScene({ states, shrink, planes: own } = chosenScene()) {
   const [i, j] = plane.pair;
-  const stored = findPlane(i, j)[plane.view];
+  const stored = findPlane(i, j, own)[plane.view];
   const place = (outline, factor = 1) => outline.map((corner) => plane.pair.map((index, axis) => {
-    const { origin, scale } = data.states[index];
+    const { origin, scale } = states[index];
     return origin + factor * scale * corner[i < j ? axis : 1 - axis];
   }));
   const sliced = plane.view === "slice";
-  const atGauge = (gauge) => (sliced ? place(stored.zero, gauge) : place(stored.set, gauge * data.shrink));
+  const atGauge = (gauge) => (sliced ? place(stored.zero, gauge) : place(stored.set, gauge * shrink));
   return {
+    banded: shrink < 1,
+    origin: plane.pair.map((index) => states[index].origin),
     limits: place(stored.limits),
     safe: atGauge(1),
-    invariant: atGauge(1 / data.shrink),
+    invariant: atGauge(1 / shrink),
     compared: stored.compared && place(stored.compared),
     levels: data.levels
       .map((h, k) => ({ h, outline: stored.levels ? place(stored.levels[k]) : atGauge(1 - h) }))
@@ -86,7 +91,7 @@ function placeLabels(chart, levels) {
   const busy = new Set(chart.data.datasets.filter(({ showLine }) => showLine).flatMap(({ data: points }) =>
     spotsAlong(chart, points.slice(0, 1000).map(({ x, y }) => [x, y]), 0).map((spot) => cell(...spot))));
   const crossed = ([a, b]) => [-16, -8, 0, 8, 16].some((i) => [-8, 0, 8].some((j) => busy.has(cell(a + i, b + j))));
-  const [left, top] = ["x", "y"].map((axis, k) => chart.scales[axis].getPixelForValue(data.states[plane.pair[k]].origin));
+  const [left, top] = ["x", "y"].map((axis, k) => chart.scales[axis].getPixelForValue(plane.scene.origin[k]));
   const cost = ([a, b]) => Math.abs(Math.atan2(b - top, a - left) - 0.9) + (crossed([a, b]) ? 10 : 0);
   const labels = [];
   for (const { h, outline } of levels) {
@@ -112,7 +117,7 @@ const sceneLayers = {
     pen.fillStyle = OUTSIDE;
     pen.fillRect(area.left, area.top, area.width, area.height);
     drawOutline(chart, plane.scene.limits, { fill: LIMITS.fill });
-    if (data.shrink < 1) drawOutline(chart, plane.scene.invariant, BAND);
+    if (plane.scene.banded) drawOutline(chart, plane.scene.invariant, BAND);
     drawOutline(chart, plane.scene.safe, { fill: SAFE.fill });
   }),
   beforeDatasetsDraw: (chart) => withinPlot(chart, () => {
@@ -153,7 +158,7 @@ function planeCaption() {
     return "The outlines of this view could not be computed. That has no bearing on the proof.";
   }
   if (!hidden) return "The barrier h is 1 at the equilibrium and 0 on the edge of the safe set.";
-  if (plane.view === "projection" && data.planes[0].slice.levels) {
+  if (plane.view === "projection" && planes[0].slice.levels) {
     return "Projection of the exact set that the network was fitted to. Only the slice shows the network's own barrier.";
   }
   return plane.view === "slice"
@@ -163,7 +168,10 @@ function planeCaption() {
 
 function drawPlane() {
   plane.scene = planeScene();
-  const view = { x: planeRange(plane.scene, 0), y: planeRange(plane.scene, 1) };
+  // The axes hold every scene, so that they stand still while a slider moves.
+  const scenes = data.scenes.map((scene) => planeScene(scene));
+  const all = { invariant: scenes.flatMap(({ invariant }) => invariant), limits: scenes.flatMap(({ limits }) => limits) };
+  const view = { x: planeRange(all, 0), y: planeRange(all, 1) };
   const [across, up] = plane.pair.map((index) => data.states[index].name);
   plane.chart.options.scales = {
     x: { ...linearAxis(across), ...view.x },
@@ -171,10 +179,10 @@ function drawPlane() {
   };
   plane.chart.data.datasets = shownRuns().map((run) => trajectory(run, view));
   plane.chart.update();
-  byId("plane-caption").textContent = planeCaption();
+  byId("plane-caption").textContent = planeCaption() + sliderCaption();
   fillKey("plane-key", [
     [SAFE, SAFE_NAME],
-    data.shrink < 1 && [BAND, "recovery band"],
+    plane.scene.banded && [BAND, "recovery band"],
     [LIMITS, "state limits"],
     [LEVEL, "level lines of h"],
     plane.scene.compared && [COMPARED, `h = 0 of ${data.comparisonName}`],
@@ -199,15 +207,15 @@ function chooseState(axis, index) {
 function setUpPlane() {
   ["across", "up"].forEach((id, axis) => {
     data.states.forEach(({ name }, index) => {
-      if (data.planes.some(({ pair }) => pair.includes(index))) byId(id).append(new Option(name, index));
+      if (planes.some(({ pair }) => pair.includes(index))) byId(id).append(new Option(name, index));
     });
     byId(id).value = plane.pair[axis];
     byId(id).onchange = () => chooseState(axis, Number(byId(id).value));
   });
-  const projected = Boolean(data.planes[0].projection);
+  const projected = Boolean(planes[0].projection);
   byId("views").hidden = !projected;
   // Trajectories are projections, so that view suits them; only a slice can show a second barrier.
-  if (projected && !data.planes[0].slice.compared && !data.planes[0].slice.levels) plane.view = "projection";
+  if (projected && !planes[0].slice.compared && !planes[0].slice.levels) plane.view = "projection";
   document.querySelector(`#views [value=${plane.view}]`).checked = true;
   byId("views").onchange = (event) => {
     plane.view = event.target.value;
@@ -231,9 +239,9 @@ function setUpPlane() {
 
 /** With one state there is no plane, and the barrier itself can be drawn. */
 function drawProfile() {
-  const [state] = data.states;
-  const span = new Span(data.profile.map(({ x }) => x));
-  span.holdNear([state.lower, state.upper], 1.5);
+  const { states: [state], profile } = chosenScene();
+  const span = new Span(data.scenes.flatMap((scene) => scene.profile.map(({ x }) => x)));
+  span.holdNear(data.scenes.flatMap(({ states: [{ lower, upper }] }) => [lower, upper]), 1.5);
   const bounds = {
     id: "bounds",
     beforeDatasetsDraw: (chart) => withinPlot(chart, (pen, area) => {
@@ -247,14 +255,15 @@ function drawProfile() {
     }),
   };
   const fill = { target: "origin", above: SAFE.fill, below: "transparent" };
+  plane.chart?.destroy();
   plane.chart = new Chart(byId("plane"), {
     type: "scatter",
     plugins: [bounds],
-    data: { datasets: [lineDataset(SAFE, "h", data.profile, { fill, pointHitRadius: 8 })] },
+    data: { datasets: [lineDataset(SAFE, "h", profile, { fill, pointHitRadius: 8 })] },
     options: { scales: { x: { ...linearAxis(state.name), ...span.padded(0.04) }, y: linearAxis("h") } },
   });
   byId("plane-controls").hidden = true;
   byId("plane-plot").style.height = "300px";
-  byId("plane-caption").textContent = "The barrier h along the state. The safe set is where h ≥ 0.";
+  byId("plane-caption").textContent = "The barrier h along the state. The safe set is where h ≥ 0." + sliderCaption();
   fillKey("plane-key", [[SAFE, SAFE_NAME], [{ color: INK, width: 1.5 }, "state limits"]]);
 }

@@ -1,5 +1,7 @@
 // States, inputs and the barrier over time. The plots share one window of steps and one cursor.
 
+const PARAMETER = { color: "#6a2c91", dash: [] };
+
 const timeline = { plots: [], from: 0, to: 1, cursor: null, dragFrom: null };
 const lastStep = Math.max(data.steps - 1, 1);
 const timeUnit = (() => {
@@ -27,6 +29,7 @@ function windowOf(run) {
 
 /** What a plot draws. A request that is the same in every run is drawn once. */
 function seriesOf(signal) {
+  if (signal.shared) return [{ run: runs[0], look: PARAMETER, label: signal.name, values: signal.of(runs[0]) }];
   const series = shownRuns().map((run) => ({ run, look: run, label: run.label, values: signal.of(run) }));
   if (!signal.requestOf) return series;
   for (const run of data.sharedRequests ? shownRuns().slice(0, 1) : shownRuns()) {
@@ -57,17 +60,45 @@ function signalRange(signal, series) {
   if (span.size < 0) span.hold(signal.origin);
   if (span.size < 1e-9 * signal.scale) span.holdNear([span.min - signal.scale / 10, span.max + signal.scale / 10], 1, signal.scale);
   const zoomed = timeline.from > 0 || timeline.to < lastStep;
-  span.holdNear([signal.lower, signal.upper], zoomed ? 1 : 4);
+  span.holdNear([signal.lower, signal.upper].flat(), zoomed ? 1 : 4);
   span.follow(series.filter((one) => !leads(one)).flatMap(inWindow), 1.1);
   const { min, max } = span.padded(0.07);
   const marks = shownRuns().filter((run) => run.filtered).length;
   return { min: min - (max - min) * Math.min(0.026 * marks, 0.24), max };
 }
 
+/** A limit that holds each value until the next sample, with the side beyond it shaded. */
+function drawMovingLimit(chart, pen, values, edge) {
+  const { x, y } = chart.scales;
+  const { step } = data.limitCourses;
+  const across = (k) => x.getPixelForValue(reined((step[k] ?? step[k - 1] + 1) * timeUnit.perStep, x));
+  pen.beginPath();
+  values.forEach((value, k) => {
+    const at = value === null ? edge : y.getPixelForValue(reined(value, y));
+    pen.lineTo(across(k), at);
+    pen.lineTo(across(k + 1), at);
+  });
+  // The shade covers half of the line.
+  Object.assign(pen, { strokeStyle: INK, lineWidth: 2, fillStyle: OUTSIDE }).setLineDash([]);
+  pen.stroke();
+  pen.lineTo(across(values.length), edge);
+  pen.lineTo(across(0), edge);
+  pen.fill();
+}
+
+/** A signal's limits: a number where one stands still, and a list where it moves. */
+function limitsOf(group, index) {
+  const courses = data.limitCourses?.[group];
+  if (!courses || data.limitCourses.step.length === 0) return {};
+  const side = (values) => (values.every((value) => value === values[0]) ? values[0] : values);
+  return { lower: side(courses.lower[index]), upper: side(courses.upper[index]) };
+}
+
 function drawLimits(chart, signal) {
   withinPlot(chart, (pen, area) => {
     for (const [limit, edge] of [[signal.lower, area.bottom], [signal.upper, area.top]]) {
-      if (limit === null || limit < chart.scales.y.min || limit > chart.scales.y.max) continue;
+      if (Array.isArray(limit)) drawMovingLimit(chart, pen, limit, edge);
+      if (typeof limit !== "number" || limit < chart.scales.y.min || limit > chart.scales.y.max) continue;
       const at = chart.scales.y.getPixelForValue(limit);
       pen.fillStyle = OUTSIDE;
       pen.fillRect(area.left, Math.min(at, edge), area.width, Math.abs(edge - at));
@@ -128,7 +159,7 @@ function drawSignal({ chart, signal }) {
     const [begin, end] = windowOf(run);
     const points = values.slice(begin, end).flatMap((sample, offset) => {
       const step = run.step[begin + offset];
-      const status = run.filtered && !isRequest ? Number(run.status[begin + offset]) : 0;
+      const status = run.filtered && !isRequest && !signal.shared ? Number(run.status[begin + offset]) : 0;
       const note = status > 0 ? ` (${STATUSES[status]})` : "";
       const course = signal.state === undefined ? [sample] : courseOf(run, signal.state, begin + offset);
       return course.map((value, j) => {
@@ -239,9 +270,13 @@ function addSignal(group, signal) {
 
 function setUpSignals() {
   timeline.to = lastStep;
-  data.states.forEach((state, i) => addSignal("state-plots", { ...state, state: i, of: (run) => run.x[i] }));
+  data.states.forEach((state, i) =>
+    addSignal("state-plots", { ...state, ...limitsOf("states", i), state: i, of: (run) => run.x[i] }));
   data.inputs.forEach((input, i) =>
-    addSignal("input-plots", { ...input, of: (run) => run.u[i], requestOf: (run) => run.request[i] }));
+    addSignal("input-plots", { ...input, ...limitsOf("inputs", i), of: (run) => run.u[i], requestOf: (run) => run.request[i] }));
+  byId("parameters").hidden = data.parameters.length === 0;
+  data.parameters.forEach((parameter, i) =>
+    addSignal("parameter-plots", { ...parameter, shared: true, of: (run) => run.parameters[i] }));
   const edge = { origin: 1, scale: 1, lower: 0, upper: null, always: [0] };
   addSignal("barrier-plots", { ...edge, name: "barrier h", of: (run) => run.h });
   if (runs.some((run) => run.margin.some((value) => value !== null))) {

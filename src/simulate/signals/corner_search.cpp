@@ -2,7 +2,7 @@
 
 namespace setcbf::internal {
 
-void CornerSearch::add_least(const std::function<double(const Vector&)>& cost, Vector& point) {
+void CornerSearch::add_least(const StateCost& cost, Vector& point) {
   constexpr int kMostSweeps = 4;
   const std::vector<Matrix>& parts = region_.parts;
   const Vector base = point;

@@ -7,6 +7,9 @@
 
 namespace setcbf::internal {
 
+/// A number for each state, such as the barrier at the present values of the parameters.
+using StateCost = std::function<double(const Vector&)>;
+
 /// Finding the worst corner would take an exponential search. This descends part by part from the
 /// last call's corner, to one that no change of a single part makes worse.
 class CornerSearch {
@@ -17,7 +20,7 @@ class CornerSearch {
   void start() { corner_.assign(region_.parts.size(), 0); }
 
   /// Adds the corner at which the sum has the least cost.
-  void add_least(const std::function<double(const Vector&)>& cost, Vector& point);
+  void add_least(const StateCost& cost, Vector& point);
 
  private:
   const Disturbance& region_;

@@ -5,21 +5,27 @@
 
 namespace setcbf::internal {
 
-DisturbanceSource::DisturbanceSource(const Design& design, Disturbances kind, bool filtered)
+DisturbanceSource::DisturbanceSource(const Design& design, const MovingPlant& plant,
+                                     Disturbances kind, bool filtered)
     : model_(model_of(design)), kind_(kind) {
-  const HeldPlant held = held_plant(design.problem(), model_.frame.centred.value_or(false));
-  const Index q = held.E.cols();
-  const Matrix map =
-      stack(transition_over(design.problem(), held).rightCols(q), Matrix::Identity(q, q));
-  region_ = held.region.mapped(map);
-  point_.setZero(map.rows());
-  if (kind != Disturbances::worst_case) return;
-  const auto* polytope = as_polytope(record_of(design).set);
-  const Matrix& limits = model_.plant.state_rows;
-  has_rows_ = filtered ? polytope != nullptr : limits.rows() > 0;
-  if (!has_rows_) return;
-  rows_ = (filtered ? polytope->rows : limits) * model_.scale.cwiseInverse().asDiagonal();
-  w_support_ = model_.actual.disturbance.support(rows_.leftCols(model_.actual.A.rows()));
+  point_.setZero(model_.actual.A.rows() + plant.held().E.cols());
+  if (kind == Disturbances::worst_case) {
+    const auto* polytope =
+        design.summary().cells == 1 ? as_polytope(record_of(design).set) : nullptr;
+    const Matrix& limits = model_.plant.state_rows;
+    has_rows_ = filtered ? polytope != nullptr : limits.rows() > 0;
+    if (has_rows_)
+      rows_ = (filtered ? polytope->rows : limits) * model_.scale.cwiseInverse().asDiagonal();
+  }
+  follow(plant);
+}
+
+void DisturbanceSource::follow(const MovingPlant& plant) {
+  if (kind_ == Disturbances::none) return;
+  const Matrix& effect = plant.transition().E;
+  const Disturbance& region = plant.held().region;
+  region_ = region.mapped(stack(effect, Matrix::Identity(effect.cols(), effect.cols())));
+  if (has_rows_) w_support_ = region.mapped(effect).support(rows_.leftCols(effect.rows()));
 }
 
 void DisturbanceSource::start(std::uint64_t seed) {
@@ -27,7 +33,7 @@ void DisturbanceSource::start(std::uint64_t seed) {
   search_.start();
 }
 
-void DisturbanceSource::disturb(Vector& next, const Vector& memory, Filter& filter) {
+void DisturbanceSource::disturb(Vector& next, const Vector& memory, const StateCost& barrier) {
   if (kind_ == Disturbances::none) return;
   point_.setZero();
   point_.head(next.size()) = next;
@@ -36,8 +42,7 @@ void DisturbanceSource::disturb(Vector& next, const Vector& memory, Filter& filt
   } else if (has_rows_) {
     add_worst_for_rows(memory);
   } else {
-    search_.add_least([&](const Vector& at) { return filter.barrier(at.head(next.size())); },
-                      point_);
+    search_.add_least([&](const Vector& at) { return barrier(at.head(next.size())); }, point_);
   }
   next = point_.head(next.size());
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "model/model.hpp"
-#include "setcbf/filter.hpp"
+#include "simulate/moving_plant.hpp"
 #include "simulate/signals/corner_search.hpp"
 
 namespace setcbf::internal {
@@ -10,15 +10,19 @@ namespace setcbf::internal {
 class DisturbanceSource {
  public:
   /// The worst case of a `filtered` loop attacks the safe set, and otherwise the state limits.
-  DisturbanceSource(const Design& design, Disturbances kind, bool filtered);
+  DisturbanceSource(const Design& design, const MovingPlant& plant, Disturbances kind,
+                    bool filtered);
   DisturbanceSource(const DisturbanceSource&) = delete;
   DisturbanceSource& operator=(const DisturbanceSource&) = delete;
 
   /// Begins a run.
   void start(std::uint64_t seed);
 
-  /// `memory` and the memory of `filter` are the remembered inputs that go with `next`.
-  void disturb(Vector& next, const Vector& memory, Filter& filter);
+  /// To be called whenever the plant has changed.
+  void follow(const MovingPlant& plant);
+
+  /// `memory` holds the remembered inputs that go with `next`, which `barrier` must know too.
+  void disturb(Vector& next, const Vector& memory, const StateCost& barrier);
 
   /// The w of the last call, as a point of `HeldPlant::region`.
   VectorView last() const { return point_.tail(point_.size() - model_.actual.A.rows()); }
@@ -32,9 +36,9 @@ class DisturbanceSource {
   CornerSearch search_{region_};
   Vector point_;  ///< Likewise.
   Random random_{0};
-  bool has_rows_ = true;  ///< False for a set whose facets are not listed.
-  Matrix rows_;           ///< To attack, over the augmented state in the user's units.
-  Vector w_support_;      ///< How much the disturbance can add to each.
+  bool has_rows_ = false;  ///< False for a set whose facets are not listed, or that moves.
+  Matrix rows_;            ///< To attack, over the augmented state in the user's units.
+  Vector w_support_;       ///< How much the disturbance can add to each.
 };
 
 }  // namespace setcbf::internal

@@ -21,14 +21,14 @@ void MeasurementSource::start(std::uint64_t seed) {
   search_.start();
 }
 
-const Vector& MeasurementSource::measure(const Vector& x, Filter& filter) {
+const Vector& MeasurementSource::measure(const Vector& x, const StateCost& barrier) {
   measured_ = x;
   if (errors_.shift.size() > 0) measured_ += errors_.shift;
   if (options_.measurement_error == Disturbances::random)
     add_random_point(errors_.set, random_, measured_);
   if (options_.measurement_error == Disturbances::worst_case) {
     const double sign = random_.below(kStepsToReversal) == 0 ? 1 : -1;
-    search_.add_least([&](const Vector& seen) { return sign * filter.barrier(seen); }, measured_);
+    search_.add_least([&](const Vector& seen) { return sign * barrier(seen); }, measured_);
   }
   for (Index i = 0; i < options_.noise.size(); ++i)
     measured_(i) += options_.noise(i) * random_.normal();

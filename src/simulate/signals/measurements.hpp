@@ -1,6 +1,6 @@
 #pragma once
 
-#include "setcbf/filter.hpp"
+#include "setcbf/problem.hpp"
 #include "simulate/signals/corner_search.hpp"
 
 namespace setcbf::internal {
@@ -16,8 +16,8 @@ class MeasurementSource {
   /// Begins a run.
   void start(std::uint64_t seed);
 
-  /// `filter` tells the barrier, for the worst case.
-  const Vector& measure(const Vector& x, Filter& filter);
+  /// The barrier is for the worst case.
+  const Vector& measure(const Vector& x, const StateCost& barrier);
 
  private:
   const SimulationOptions& options_;

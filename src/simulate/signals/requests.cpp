@@ -2,15 +2,16 @@
 
 #include <algorithm>
 
+#include "filter/make_design.hpp"
 #include "simulate/extremes.hpp"
 
 namespace setcbf::internal {
 namespace {
 
 /// An open side ends one unit of the normalised plant from the equilibrium.
-Vector input_extremes(const Model& model, double sign) {
-  const Frame& frame = model.frame;
-  Vector ends = extremes(model.actual.input_limits, frame.u_eq, frame.u_scale, sign);
+Vector input_extremes(const MovingLimits& limits, double sign) {
+  const Frame& frame = limits.frame();
+  Vector ends = extremes(limits.plant().input_limits, frame.u_eq, frame.u_scale, sign);
   for (Index j = 0; j < ends.size(); ++j) {
     if (!std::isfinite(ends(j))) ends(j) = frame.u_eq(j) + sign * frame.u_scale(j);
   }
@@ -19,13 +20,19 @@ Vector input_extremes(const Model& model, double sign) {
 
 }  // namespace
 
-RequestSource::RequestSource(const Model& model, const SimulationOptions& options)
-    : model_(model),
-      options_(options),
-      lower_(input_extremes(model, -1)),
-      upper_(input_extremes(model, 1)),
-      targets_(halfspaces(model.actual.state_limits).H),
-      request_(model.frame.u_eq) {}
+RequestSource::RequestSource(const Design& design, const MovingPlant& plant,
+                             const SimulationOptions& options)
+    : model_(model_of(design)), plant_(plant), options_(options), request_(model_.frame.u_eq) {
+  MovingLimits limits(design);
+  targets_ = halfspaces(limits.plant().state_limits).H;
+  lower_ = input_extremes(limits, -1);
+  upper_ = input_extremes(limits, 1);
+  for (const Vector& point : {limits.parameters().lower(), limits.parameters().upper()}) {
+    if (!limits.move_to(point)) continue;
+    lower_ = lower_.cwiseMin(input_extremes(limits, -1));
+    upper_ = upper_.cwiseMax(input_extremes(limits, 1));
+  }
+}
 
 void RequestSource::start(std::uint64_t seed) {
   random_ = Random(seed);
@@ -62,7 +69,7 @@ void RequestSource::plan_attack() {
   const double longest = std::clamp(options_.steps.value_or(0) / 2.0, 2 * kShortest, 2000.0);
   attack_left_ = static_cast<Index>(kShortest * std::pow(longest / kShortest, random_.uniform()));
 
-  const Sampled& plant = model_.actual;
+  const Transition& plant = plant_.transition();
   Vector costate =
       targets_.rows() > 0
           ? Vector(targets_.row(random_.below(targets_.rows())))

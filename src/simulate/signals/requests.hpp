@@ -1,15 +1,16 @@
 #pragma once
 
 #include "base/random.hpp"
-#include "model/model.hpp"
+#include "simulate/moving_limits.hpp"
+#include "simulate/moving_plant.hpp"
 
 namespace setcbf::internal {
 
 /// The controller that stands before the filter.
 class RequestSource {
  public:
-  /// Keeps references to both. Precondition: the options are complete.
-  RequestSource(const Model& model, const SimulationOptions& options);
+  /// Keeps references to all three. Precondition: the options are complete.
+  RequestSource(const Design& design, const MovingPlant& plant, const SimulationOptions& options);
 
   /// Begins a run.
   void start(std::uint64_t seed);
@@ -21,8 +22,9 @@ class RequestSource {
   void plan_attack();
 
   const Model& model_;
+  const MovingPlant& plant_;
   const SimulationOptions& options_;
-  Vector lower_;  ///< A finite box around the input limits.
+  Vector lower_;  ///< A finite box around the input limits, wherever they move.
   Vector upper_;
   Matrix targets_;  ///< The rows of the state limits.
   Random random_{0};
