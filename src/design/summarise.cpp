@@ -152,7 +152,8 @@ void add_ranges(const CheckedDesign& data, Summary& summary) {
     for (const double bound : {tightening->lower(place), tightening->upper(place)}) {
       Vector point = rest;
       point(j) = bound;
-      if (!(std::abs(bound - rest(j)) < reach) || !actual.contains(point)) continue;
+      const bool own = bound == actual.lower(j) || bound == actual.upper(j);
+      if (!(std::abs(bound - rest(j)) < reach) || own || !actual.contains(point)) continue;
       list += fmt::format("{}{} {} {:.6g}", list.empty() ? "" : ", ", actual.names[j],
                           bound < rest(j) ? ">=" : "<=", bound);
     }
@@ -160,9 +161,9 @@ void add_ranges(const CheckedDesign& data, Summary& summary) {
   const Frame& frame = model.frame;
   const Index n = frame.x_eq.size();
   for (Index i = 0; i < n; ++i)
-    add(model.actual.state_limits, frame.x_eq, i, i, 1.1 * extent(i) * frame.x_scale(i));
+    add(model.enclosed.state_limits, frame.x_eq, i, i, 1.1 * extent(i) * frame.x_scale(i));
   for (Index j = 0; j < frame.u_eq.size(); ++j)
-    add(model.actual.input_limits, frame.u_eq, j, n + j, kInfinity);
+    add(model.enclosed.input_limits, frame.u_eq, j, n + j, kInfinity);
   if (list.empty()) return;
   summary.notes.push_back(fmt::format(
       "The proof needs bounds that the problem does not give, so the filter also keeps {}.", list));

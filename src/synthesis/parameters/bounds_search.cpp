@@ -23,6 +23,8 @@ namespace {
 constexpr Index kJudgedListed = 2;
 constexpr Index kEverJudgedListed = 4;
 constexpr int kMostHalvings = 12;
+/// The best bounds are often those beyond which the set collapses, so trials stay short of them.
+constexpr double kSpareDisturbance = 1.003;
 
 /// In the logarithm of the radius. Narrower inputs take something from the user, so they must gain
 /// more.
@@ -151,7 +153,8 @@ class BoundsSearch {
   std::optional<double> judge(const Vector& shares) {
     report(progress_, "bounding what the parameters do", std::min(1.0, ++trials_ / 200.0));
     try {
-      const Model model = model_to_design_for(problem_, with_bound_shares(frame_, shares));
+      Model model = model_to_design_for(problem_, with_bound_shares(frame_, shares));
+      model.plant.disturbance = model.plant.disturbance.scaled(kSpareDisturbance);
       if (!listed_ && !ends_) ends_ = outer_bound(plain_, progress_);
       const std::optional<double> size =
           listed_ ? listed_size(problem_, model, progress_)

@@ -18,6 +18,8 @@ constexpr double kCoarsestCellLoss = 0.3;
 constexpr double kFinestCellLoss = 5e-4;
 constexpr double kCellSlackFactor = 1.5;
 constexpr double kCellWork = 2e9;
+/// What the most facets are worth, in the logarithm of the radius.
+constexpr double kCostOfAllFacets = 0.08;
 
 }  // namespace
 
@@ -40,13 +42,12 @@ std::optional<ListedPolytope> ListedCells::cut(double slack, Index facets) const
   const std::optional<ListedPolytope> start = list_polytope(limits_);
   if (!start) return std::nullopt;
   // The corners' constant terms are in their disturbances, so only the disturbed state counts.
-  const CuttingPlaneOptions rule{kInfinity, 1e-11, slack, 2 * (facets + start->rows.rows()),
+  const CuttingPlaneOptions rule{kInfinity, 1e-11, slack, facets * 3 / 2 + 2 * start->rows.rows(),
                                  kCellWork};
   CuttingPlaneResult result = cut_down(*start, plants_, rule, [&](double work) {
     report(progress_, "following the parameters", std::min(1.0, work / kCellWork));
   });
-  if (result.end != CuttingPlaneResult::End::settled ||
-      result.set.rows.rows() > std::max(facets, 2 * start->rows.rows()))
+  if (result.end != CuttingPlaneResult::End::settled || result.set.rows.rows() > facets)
     return std::nullopt;
   return std::move(result.set);
 }
@@ -56,14 +57,18 @@ ListedPolytope ListedCells::find(Index facets, double& slack) const {
   for (; slack > 0 && slack <= coarsest; slack *= kCellSlackFactor) {
     if (std::optional<ListedPolytope> set = cut(slack, facets)) return std::move(*set);
   }
+  const auto states = static_cast<double>(first_.plant.states());
+  const auto worth = [&](const ListedPolytope& set) {
+    return std::log(set.volume().value_or(1)) / states -
+           kCostOfAllFacets * static_cast<double>(set.rows.rows()) / static_cast<double>(facets);
+  };
   std::optional<ListedPolytope> best;
-  const double factor = first_.plant.states() <= 2 ? kCellSlackFactor : 2.5;
-  int failures = 0;
-  for (double next = coarsest; next * settling_ > kFinestCellLoss && failures < 2; next /= factor) {
-    std::optional<ListedPolytope> set = cut(next, facets);
+  const double factor = states <= 2 ? kCellSlackFactor : 2.5;
+  for (double next = coarsest; next * settling_ > kFinestCellLoss; next /= factor) {
     // Too much slack can leave no set, and too little needs too many facets.
-    if (!set && best) failures += first_.plant.states() <= 2 ? 1 : 2;
-    if (!set || (best && set->volume() <= best->volume())) continue;
+    std::optional<ListedPolytope> set = cut(next, facets);
+    if (best && (!set || worth(*set) < worth(*best))) break;
+    if (!set) continue;
     best = std::move(set);
     slack = next;
   }

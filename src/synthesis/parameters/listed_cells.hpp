@@ -16,7 +16,7 @@ class ListedCells {
   ListedCells(const Problem& problem, const std::vector<const Model*>& models, double room,
               const Progress& progress);
 
-  /// The largest that is found with at most this many facets. It starts from `slack` if that is
+  /// A large one with few facets, and at most this many. It starts from `slack` if that is
   /// positive, and leaves there what was used. Throws Refusal where it finds none.
   ListedPolytope find(Index facets, double& slack) const;
 

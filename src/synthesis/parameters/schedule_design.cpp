@@ -15,6 +15,7 @@
 #include "synthesis/parameters/grid_choice.hpp"
 #include "synthesis/parameters/implicit_links.hpp"
 #include "synthesis/parameters/listed_cells.hpp"
+#include "synthesis/polytope/maximal.hpp"
 
 namespace setcbf::internal {
 namespace {
@@ -140,8 +141,7 @@ class ScheduleDesigner {
   }
 
   Index facets() const {
-    const Index usual = demands_.states <= 2 ? 40 : demands_.states == 3 ? 200 : 600;
-    return problem_.safe_set.max_facets.value_or(demands_.one_set ? 2 * usual : usual);
+    return problem_.safe_set.max_facets.value_or(demands_.states <= 2 ? 400 : kDefaultMaxFacets);
   }
 
   Problem contracting(Problem problem) const {
