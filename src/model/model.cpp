@@ -240,16 +240,19 @@ std::string Model::describe(const Vector& y) const {
   return describe_values(sampled.augmented_names(), to_user(y));
 }
 
-Model make_model(const Problem& problem, const Frame& frame) {
+Model make_model(const Problem& problem, const Frame& frame,
+                 std::shared_ptr<const VaryingPlant> varying) {
   Model model;
   model.actual = sample(problem, frame.centred.value_or(false));
   const Tightening tightening = frame.tightening.value_or(Tightening{});
   if (tightening.variation && !has_ranges(problem))
     throw InputError("frame.tightening.variation", "needs a parameter with a range");
-  const Enclosed enclosed =
-      has_ranges(problem) ? enclose(problem, tightening, frame.free, frame.centred.value_or(false))
-                          : Enclosed{model.actual, {}, {}};
+  const Enclosed enclosed = has_ranges(problem)
+                                ? enclose(problem, tightening, frame.free,
+                                          frame.centred.value_or(false), std::move(varying))
+                                : Enclosed{model.actual, {}, {}};
   model.enclosed = enclosed.plant;
+  model.varying = enclosed.varying;
   Tightened tightened = tighten(problem, model.enclosed, tightening);
   model.sampled = std::move(tightened.plant);
   model.estimator = std::move(tightened.estimator);

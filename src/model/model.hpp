@@ -70,6 +70,7 @@ struct Model {
   Sampled sampled;   ///< That under the frame's tightening, which the filter and its proof work on.
   std::optional<EstimatorModel> estimator;
   std::optional<Slopes> slopes;
+  std::shared_ptr<const VaryingPlant> varying;
   Frame frame;
   Plant plant;
   Vector origin;  ///< The frame over the augmented state: the user's, then the remembered inputs.
@@ -95,8 +96,10 @@ struct Model {
 };
 
 /// Uses no solver. Throws InputError for a malformed frame, and Refusal when its point is no
-/// equilibrium or is not strictly inside the limits.
-Model make_model(const Problem& problem, const Frame& frame);
+/// equilibrium or is not strictly inside the limits. A search may save time by `varying`, as for
+/// `enclose`. No proof does.
+Model make_model(const Problem& problem, const Frame& frame,
+                 std::shared_ptr<const VaryingPlant> varying = {});
 
 /// A square matrix from one that may be given by its diagonal; the identity when it is empty.
 Matrix square_or_diagonal(const Matrix& given, Index size);

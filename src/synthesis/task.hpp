@@ -68,7 +68,8 @@ Model prepare_model(const Problem& problem, const Preparation& how = {},
                     const Progress& progress = {});
 
 /// As `make_model`, and with fewer rows where the limits have very many.
-Model model_to_design_for(const Problem& problem, const Frame& frame);
+Model model_to_design_for(const Problem& problem, const Frame& frame,
+                          std::shared_ptr<const VaryingPlant> varying = {});
 
 /// How far a task's plant draws in the limits and enlarges the disturbance.
 enum class Slack { ample, least };

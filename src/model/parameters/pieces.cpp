@@ -11,8 +11,8 @@ namespace setcbf::internal {
 namespace {
 
 /// Of a quantity's range, and of its size.
-constexpr double kPieceTolerance = 2e-3;
-constexpr double kPieceNoise = 1e-6;
+constexpr double kPieceTolerance = 4e-3;
+constexpr double kPieceNoise = 2e-5;
 /// Where an expression has no value on a box, that may only be the width of the box.
 constexpr int kMostFailedPieces = 2'000;
 constexpr double kNarrowestPiece = 1e-12;
@@ -129,7 +129,8 @@ class RangeCover {
 
   [[noreturn]] void fail(const InputError& error, const Vector& lower, const Vector& upper) const {
     Vector point = lower / 2 + upper / 2;
-    point = (point.cwiseProduct(gain_).array().abs() < 1e-9 && gain_.array() > 0).select(0.0, point);
+    point =
+        (point.cwiseProduct(gain_).array().abs() < 1e-9 && gain_.array() > 0).select(0.0, point);
     throw InputError(error.key(),
                      fmt::format("{}, near {}", error.what() + error.key().size() + 2,
                                  describe_values(parameters_.names(0, point.size()), point)));

@@ -136,8 +136,8 @@ void double_time(TaylorMatrix& change, const std::vector<bool>& moving) {
   const double rounding = 4 * rounding_share(n);
 
   Matrix spread = change.radius;
-  Matrix radius = Matrix(square.cwiseAbs()) * change.radius +
-                  times_transition(change.radius, top.cwiseAbs());
+  Matrix radius =
+      Matrix(square.cwiseAbs()) * change.radius + times_transition(change.radius, top.cwiseAbs());
   for (std::size_t k = 0; k < moving.size(); ++k) {
     Matrix& slope = change.slopes[k];
     spread += slope.cwiseAbs();
@@ -148,8 +148,8 @@ void double_time(TaylorMatrix& change, const std::vector<bool>& moving) {
     slope = first + second;
   }
   const Matrix size = change.value.cwiseAbs() + spread;
-  radius += Matrix(spread.leftCols(n)) * spread +
-            rounding * (2 * size + Matrix(size.leftCols(n)) * size);
+  radius +=
+      Matrix(spread.leftCols(n)) * spread + rounding * (2 * size + Matrix(size.leftCols(n)) * size);
   change.radius = (1 + rounding) * radius;
   change.value = 2 * change.value + Matrix(change.value.leftCols(n)) * change.value;
 }
@@ -214,7 +214,7 @@ TaylorMatrix transition_of(const TaylorMatrix& rates, const std::vector<bool>& m
   const double norm = std::clamp(size.rowwise().sum().maxCoeff(), 1.0, 1e100);
   // Unlike units make the norm large beside some entries, which the bound on the series' tail must
   // not drown. So the step shrinks with the norm's square.
-  const int doublings = 24 + 2 * (1 + std::ilogb(norm));
+  const int doublings = 18 + 2 * (1 + std::ilogb(norm));
   const double step = std::ldexp(1.0, -doublings);
   size *= step;
 

@@ -9,7 +9,9 @@ namespace setcbf::internal {
 namespace {
 
 /// In multiply-adds, for all pieces.
-constexpr double kEnclosureWork = 1e9;
+constexpr double kEnclosureWork = 4e7;
+/// A plant whose pieces cost more than this gets one.
+constexpr double kLargePiece = 2e8;
 constexpr double kMostEnclosedPieces = 1'024;
 
 /// [A, B, E, offset], as written.
@@ -83,7 +85,9 @@ class PlantEncloser {
     const auto products = static_cast<double>(continuous_ ? 30 * (2 * q + 6) * n : q + 1);
     const double work = products * static_cast<double>(written_.size() + 100);
     const std::vector<Piece> pieces = cover_ranges(
-        parameters_, motion_, static_cast<Index>(std::min(kMostEnclosedPieces, kEnclosureWork / work)),
+        parameters_, motion_,
+        static_cast<Index>(std::clamp(kEnclosureWork / work, work < kLargePiece ? 16.0 : 1.0,
+                                      kMostEnclosedPieces)),
         [&](const std::vector<Taylor>& values) { return rows_of(values); });
 
     Matrix followed = Matrix::Zero(static_cast<Index>(places_.size()), q);
@@ -161,7 +165,8 @@ class PlantEncloser {
       for (Index k = 0; k < motion_.size(); ++k) row(1 + k) = plant.slopes[k](place);
       row(row.size() - 1) = plant.radius(place);
       // A model that overflows bounds nothing, and so is split.
-      rows.push_back(row.allFinite() ? row : Vector(1e300 * Vector::Unit(row.size(), row.size() - 1)));
+      rows.push_back(row.allFinite() ? row
+                                     : Vector(1e300 * Vector::Unit(row.size(), row.size() - 1)));
     }
     for (std::size_t e = 0; e < values.size(); ++e) {
       if (column_of(problem_.expressions[e], problem_, written_.cols()) >= 0) continue;

@@ -55,12 +55,14 @@ Disturbance zonotope_of(const std::vector<Vector>& generators, Vector box, const
 class VariationEncloser {
  public:
   VariationEncloser(const Problem& problem, const Tightening& tightening,
-                    const std::vector<int>& free, bool centred)
+                    const std::vector<int>& free, bool centred,
+                    std::shared_ptr<const VaryingPlant> varying)
       : problem_(problem),
         variation_(*tightening.variation),
         held_(held_plant(problem, centred)),
         n_(problem.system.A.rows()),
-        m_(problem.system.B.cols()) {
+        m_(problem.system.B.cols()),
+        varying_(std::move(varying)) {
     require_length(variation_.about, n_ + m_, kVariationKey, "state and input");
     require_finite(variation_.about, kVariationKey);
     require_fraction(variation_.floor, kVariationKey);
@@ -70,12 +72,15 @@ class VariationEncloser {
     Vector known = Vector::Constant(n_ + m_ + shift.size() + 1, variation_.scheduled ? 1 : 0);
     known.segment(n_, m_) *= problem.system.input_delay > 0 ? 1 : 0;
     known.segment(n_ + m_, shift.size()).setZero();
-    varying_ = enclose_plant(problem, stack(variation_.about, shift), known, free);
+    if (!varying_) {
+      varying_ = std::make_shared<VaryingPlant>(
+          enclose_plant(problem, stack(variation_.about, shift), known, free));
+    }
 
-    Problem plain = with_tightest_bounds(problem, varying_.low, varying_.high);
+    Problem plain = with_tightest_bounds(problem, varying_->low, varying_->high);
     const Sampled ranged = with_ranges(sample_tightest(plain, centred), tightening);
     const Vector sizes = take_bounds(ranged, needs_bounds(problem, free));
-    allow_for_normals(problem, varying_.low, varying_.high, sizes, plain);
+    allow_for_normals(problem, varying_->low, varying_->high, sizes, plain);
     plant_ = sample_tightest(plain, centred);
     // As limits, the bounds behind that allowance hold between the samples too.
     const std::vector<bool> normals = varying_normals(problem);
@@ -88,16 +93,16 @@ class VariationEncloser {
   }
 
   Enclosed run() {
-    Enclosed result{{}, varying_.centre.rightCols(1), {}};
+    Enclosed result{{}, varying_->centre.rightCols(1), {}, varying_};
     std::vector<Vector> generators;
-    for (const Matrix& direction : varying_.uncertain) {
+    for (const Matrix& direction : varying_->uncertain) {
       generators.emplace_back(direction * middle_);
       for (Index j = 0; j + 1 < half_.size(); ++j)
         generators.emplace_back(half_(j) * direction.col(j));
     }
     const Vector reach = middle_.cwiseAbs() + half_;
-    Vector box = varying_.radius * reach + take_centre();
-    for (const Matrix& slope : varying_.scheduled) {
+    Vector box = varying_->radius * reach + take_centre();
+    for (const Matrix& slope : varying_->scheduled) {
       result.slopes.push_back(beside(slope.leftCols(n_ + m_), slope.rightCols(1)));
       // The step applies the slope to the measurement.
       if (problem_.measurement_error) box += slope.leftCols(n_).cwiseAbs() * measurement_sizes();
@@ -105,10 +110,10 @@ class VariationEncloser {
     plant_.disturbance =
         plant_.disturbance +
         zonotope_of(generators, box, (variation_.scheduled ? 0 : 1) * result.drift);
-    if (varying_.deviation.size() > 0) {
+    if (varying_->deviation.size() > 0) {
       // Once for the course itself, and once for its end, which the enclosure of a course uses.
       const Matrix normals = limits_on_states(plant_).H.leftCols(n_).cwiseAbs();
-      draw_in(Sampled(plant_), 2 * normals * Vector(varying_.deviation * reach),
+      draw_in(Sampled(plant_), 2 * normals * Vector(varying_->deviation * reach),
               "the parameters between the samples", plant_);
     }
     result.plant = std::move(plant_);
@@ -141,8 +146,8 @@ class VariationEncloser {
     const Index d = held_.E.cols();
     const Matrix middle = transition_over(problem_, held_);
     const Index size = n_ + m_ + d;
-    Matrix centre = (varying_.varies.leftCols(size).array() != 0)
-                        .select(varying_.centre.leftCols(size),
+    Matrix centre = (varying_->varies.leftCols(size).array() != 0)
+                        .select(varying_->centre.leftCols(size),
                                 beside(middle.leftCols(n_ + m_), middle.rightCols(d)));
     for (Index j = 0; j < m_; ++j) centre.col(n_ + j) *= plant_.is_constant(j) ? 0 : 1;
     plant_.A = centre.leftCols(n_);
@@ -151,7 +156,7 @@ class VariationEncloser {
 
     const Vector& about = variation_.about;
     const Matrix both = centre.leftCols(n_ + m_);
-    const Vector varies = varying_.varies.rightCols(1);
+    const Vector varies = varying_->varies.rightCols(1);
     plant_.offset = (varies.array() != 0).select(about.head(n_) - both * about, plant_.offset);
     const Vector terms = both.cwiseAbs() * about.cwiseAbs() + about.head(n_).cwiseAbs();
     return 2 * rounding_share(n_ + m_) * varies.cwiseProduct(terms);
@@ -168,7 +173,7 @@ class VariationEncloser {
   HeldPlant held_;
   Index n_;
   Index m_;
-  VaryingPlant varying_;
+  std::shared_ptr<const VaryingPlant> varying_;
   Sampled plant_;
   Vector middle_;  // of [x - x0; u - u0; w - w0; 1]
   Vector half_;
@@ -197,10 +202,10 @@ Problem tightest_problem(const Problem& problem) {
 }
 
 Enclosed enclose(const Problem& problem, const Tightening& tightening, const std::vector<int>& free,
-                 bool centred) {
+                 bool centred, std::shared_ptr<const VaryingPlant> varying) {
   if (!tightening.variation) throw InputError(kVariationKey, "is missing");
   for (const int state : free) require_between(state, 0, problem.system.A.rows() - 1, "frame.free");
-  return VariationEncloser(problem, tightening, free, centred).run();
+  return VariationEncloser(problem, tightening, free, centred, std::move(varying)).run();
 }
 
 }  // namespace setcbf::internal

@@ -3,6 +3,7 @@
 // one input serves every plant that the filter cannot tell apart.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "model/sampled.hpp"
@@ -28,6 +29,8 @@ struct Variation {
   }
 };
 
+struct VaryingPlant;
+
 struct Enclosed {
   Sampled plant;
 
@@ -38,6 +41,8 @@ struct Enclosed {
   /// Where `scheduled`: the next state gains t_k slopes[k] [x - x0; u - u0; 1], with each measured
   /// parameter scaled to t_k in [-1, 1]. The input's columns are 0 without a delay.
   std::vector<Matrix> slopes;
+
+  std::shared_ptr<const VaryingPlant> varying = {};  ///< The costly part, which no bound changes.
 };
 
 struct Tightening;
@@ -50,7 +55,8 @@ Problem tightest_problem(const Problem& problem);
 
 /// Uses no solver. Throws InputError where the choices do not fit the problem, and Refusal where no
 /// limits are left. Precondition: the problem has ranges, and its numbers are at their middle.
+/// `varying`, if any, is that of a call that differed at most in the bounds and the floor.
 Enclosed enclose(const Problem& problem, const Tightening& tightening, const std::vector<int>& free,
-                 bool centred);
+                 bool centred, std::shared_ptr<const VaryingPlant> varying = {});
 
 }  // namespace setcbf::internal

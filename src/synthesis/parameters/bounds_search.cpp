@@ -29,7 +29,7 @@ constexpr double kSpareDisturbance = 1.003;
 /// In the logarithm of the radius. Narrower inputs take something from the user, so they must gain
 /// more.
 constexpr double kLeastGainOfBounds = 5e-4;
-constexpr double kCostOfNarrowInputs = 0.03;
+constexpr double kCostOfNarrowInputs = 0.1;
 
 /// The mean logarithm of the radius of a listed set, in normalised units.
 std::optional<double> listed_size(const Problem& problem, const Model& model,
@@ -49,11 +49,9 @@ std::optional<double> listed_size(const Problem& problem, const Model& model,
   return std::log(volume) / static_cast<double>(model.plant.states());
 }
 
-/// Likewise of an implicit set along rays, as shares of their ends. It searches for shapes where
-/// there are none.
+/// Likewise of an implicit set along rays, as shares of their ends.
 std::optional<double> implicit_size(const Problem& problem, const Model& model, const Matrix& ends,
-                                    std::vector<PlanShape>& shapes, const Progress& progress) {
-  if (shapes.empty()) shapes = choose_plan_shapes(problem, model, ends, 0, progress);
+                                    const std::vector<PlanShape>& shapes) {
   const Implicit set = implicit_of_shapes(problem, model, shapes, 1e-8);
   if (table_entries(set) > kMostImplicitEntries) return std::nullopt;
   SetGauge gauge(set, model);
@@ -93,13 +91,29 @@ Vector ends_of_defined(const SafeSetOptions& options, const Frame& frame) {
   return stack(points.colwise().maxCoeff().transpose(), points.colwise().minCoeff().transpose());
 }
 
+/// One problem that the bounds are to serve.
+struct BoundsCase {
+  BoundsCase(const Problem& given, const Preparation& how, const Progress& progress)
+      : problem(without_hardware(given)),
+        plain(prepare_frame(problem, how, progress)),
+        frame(with_widest_bounds(problem, plain, how)) {}
+
+  Problem problem;
+  Model plain;  ///< At the middle of the ranges.
+  Frame frame;
+  std::optional<Matrix> ends;
+  std::shared_ptr<const VaryingPlant> varying;
+};
+
 class BoundsSearch {
  public:
-  BoundsSearch(const Problem& problem, const Preparation& how, const Progress& progress)
-      : problem_(without_hardware(problem)),
+  BoundsSearch(std::vector<BoundsCase> cases, double spare, const Progress& progress)
+      : cases_(std::move(cases)),
+        problem_(cases_[0].problem),
+        plain_(cases_[0].plain),
+        frame_(cases_[0].frame),
+        spare_(spare),
         progress_(progress),
-        plain_(prepare_frame(problem_, how, progress)),
-        frame_(with_widest_bounds(problem_, plain_, how)),
         n_(frame_.x_eq.size()),
         size_(n_ + frame_.u_eq.size()),
         shares_(Vector::Ones(2 * size_)),
@@ -112,6 +126,8 @@ class BoundsSearch {
       group(j) = group(size_ + j) = 1;
     }
   }
+
+  const std::vector<PlanShape>& shapes() const { return shapes_; }
 
   std::optional<Vector> run() {
     if (of_states_.isZero(0) && of_inputs_.isZero(0)) return shares_;
@@ -128,8 +144,7 @@ class BoundsSearch {
     climb(std::log(2.0));
     // Other shapes may suit these bounds better.
     if (!listed_ && states <= 40 && !shares_.isOnes(0)) {
-      shapes_.clear();
-      if (const std::optional<double> score = judge(shares_); score > best_) {
+      if (const std::optional<double> score = judge(shares_, true); score > best_) {
         best_ = *score;
         trials_left_ += 20;
         climb(std::log(2.0) / 2);
@@ -150,15 +165,53 @@ class BoundsSearch {
     return (shares.array() > 0).select(((1 + 1e-7) * shares).cwiseMin(1.0), 1.0);
   }
 
-  std::optional<double> judge(const Vector& shares) {
+  /// The mean over the cases; nothing unless each has a set.
+  std::optional<double> size_of(const std::vector<Model>& models,
+                                const std::vector<PlanShape>& shapes) const {
+    double sum = 0;
+    try {
+      for (std::size_t k = 0; k < models.size(); ++k) {
+        const BoundsCase& one = cases_[k];
+        const std::optional<double> size =
+            listed_ ? listed_size(one.problem, models[k], progress_)
+                    : implicit_size(one.problem, models[k], *one.ends, shapes);
+        if (!size) return std::nullopt;
+        sum += *size;
+      }
+    } catch (const Refusal&) {  // These shapes leave no set.
+      return std::nullopt;
+    }
+    return sum / static_cast<double>(models.size());
+  }
+
+  /// Of each case's own best shapes, takes those that do best on all.
+  std::optional<double> choose_shapes(const std::vector<Model>& models) {
+    std::optional<double> best = shapes_.empty() ? std::nullopt : size_of(models, shapes_);
+    for (std::size_t k = 0; k < models.size(); ++k) {
+      BoundsCase& one = cases_[k];
+      const std::vector<PlanShape> own =
+          choose_plan_shapes(one.problem, models[k], *one.ends, 0, progress_);
+      const std::optional<double> size = size_of(models, own);
+      if (!(size > best)) continue;
+      best = size;
+      shapes_ = own;
+    }
+    return best;
+  }
+
+  std::optional<double> judge(const Vector& shares, bool new_shapes = false) {
     report(progress_, "bounding what the parameters do", std::min(1.0, ++trials_ / 200.0));
     try {
-      Model model = model_to_design_for(problem_, with_bound_shares(frame_, shares));
-      model.plant.disturbance = model.plant.disturbance.scaled(kSpareDisturbance);
-      if (!listed_ && !ends_) ends_ = outer_bound(plain_, progress_);
+      std::vector<Model> models;
+      for (BoundsCase& one : cases_) {
+        Model& model = models.emplace_back(
+            model_to_design_for(one.problem, with_bound_shares(one.frame, shares), one.varying));
+        one.varying = model.varying;
+        model.plant.disturbance = model.plant.disturbance.scaled(spare_);
+        if (!listed_ && !one.ends) one.ends = outer_bound(one.plain, progress_);
+      }
       const std::optional<double> size =
-          listed_ ? listed_size(problem_, model, progress_)
-                  : implicit_size(problem_, model, *ends_, shapes_, progress_);
+          new_shapes && !listed_ ? choose_shapes(models) : size_of(models, shapes_);
       const double narrowing = shares.array().log().matrix().dot(of_inputs_);
       if (size) return *size + kCostOfNarrowInputs * narrowing / std::max(1.0, of_inputs_.sum());
     } catch (const Refusal&) {  // These bounds leave no set.
@@ -175,8 +228,7 @@ class BoundsSearch {
         if (!tried.emplace(states, inputs).second) continue;
         const Vector shares =
             (-std::log(2.0) * (states * of_states_ + inputs * of_inputs_)).array().exp();
-        shapes_.clear();
-        const std::optional<double> score = judge(shares);
+        const std::optional<double> score = judge(shares, true);
         if (!score) continue;
         best_ = *score;
         shares_ = shares;
@@ -237,17 +289,18 @@ class BoundsSearch {
     }
   }
 
-  Problem problem_;
+  std::vector<BoundsCase> cases_;
+  const Problem& problem_;  // these three are the first one's
+  const Model& plain_;
+  const Frame& frame_;
+  double spare_;
   const Progress& progress_;
-  Model plain_;  // at the middle of the ranges
-  Frame frame_;
   Index n_;
   Index size_;
   Vector shares_;
   Vector of_states_;  // 1 for each side that matters
   Vector of_inputs_;
   bool listed_ = false;
-  std::optional<Matrix> ends_;
   std::vector<PlanShape> shapes_;
   double best_ = 0;
   int trials_ = 0;
@@ -258,7 +311,20 @@ class BoundsSearch {
 
 std::optional<Vector> search_bounds(const Problem& problem, const Preparation& how,
                                     const Progress& progress) {
-  return BoundsSearch(problem, how, progress).run();
+  std::vector<PlanShape> shapes;
+  return search_bounds({problem}, how, kSpareDisturbance, shapes, progress);
+}
+
+std::optional<Vector> search_bounds(const std::vector<Problem>& problems, const Preparation& how,
+                                    double spare, std::vector<PlanShape>& shapes,
+                                    const Progress& progress) {
+  std::vector<BoundsCase> cases;
+  cases.reserve(problems.size());
+  for (const Problem& problem : problems) cases.emplace_back(problem, how, progress);
+  BoundsSearch search(std::move(cases), spare, progress);
+  std::optional<Vector> shares = search.run();
+  shapes = search.shapes();
+  return shares;
 }
 
 std::optional<double> rough_size(const Problem& problem, const Progress& progress) {
@@ -271,8 +337,8 @@ std::optional<double> rough_size(const Problem& problem, const Progress& progres
       return size ? std::optional(*size + units) : std::nullopt;
     }
     const Matrix ends = outer_bound(model, progress);
-    std::vector<PlanShape> shapes;
-    const std::optional<double> size = implicit_size(plain, model, ends, shapes, progress);
+    const std::optional<double> size =
+        implicit_size(plain, model, ends, choose_plan_shapes(plain, model, ends, 0, progress));
     if (!size || ends.rows() == 0) return size;
     return *size + units + ends.rowwise().norm().array().max(1e-9).log().mean();
   } catch (const Error&) {  // That includes limits that are empty at these values.

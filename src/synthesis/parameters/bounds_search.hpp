@@ -5,12 +5,19 @@
 
 #include <optional>
 
+#include "synthesis/implicit/plan_family.hpp"
 #include "synthesis/task.hpp"
 
 namespace setcbf::internal {
 
 /// A value for `Preparation::shares`; nothing where no bounds were found that leave a set.
 std::optional<Vector> search_bounds(const Problem& problem, const Preparation& how,
+                                    const Progress& progress);
+
+/// Likewise for several problems that differ in their ranges, and for this multiple of each one's
+/// disturbance. `shapes` gets those of implicit sets that suit them all, if any were judged.
+std::optional<Vector> search_bounds(const std::vector<Problem>& problems, const Preparation& how,
+                                    double spare, std::vector<PlanShape>& shapes,
                                     const Progress& progress);
 
 /// About the size of a plain problem's largest set: the mean logarithm of its radius, in the user's

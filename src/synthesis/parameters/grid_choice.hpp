@@ -12,10 +12,15 @@ struct GridDemands {
   bool listed = false;   ///< The step follows A and the offset within a cell.
   bool one_set = false;  ///< All cells share a set, so a parameter may cross them at any speed.
   Index states = 0;      ///< With the remembered inputs.
+  double settling = 0;   ///< The plant's `settling_steps`.
 };
 
-/// The edges for a Grid.
-std::vector<Vector> choose_edges(const Problem& problem, const GridDemands& demands,
-                                 const Progress& progress);
+struct GridChoice {
+  std::vector<Vector> edges;  ///< For a Grid.
+  std::vector<double> steps;  ///< For each Cell.
+};
+
+GridChoice choose_grid(const Problem& problem, const GridDemands& demands,
+                       const Progress& progress);
 
 }  // namespace setcbf::internal

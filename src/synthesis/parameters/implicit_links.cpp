@@ -1,8 +1,10 @@
 #include "synthesis/parameters/implicit_links.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/linalg.hpp"
+#include "base/random.hpp"
 #include "geometry/dense_program.hpp"
 #include "verify/combination.hpp"
 
@@ -38,20 +40,40 @@ Matrix nearest_plans(const ProvedSet& from, const ProvedSet& to) {
   PlanCourse wanted(from);
   PlanCourse made(to);
   const Matrix pick = selection(second.states, to.model.plant.states());
-  const Vector units =
-      stack(pick * to.model.scale.cwiseProduct(to.proof.extent), to.model.input_scale)
-          .cwiseInverse();
+  // What counts is the limits, and anything else only a little.
+  const Index inputs = to.model.plant.inputs();
+  const Matrix limits = to.model.plant.joint_rows() *
+                        diagonal_blocks(pick.transpose(), Matrix::Identity(inputs, inputs));
+  const Vector scale = stack(pick * to.model.scale, to.model.input_scale);
+  const Matrix units = stack(limits, 1e-3 * Matrix::Identity(scale.size(), scale.size())) *
+                       scale.cwiseInverse().asDiagonal();
   Matrix gram = Matrix::Zero(second.size(), second.size());
   Matrix moments = Matrix::Zero(second.size(), first.width());
   const int stages = 3 * *std::max_element(second.stages.begin(), second.stages.end()) + 10;
   for (int stage = 0; stage < stages; ++stage, wanted.advance(), made.advance()) {
-    const Matrix hidden = units.asDiagonal() * made.rows().rightCols(second.size());
-    const Matrix rest =
-        units.asDiagonal() * Matrix(wanted.rows() - Matrix(made.rows().leftCols(n)) * states);
+    const Matrix hidden = units * Matrix(made.rows().rightCols(second.size()));
+    const Matrix rest = units * Matrix(wanted.rows() - Matrix(made.rows().leftCols(n)) * states);
     gram += hidden.transpose() * hidden;
     moments += hidden.transpose() * rest;
   }
   return least_squares(gram, moments);
+}
+
+/// Late rows of a chain are nearly alike, and can lead the solver into a singular basis. A slightly
+/// other cost takes another path, and the check charges for the difference.
+std::optional<SparseVector> solve_for(const Vector& cost, DenseProgram& program, Random& random) {
+  const Vector unit = cost.normalized();
+  for (const double change : {0.0, 1e-9, 1e-7, 1e-6, 1e-5, 1e-4}) {
+    const Vector near = unit + change * random.direction(cost.size());
+    const double cap = 1e3 * std::pow(100, random.uniform());
+    if (program.maximize(near, cap) != DenseProgram::Outcome::optimal) continue;
+    const SparseVector weights = program.multipliers();
+    Vector left = near;
+    for (std::size_t k = 0; k < weights.indices.size(); ++k)
+      left -= weights.values[k] * program.row(weights.indices[k]);
+    if (left.norm() < 1e-8) return weights;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -70,6 +92,7 @@ Link find_link(const ProvedSet& from, const ProvedSet& to, double margin, double
   // One side after the other, since each facet is much like the one of the stage before.
   link.uses.assign(rows.rows(), -1);
   double level = enough;
+  Random random(1);
   for (const Index side : {0, 1}) {
     for (Index i = side; i < rows.rows(); i += 2) {
       const Matrix row = rows.row(i).head(set.width());
@@ -78,9 +101,10 @@ Link find_link(const ProvedSet& from, const ProvedSet& to, double margin, double
       if ((row.cwiseAbs() * bound.units())(0) <= allowed) continue;
       const auto bound_by_last = [&] { return bound(row, {link.weights.back()}, {}, "link")(0); };
       if (link.weights.empty() || !(bound_by_last() <= allowed)) {
-        const Vector cost = (row * units).transpose() / length;
-        if (program.maximize(cost, 1e3) != DenseProgram::Outcome::optimal) continue;
-        link.weights.push_back(program.multipliers());
+        std::optional<SparseVector> weights =
+            solve_for((row * units).transpose() / length, program, random);
+        if (weights) link.weights.push_back(std::move(*weights));
+        if (link.weights.empty()) continue;
         level = std::min(level, std::max(1e-3, room / bound_by_last()));
       }
       link.uses[i] = static_cast<int>(link.weights.size()) - 1;

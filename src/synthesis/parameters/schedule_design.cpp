@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "filter/make_schedule.hpp"
 #include "model/problem_words.hpp"
@@ -21,6 +22,9 @@ namespace setcbf::internal {
 namespace {
 
 constexpr int kMostLinkRounds = 10;
+constexpr double kUsualFloor = 0.88;
+constexpr double kFloorToSpare = 0.9;
+constexpr int kMostBoundChoices = 3;
 constexpr double kLowestFloor = 0.3;
 /// On what a cell must shrink by, since its neighbours are designed again too.
 constexpr double kSpareShrinking = 1.15;
@@ -45,8 +49,8 @@ class ScheduleDesigner {
         demands_(demands),
         calm_(calm),
         progress_(progress),
-        grid_(problem, choose_edges(problem, demands, progress)),
-        settling_(settling_steps(pilot_.model.plant)),
+        choice_(choose_grid(problem, demands, progress)),
+        grid_(problem, choice_.edges),
         contraction_(
             std::min(problem.safe_set.contraction.value_or(1),
                      calm && pilot_.contracts() && as_cure() ? pilot_.proof.contraction : 1)),
@@ -59,12 +63,25 @@ class ScheduleDesigner {
 
   int cells() const { return grid_.size(); }
 
+  /// Where the cells must shrink by more than their bounds were chosen for, those are chosen again.
   Design run() {
+    for (int attempt = 1;; ++attempt) {
+      try {
+        return design_all();
+      } catch (const Refusal&) {
+        if (attempt == kMostBoundChoices || needed_floor_ == 1 || needed_floor_ < kLowestFloor)
+          throw;
+        expected_floor_ =
+            kFloorToSpare * std::min(expected_floor_, std::exchange(needed_floor_, 1));
+        plans_.assign(plans_.size(), {});
+      }
+    }
+  }
+
+ private:
+  Design design_all() {
     const int home = grid_.home();
-    const std::optional<Vector> shares =
-        search_bounds(grid_.problem_of(home, steps_of(home)), how_, progress_);
-    if (!shares) throw Refusal("No bounds leave the middle cell a set.");
-    how_.shares = *shares;
+    choose_bounds();
     prepare(home);
     if (demands_.one_set) how_.like = plans_[home].model.frame;
     for (int cell = 0; cell < grid_.size(); ++cell) {
@@ -81,7 +98,6 @@ class ScheduleDesigner {
     return assembled();
   }
 
- private:
   /// Any set may happen to contract. A cure for chatter is named in the notes.
   bool as_cure() const {
     const std::vector<std::string>& notes = pilot_.record.notes;
@@ -90,28 +106,35 @@ class ScheduleDesigner {
     });
   }
 
-  /// More steps widen the ranges that a cell serves, and fewer make it contract faster. This is
-  /// about where the two cost alike, but stays within the neighbours.
-  double steps_of(int cell) const {
-    if (demands_.one_set) return 0;
-    const Parameters parameters(problem_);
-    double steps = kInfinity;
-    for (Index k = 0; k < parameters.measured(); ++k) {
-      if (grid_.count(k) == 1 || parameters.ranged()[k].rate == 0) continue;
-      const Vector& edges = grid_.edges()[k];
-      const int place = grid_.place(cell)[k];
-      double across = kInfinity;
-      for (int next = std::max(0, place - 1); next <= std::min(place + 1, grid_.count(k) - 1);
-           ++next)
-        across = std::min(across, (edges(next + 1) - edges(next)) / grid_.rates()(k));
-      steps = std::min({steps, 0.99 * across - 1.01, std::sqrt(2 * settling_ * across)});
+  /// The middle cell, and those at the two ends of the grid.
+  std::vector<int> typical_cells() const {
+    std::vector<int> cells{grid_.home()};
+    for (const int cell : {0, grid_.size() - 1}) {
+      if (std::find(cells.begin(), cells.end(), cell) == cells.end()) cells.push_back(cell);
     }
-    return std::isinf(steps) ? 0 : std::clamp(steps, 2.0, Cell::kMostSteps);
+    return cells;
+  }
+
+  /// For sets that can shrink by as much as usual.
+  void choose_bounds() {
+    std::vector<Problem> problems;
+    for (const int cell : typical_cells()) {
+      const double steps = choice_.steps[cell];
+      Problem& problem = problems.emplace_back(contracting(grid_.problem_of(cell, steps)));
+      problem.equilibrium.reset();
+      if (steps == 0) continue;
+      problem.safe_set.contraction =
+          std::min(contraction_, 1 - (1 - expected_floor_) / expected_floor_ / steps);
+    }
+    const double spare = demands_.one_set ? 1.01 : 1.1 / expected_floor_;
+    const std::optional<Vector> shares = search_bounds(problems, how_, spare, shapes_, progress_);
+    if (!shares) throw Refusal("No bounds leave the cells a set.");
+    how_.shares = *shares;
   }
 
   void prepare(int cell) {
     CellPlan& plan = plans_[cell];
-    plan.cell.steps = steps_of(cell);
+    plan.cell.steps = choice_.steps[cell];
     plan.problem = grid_.problem_of(cell, plan.cell.steps);
     std::optional<Equilibrium>& given = plan.problem.equilibrium;
     if (how_.like) {
@@ -131,7 +154,7 @@ class ScheduleDesigner {
     Frame frame = plan.model.frame;
     frame.tightening->lead_rows = cure->lead_rows;
     frame.tightening->lead_bounds = cure->lead_bounds;
-    plan.model = model_to_design_for(plan.problem, frame);
+    plan.model = model_to_design_for(plan.problem, frame, plan.model.varying);
   }
 
   double room_of(const CellPlan& plan) const {
@@ -152,12 +175,12 @@ class ScheduleDesigner {
   /// It also settles what all cells share: the room for rounding, and the shapes of implicit sets.
   void design_home() {
     const int home = grid_.home();
-    if (!demands_.listed) choose_shapes();
+    if (!demands_.listed && shapes_.empty()) choose_shapes();
     for (const bool single : {true, false, false}) {
       if (!plans_[home].design) design_cell(home);
       const Numerics numerics = data_of(*plans_[home].design).numerics_for(single);
       const double needed = 2 * numerics.needed_room;
-      if (needed <= room_ || (single && needed * settling_ > kMostLossForFloat)) continue;
+      if (needed <= room_ || (single && needed * demands_.settling > kMostLossForFloat)) continue;
       room_ = needed;
       plans_[home].design.reset();
     }
@@ -241,8 +264,18 @@ class ScheduleDesigner {
     std::vector<std::pair<int, double>> short_of;
     for (int cell = 0; cell < grid_.size(); ++cell) {
       const double level = level_of(cell);
+      if (getenv("TRACE"))
+        fmt::print(
+            stderr, "{:.4f}/{:.4f}{}", level, plans_[cell].cell.handover(plans_[cell].model),
+            cell + 1 == grid_.size() ? fmt::format(" steps {}\n", plans_[cell].cell.steps) : " ");
       if (level < plans_[cell].cell.handover(plans_[cell].model))
         short_of.emplace_back(cell, level);
+    }
+    if (!demands_.listed && !short_of.empty()) {
+      double least = 1;
+      for (const auto& [cell, level] : short_of) least = std::min(least, level);
+      short_of.clear();
+      for (int cell = 0; cell < grid_.size(); ++cell) short_of.emplace_back(cell, least);
     }
     for (const auto& [cell, level] : short_of) {
       CellPlan& plan = plans_[cell];
@@ -250,8 +283,9 @@ class ScheduleDesigner {
       Frame frame = plan.model.frame;
       double& floor = frame.tightening->variation->floor;
       floor = 1 - (kSpareShrinking + 0.05 * round) * (1 - level) * steps / (steps - 1);
+      needed_floor_ = std::min(needed_floor_, floor);
       if (!(floor >= kLowestFloor && floor < 1)) throw Refusal("The cells' sets are too unlike.");
-      plan.model = model_to_design_for(plan.problem, frame);
+      plan.model = model_to_design_for(plan.problem, frame, plan.model.varying);
       plan.design.reset();
     }
     return short_of.empty();
@@ -278,8 +312,9 @@ class ScheduleDesigner {
         cell.frame = own.frame;
         cell.set = own.set;
       }
-      if (index != 0 && index != grid_.home() && index + 1 != grid_.size()) continue;
-      const Ripple ripple = measure_ripple(*plan.design);
+    }
+    for (const int cell : typical_cells()) {
+      const Ripple ripple = measure_ripple(*plans_[cell].design);
       record.ripple = {std::max(record.ripple->exact, ripple.exact),
                        std::max(record.ripple->noisy, ripple.noisy)};
     }
@@ -300,13 +335,15 @@ class ScheduleDesigner {
   GridDemands demands_;
   bool calm_;
   const Progress& progress_;
+  GridChoice choice_;
   Grid grid_;
-  double settling_;
   double contraction_;
   std::vector<CellPlan> plans_;
   Preparation how_;
   std::vector<PlanShape> shapes_;
   double room_ = kRoomForDouble;
+  double expected_floor_ = kUsualFloor;
+  double needed_floor_ = 1;  // the least so far
   std::vector<std::string> notes_;
 };
 
@@ -327,7 +364,8 @@ double mean_log_volume(const Design& design) {
 
 /// A cure for chatter never turns a success into a refusal.
 std::optional<Design> attempt_schedule(const Problem& problem, const Design& pilot,
-                                       const GridDemands& demands, const Progress& progress) {
+                                       GridDemands demands, const Progress& progress) {
+  demands.settling = settling_steps(model_of(pilot).plant);
   const std::vector<std::string>& notes = record_of(pilot).notes;
   const bool cured = std::any_of(notes.begin(), notes.end(), [](const std::string& note) {
     return note.rfind("For a calm", 0) == 0;

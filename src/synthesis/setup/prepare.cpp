@@ -97,7 +97,7 @@ Model enclosing_model(const Problem& problem, Frame frame, const PlantUnits& uni
     } catch (const Error&) {  // No input holds that state.
     }
   }
-  return model_to_design_for(problem, frame);
+  return model_to_design_for(problem, frame, enclosed.varying);
 }
 
 }  // namespace
@@ -155,8 +155,9 @@ Model prepare_model(const Problem& problem, const Preparation& how, const Progre
   return tightened_model(problem, model, units, tightening, "measurement_error");
 }
 
-Model model_to_design_for(const Problem& problem, const Frame& frame) {
-  Model model = make_model(problem, frame);
+Model model_to_design_for(const Problem& problem, const Frame& frame,
+                          std::shared_ptr<const VaryingPlant> varying) {
+  Model model = make_model(problem, frame, std::move(varying));
   const Index facets = problem.safe_set.max_facets.value_or(0);
   const auto fewer = [&](const Matrix& rows) {
     if (rows.rows() <= std::max(kManyRows, facets)) return Matrix();
