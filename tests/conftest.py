@@ -37,3 +37,11 @@ def case_filter(tmp_path_factory: pytest.TempPathFactory) -> Callable[[str], Pat
         return file
 
     return designed
+
+
+@pytest.fixture(scope="session")
+def windy_cart(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """A filter file with a measured and an uncertain parameter, and a limit that moves."""
+    file = tmp_path_factory.mktemp("windy_cart") / "windy_cart.json"
+    setcbf("design", DATA / "windy_cart.yaml", "-o", file)
+    return file

@@ -23,6 +23,9 @@ int replay(void (*target)(std::string_view), const std::filesystem::path& folder
 TEST(FuzzReplay, Problems) {
   EXPECT_GT(replay(problem, "tests/fuzz/corpus/problem"), 0);
 }
+TEST(FuzzReplay, Expressions) {
+  EXPECT_GT(replay(expression, "tests/fuzz/corpus/expression"), 0);
+}
 TEST(FuzzReplay, Logs) {
   EXPECT_GT(replay(csv, "tests/fuzz/corpus/csv"), 0);
 }

@@ -1,5 +1,6 @@
 #include "fuzz/targets.hpp"
 
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
@@ -52,6 +53,40 @@ void problem(std::string_view bytes) {
   });
 }
 
+void expression(std::string_view bytes) {
+  std::vector<Parameter> parameters = {{"a", "2"}, {"b", "-0.5"}, {"rpm", "", Vector{{1, 3}}}};
+  allowing_refusal([&] {
+    const internal::Scope scope(parameters);
+    const double value = scope.term(bytes, true).value;
+    require(std::isfinite(value), "a value is finite");
+    const internal::Formula formula = internal::parse_formula(bytes, {"a", "b", "rpm"});
+    int height = 0;
+    for (const internal::Operation& operation : formula.operations) {
+      using Kind = internal::Operation::Kind;
+      if (operation.kind <= Kind::parameter) ++height;
+      if (operation.kind >= Kind::add && operation.kind <= Kind::power) --height;
+      require(height >= 1, "an operation has its operands");
+      require(static_cast<std::size_t>(operation.position) < bytes.size(), "a token has a place");
+    }
+    require(height == 1, "a formula leaves one value");
+  });
+  allowing_refusal([&] {
+    const internal::Written written =
+        internal::parse_matlab_entries(bytes, internal::Scope(parameters), true);
+    for (const Expression& one : written.varying) {
+      require(one.row < written.values.rows() && one.column < written.values.cols(),
+              "an expression has a place");
+    }
+  });
+  allowing_refusal([&] {
+    for (std::size_t k = 0; k < 2 && bytes.find('\n') != std::string_view::npos; ++k) {
+      bytes.remove_prefix(bytes.find('\n') + 1);
+      parameters[k].value = bytes.substr(0, bytes.find('\n'));
+    }
+    require(std::isfinite(internal::Scope(parameters).term("a", true).value), "so is a definition");
+  });
+}
+
 void csv(std::string_view bytes) {
   allowing_refusal([&] {
     internal::CsvReader reader(internal::Input::memory(bytes, "log"), {"x", "u"});
@@ -82,10 +117,14 @@ void filter(std::string_view bytes) {
   allowing_refusal([&] {
     const Design design = deserialize(bytes);
     require_round_trip(internal::record_of(design));
-    const internal::Model& model = internal::model_of(design);
+    const internal::Parameters parameters(design.problem());
+    const Vector measured = parameters.middle().head(parameters.measured());
+    const Design cell = internal::cell_at(design, measured);
+    const internal::Model& model = internal::model_of(cell);
     Filter filter(design);
     for (const double distance : {0.0, 0.5, -0.9, 30.0}) {
-      const Vector x = model.frame.x_eq + distance * model.frame.x_scale;
+      Vector x(model.frame.x_eq.size() + measured.size());
+      x << model.frame.x_eq + distance * model.frame.x_scale, measured;
       const Vector request = model.frame.u_eq + 3 * distance * model.frame.u_scale;
       const Result& result = filter(x, request);
       require(result.u.allFinite() && model.sampled.input_limits.contains(result.u),

@@ -8,6 +8,9 @@ namespace setcbf::fuzz {
 /// YAML, MATLAB strings and validation.
 void problem(std::string_view bytes);
 
+/// The parser alone, its lines as definitions that may use each other, and MATLAB's notation.
+void expression(std::string_view bytes);
+
 /// Encodings, headers and cells, by column name and as a matrix.
 void csv(std::string_view bytes);
 

@@ -76,6 +76,7 @@ def test_the_schema_accepts_every_shipped_problem() -> None:
     VALIDATOR.check_schema(SCHEMA)
     VALIDATOR.validate(PROBLEM)
     files = [*EXAMPLES.glob("*.yaml"), *DATA.glob("known/*.yaml"), *DATA.glob("cases/*/*.yaml")]
+    files.append(DATA / "windy_cart.yaml")
     assert len(files) >= 18 and len(MAPPINGS) == 15
     for file in files:
         VALIDATOR.validate(yaml.safe_load(file.read_text()))

@@ -12,6 +12,7 @@ import pytest
 from command_line import DATA, setcbf, setcbf_json
 from selenium.webdriver import ActionChains, Chrome, ChromeOptions, ChromeService
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 # How many pixels of a canvas have about this colour.
@@ -304,3 +305,59 @@ def test_one_state_on_a_narrow_screen(page: Page, tmp_path: Path) -> None:
         assert page.value("document.documentElement.scrollWidth") <= 360
     finally:
         page.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_slider_moves_the_set_and_its_limits(
+    page: Page, windy_cart: Path, tmp_path: Path
+) -> None:
+    show(page, tmp_path, "simulate", windy_cart)
+    axes = "['x', 'y'].map((axis) => [plane.chart.scales[axis].min, plane.chart.scales[axis].max])"
+    view = page.value(axes)
+    assert page.find("#sliders label").text.split() == ["wind", "0"]
+    for key, wind in [(Keys.HOME, -2), (Keys.END, 2)]:
+        page.find("#sliders input").send_keys(key)
+        assert page.find("#sliders output").text == str(wind).replace("-", "\u2212")
+        assert page.value(axes) == view
+        stop = max(position for position, _ in page.value("plane.scene.limits"))
+        assert stop == pytest.approx(1 + wind / 20, abs=1e-4)
+        # The drawn edge is where the filter's own barrier is 0.
+        log = "".join(f"{x},{v},{wind},0\n" for x, v in page.value("plane.scene.safe"))
+        rows = setcbf(
+            "filter", windy_cart, stdin="position,speed,wind,force\n" + log
+        ).stdout.split()
+        assert len(rows) > 8
+        assert max(abs(float(row.split(",")[1])) for row in rows[1:]) < 1e-4
+
+    signals = dict(page.value("timeline.plots.map(({ signal }) => [signal.name, signal.upper])"))
+    assert list(signals)[:5] == ["position", "speed", "force", "wind", "mass"]
+    winds = page.value("runs[0].parameters[0]")
+    assert signals["position"] == pytest.approx([1 + wind / 20 for wind in winds], abs=1e-5)
+    assert signals["speed"] == 2
+    assert page.pixels("#parameter-plots canvas", "#6a2c91") > 100
+    assert (tmp_path / "report.html").stat().st_size < 1_000_000
+
+
+def test_two_sliders_move_the_profile_of_one_state(page: Page, tmp_path: Path) -> None:
+    ranged = {"range": [1, 2], "measured": True, "rate": 0.05}
+    problem = {
+        "parameters": {"low": ranged, "high": ranged},
+        "system": {"A": 0.5, "B": 1},
+        "constraints": {
+            "state": {"lower": "-low", "upper": "high"},
+            "input": {"lower": -2, "upper": 2},
+        },
+    }
+    show_problem(page, tmp_path, problem)
+    page.find("#sliders label:first-child input").send_keys(Keys.HOME)
+    page.find("#sliders label:last-child input").send_keys(Keys.END)
+    (state,) = page.value("chosenScene().states")
+    assert (state["lower"], state["upper"]) == (-1, 2)
+    safe = page.value("plane.chart.data.datasets[0].data.filter((p) => p.y >= 0).map((p) => p.x)")
+    assert -1 <= min(safe) < -0.7 and 1.5 < max(safe) <= 2
+
+
+def test_a_log_shows_its_measured_parameters(page: Page, windy_cart: Path, tmp_path: Path) -> None:
+    (tmp_path / "log.csv").write_text("position,speed,wind,force\n0,0,1,0\n0,0,,0\n0,0,1.1,4\n")
+    show(page, tmp_path, "filter", windy_cart, tmp_path / "log.csv", "-o", tmp_path / "out.csv")
+    assert page.value("runs[0].parameters") == [[1, None, 1.1]]
+    assert page.value("byId('parameter-plots').children.length") == 1

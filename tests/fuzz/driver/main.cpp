@@ -18,10 +18,11 @@ Target chosen_target() {
   const char* variable = std::getenv("SETCBF_FUZZ_TARGET");
   const std::string_view name = variable != nullptr ? variable : "";
   if (name == "problem") return setcbf::fuzz::problem;
+  if (name == "expression") return setcbf::fuzz::expression;
   if (name == "csv") return setcbf::fuzz::csv;
   if (name == "mat") return setcbf::fuzz::mat;
   if (name == "filter") return setcbf::fuzz::filter;
-  std::fputs("Set SETCBF_FUZZ_TARGET to problem, csv, mat or filter.\n", stderr);
+  std::fputs("Set SETCBF_FUZZ_TARGET to problem, expression, csv, mat or filter.\n", stderr);
   std::exit(2);
 }
 
