@@ -4,6 +4,7 @@
 #include <nanobind/stl/optional.h>
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <utility>
 
@@ -135,6 +136,23 @@ class PythonFilter {
     std::copy_n(values.data(), values.size(), estimator_work().data());
   }
 
+  /// For pickles: the cell of the last step, which may lag behind the measured parameters.
+  std::optional<int> last_cell() {
+    const internal::Engine& engine = internal::Access::engine(idle());
+    if (filter_.design().summary().cells == 1 || engine.next_is == internal::Engine::Next::none)
+      return std::nullopt;
+    return engine.stepper.kernel().cell();
+  }
+
+  /// It changes the memory and the estimate, so those are restored after it.
+  void set_last_cell(int cell) {
+    if (cell < 0 || cell >= filter_.design().summary().cells)
+      throw InputError("the pickled cell does not fit the design");
+    internal::Access::engine(idle()).stepper.kernel().enter(cell);
+    // A filter stays in a cell only after a step there. One without a state cannot leave it.
+    filter_(Vector::Constant(states_, std::nan("")), filter_.design().summary().u_eq);
+  }
+
  private:
   Index rows_of(const Numbers& x) const {
     if (x.rank() == 2 && x.extent(1) == states_) return x.extent(0);
@@ -217,6 +235,7 @@ void bind_filter(nb::module_& module) {
       .def(
           "forget_estimate", [](PythonFilter& self) { self.idle().forget_estimate(); },
           "With a measurement error: the estimate starts afresh from the next measurement.")
+      .def("_set_last_cell", &PythonFilter::set_last_cell)
       .def("_set_estimator_work", &PythonFilter::set_estimator_work)
       .def_prop_rw(
           "s", [](PythonFilter& self) { return self.idle().s(); },
@@ -231,10 +250,10 @@ void bind_filter(nb::module_& module) {
           "With a delay or a rate limit: the inputs returned last, oldest first, end to end.")
       .def_prop_ro("design", &PythonFilter::design, "The design that this filter runs.")
       .def("__reduce__", [](PythonFilter& self) {
-        return nb::make_tuple(
-            support("restore_filter"),
-            nb::make_tuple(self.design(), self.idle().s(), self.alpha(),
-                           to_array(self.idle().memory()), to_array(self.estimator_work())));
+        return nb::make_tuple(support("restore_filter"),
+                              nb::make_tuple(self.design(), self.idle().s(), self.alpha(),
+                                             to_array(self.idle().memory()),
+                                             to_array(self.estimator_work()), self.last_cell()));
       });
 }
 

@@ -66,9 +66,12 @@ def restore_filter(
     alpha: Callable[[float], float] | None,
     memory: Floats,
     estimator: Floats | None = None,
+    cell: int | None = None,
 ) -> Any:
     """Unpickles a Filter. Pickles name this function, so it stays here."""
     safety = design.filter(s=s, alpha=alpha)
+    if cell is not None:
+        safety._set_last_cell(cell)
     safety.memory = memory
     if estimator is not None:
         safety._set_estimator_work(estimator)

@@ -44,7 +44,7 @@ def test_filter_replays_the_samples_of_a_simulation(windy_cart: Path, tmp_path: 
     assert result["limits_kept"] and result["unfiltered"]["state_violations"] > 0
     rows = [row for row in rows_of(samples) if row["s"]]
     assert list(rows[0])[4:9] == ["position", "speed", "wind", "mass", "force_des"]
-    assert {float(row["mass"]) for row in rows} == {1.8, 2.2}
+    assert {float(row["mass"]) for row in rows} == {1.95, 2.05}
     assert {-2, 2} <= {float(row["wind"]) for row in rows}
     assert all(float(row["position"]) <= 1 + float(row["wind"]) / 20 for row in rows)
 
@@ -71,11 +71,16 @@ def test_a_log_is_judged_by_the_limits_of_each_row(windy_cart: Path) -> None:
 
 
 def test_courses_come_from_options_and_files(windy_cart: Path, tmp_path: Path) -> None:
-    (tmp_path / "gust.csv").write_text("t,wind\n0,1\n1,1.05\n2,1.1\n")
+    (tmp_path / "gust.csv").write_text("t,wind\n0,1\n1,1.02\n2,1.04\n")
     options = ["--parameters", "wind=gust.csv, mass=10 * drag", "--steps", 4, "-o", "out.csv"]
     text = setcbf("simulate", windy_cart, *options, cwd=tmp_path).stdout
     assert "wind as given, mass = 2" in text
-    assert [float(row["wind"]) for row in rows_of(tmp_path / "out.csv")[:4]] == [1, 1.05, 1.1, 1.1]
+    assert [float(row["wind"]) for row in rows_of(tmp_path / "out.csv")[:4]] == [
+        1,
+        1.02,
+        1.04,
+        1.04,
+    ]
     assert setcbf_json("simulate", windy_cart, "--x0", "0.1,0,1.5")["x0"] == [0.1, 0, 1.5]
     assert "too short for wind" in setcbf("simulate", windy_cart, "--steps", 20).stdout
 

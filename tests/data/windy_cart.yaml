@@ -2,11 +2,11 @@
 name: windy_cart
 parameters:
   drag: 0.2
-  mass: {range: [1.8, 2.2]}
-  wind: {range: [-2, 2], measured: true, rate: 0.05}
+  mass: {range: [1.95, 2.05]}
+  wind: {range: [-2, 2], measured: true, rate: 0.02}
 system:
   time: continuous
-  dt: 0.05
+  dt: 0.2
   states: [position, speed]
   inputs: [force]
   A: [[0, 1], [0, -drag / mass]]

@@ -1,5 +1,6 @@
 """Plants with parameters in Python."""
 
+import copy
 import pickle
 from pathlib import Path
 from typing import Any
@@ -52,14 +53,25 @@ def test_the_measured_parameters_follow_the_states(windy: setcbf.Design) -> None
         safety([0, 0], [0])
 
 
+def test_a_copied_filter_stays_in_the_cell_of_the_original(windy: setcbf.Design) -> None:
+    (run,) = windy.simulate(s=1, u_des=4, steps=400).filtered
+    safety = windy.filter(s=1)
+    for state, wind in zip(run.x, run.parameters["wind"], strict=True):
+        # It goes the way of a pickle, but shares the design.
+        copied = copy.deepcopy(safety)([*state, wind], [4])
+        result = safety([*state, wind], [4])
+        assert copied.status == result.status and result.status in ("passed", "modified")
+        assert copied.u == pytest.approx(result.u, abs=1e-7)
+
+
 def test_runs_have_the_courses(windy: setcbf.Design) -> None:
-    wind = np.linspace(-2, 2, 81)
-    simulation = windy.simulate(parameters={"wind": wind, "mass": "11 * drag"}, steps=81)
+    wind = np.linspace(-2, 2, 201)
+    simulation = windy.simulate(parameters={"wind": wind, "mass": "10 * drag"})
     (run,) = pickle.loads(pickle.dumps(simulation)).filtered
     assert simulation.limits_kept
     assert run.parameters["wind"].tolist() == wind.tolist()
-    assert set(run.parameters["mass"]) == {2.2}
-    plant = windy.plant_at({"wind": (wind[40] + wind[41]) / 2, "mass": 2.2})
+    assert set(run.parameters["mass"]) == {2}
+    plant = windy.plant_at({"wind": (wind[40] + wind[41]) / 2, "mass": 2})
     assert run.x[41] == pytest.approx(plant.A @ run.x[40] + plant.B @ run.u[40] + plant.offset)
     labels = [ax.get_ylabel() for ax in plot.runs(windy, simulation).axes]
     assert labels == ["position", "speed", "force", "wind", "mass", "barrier h"]
@@ -90,8 +102,8 @@ class WindyCart(gymnasium.Env[Any, Any]):
         return self.seen, {}
 
     def step(self, action: Any) -> Any:
-        wind = min(self.seen[2] + 0.04, 2)
-        plant = self.design.plant_at({"wind": (self.seen[2] + wind) / 2, "mass": 2.2})
+        wind = min(self.seen[2] + 0.02, 2)
+        plant = self.design.plant_at({"wind": (self.seen[2] + wind) / 2, "mass": 2.05})
         self.seen = np.append(plant.A @ self.seen[:2] + plant.B @ action + plant.offset, wind)
         return self.seen, 0.0, bool(self.seen[0] > 1 + wind / 20), False, {}
 

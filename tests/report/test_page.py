@@ -314,12 +314,14 @@ def test_a_slider_moves_the_set_and_its_limits(
     axes = "['x', 'y'].map((axis) => [plane.chart.scales[axis].min, plane.chart.scales[axis].max])"
     view = page.value(axes)
     assert page.find("#sliders label").text.split() == ["wind", "0"]
+    areas = []
     for key, wind in [(Keys.HOME, -2), (Keys.END, 2)]:
         page.find("#sliders input").send_keys(key)
         assert page.find("#sliders output").text == str(wind).replace("-", "\u2212")
         assert page.value(axes) == view
         stop = max(position for position, _ in page.value("plane.scene.limits"))
         assert stop == pytest.approx(1 + wind / 20, abs=1e-4)
+        areas.append(page.safe_area())
         # The drawn edge is where the filter's own barrier is 0.
         log = "".join(f"{x},{v},{wind},0\n" for x, v in page.value("plane.scene.safe"))
         rows = setcbf(
@@ -327,6 +329,7 @@ def test_a_slider_moves_the_set_and_its_limits(
         ).stdout.split()
         assert len(rows) > 8
         assert max(abs(float(row.split(",")[1])) for row in rows[1:]) < 1e-4
+    assert areas[1] > 1.02 * areas[0]
 
     signals = dict(page.value("timeline.plots.map(({ signal }) => [signal.name, signal.upper])"))
     assert list(signals)[:5] == ["position", "speed", "force", "wind", "mass"]

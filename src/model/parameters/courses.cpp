@@ -22,11 +22,12 @@ void require_within_range(double value, const RangedParameter& parameter, const 
 void validate_given_course(const Vector& values, const RangedParameter& parameter,
                            const std::string& key) {
   if (values.size() == 0) throw InputError(key, "holds no value");
+  // Steps of exactly the rate differ from it by the rounding of whatever computed them.
+  const double rounding =
+      rounding_share(6) * (std::abs(parameter.lower) + std::abs(parameter.upper));
   for (Index k = 0; k < values.size(); ++k) {
     require_within_range(values(k), parameter, key, k);
     if (k == 0 || !parameter.rate) continue;
-    // Decimal steps of exactly the rate differ from it by their rounding.
-    const double rounding = rounding_share(6) * (std::abs(values(k)) + std::abs(values(k - 1)));
     if (std::abs(values(k) - values(k - 1)) <= *parameter.rate + rounding) continue;
     throw InputError(
         key, fmt::format("goes from {} to {} at entry {}, but the rate of {} is {} per sample",
