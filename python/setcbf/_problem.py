@@ -117,9 +117,9 @@ def _array(value: Any, key: str, depth: int) -> Any:
         raise InputError(f"{key}: pick a table's columns in order, as frame[names].to_numpy()")
     if hasattr(value, "toarray"):
         value = value.toarray()
-    if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
-        if any(isinstance(item, str) for item in value.flat):
-            return plain(value.tolist(), key, depth + 1)
+    may_hold_text = isinstance(value, np.ndarray) and value.dtype.kind in "UO"
+    if may_hold_text and any(isinstance(item, str) for item in value.flat):
+        return plain(value.tolist(), key, depth + 1)
     if np.ndim(value) == 1 and all(isinstance(item, str) for item in value):
         return plain(list(value), key, depth + 1)
     array = as_floats(value, key)

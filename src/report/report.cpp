@@ -111,7 +111,7 @@ std::string design_facts(const Summary& summary) {
   if (!summary.parameters.empty()) add("Measured", join(summary.parameters));
   if (!summary.uncertain.empty()) add("Uncertain", join(summary.uncertain));
   if (summary.cells > 1)
-    add("Sets", fmt::format("{}; the figures here are those of the middle one", summary.cells));
+    add("Cells", fmt::format("{}; the figures here are those of the middle one", summary.cells));
   add("Size", set_size_text(summary));
   if (summary.volume) add("Volume", fmt::format("{:.6g}", *summary.volume));
   if (summary.share_of_limits) {

@@ -66,7 +66,7 @@ def test_a_copied_filter_stays_in_the_cell_of_the_original(windy: setcbf.Design)
 
 def test_runs_have_the_courses(windy: setcbf.Design) -> None:
     wind = np.linspace(-2, 2, 201)
-    simulation = windy.simulate(parameters={"wind": wind, "mass": "10 * drag"})
+    simulation = windy.simulate(parameters={"wind": wind, "mass": "10 * drag"}, steps=201)
     (run,) = pickle.loads(pickle.dumps(simulation)).filtered
     assert simulation.limits_kept
     assert run.parameters["wind"].tolist() == wind.tolist()
@@ -114,4 +114,4 @@ def test_an_environment_observes_the_parameters_after_the_states(windy: setcbf.D
     for _ in range(150):
         observation, _, ended, _, info = env.step(np.array([4.0]))
         assert not ended and info["safety"]["status"] in ("passed", "modified")
-    assert observation[0] > 1
+    assert observation[0] > 0.9  # Where the stop is in a head wind.

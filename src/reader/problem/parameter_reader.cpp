@@ -76,6 +76,7 @@ ParameterCourse read_course(const std::string& name, const Entry& entry) {
 std::vector<Parameter> read_parameters(const Entry& section) {
   require_names(section, "a mapping from names to values");
   std::vector<Parameter> parameters;
+  parameters.reserve(section.node().members.size());
   for (const Node::Member& member : section.node().members)
     parameters.push_back(read_definition(member.key, section.require(member.key)));
   Reading& reading = section.reading();
@@ -94,6 +95,7 @@ std::vector<Parameter> read_parameters(const Entry& section) {
 std::vector<ParameterCourse> read_courses(const Entry& section) {
   require_names(section, "a mapping from the names of parameters to their courses");
   std::vector<ParameterCourse> courses;
+  courses.reserve(section.node().members.size());
   for (const Node::Member& member : section.node().members)
     courses.push_back(read_course(member.key, section.require(member.key)));
   return courses;
