@@ -9,8 +9,8 @@ parameters:
   lr: 1.4227170936
   height: 0.61373004
   grip: 21.92  # the friction times the cornering stiffness, per rad
-  speed: {range: [30 / 3.6, 90 / 3.6], measured: true, rate: 0.05}  # 1 m/s^2
-  ax: {range: [-1, 1]}  # the acceleration, which moves load between the axles
+  speed: {range: [30 / 3.6, 90 / 3.6], measured: true, rate: 0.025}  # 0.5 m/s^2
+  ax: {range: [-0.5, 0.5]}  # the acceleration, which moves load between the axles
   # sin(course) / course, for a course up to 0.15 rad. Its rate lets it move within a sample.
   sinc: {range: [0.996, 1], rate: 1}
   front: grip * (9.81 * lr - ax * height) / (lf + lr)

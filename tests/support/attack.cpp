@@ -4,13 +4,28 @@
 #include <cmath>
 #include <utility>
 
+#include "base/linalg.hpp"
+
 namespace setcbf::test {
+namespace {
+
+Vector middle_of_home(const Design& design) {
+  const internal::DesignData& data = internal::data_of(design);
+  const internal::Parameters own(data.schedule ? data.cells[data.schedule->grid.home].problem()
+                                               : design.problem());
+  return own.middle().head(own.measured());
+}
+
+}  // namespace
 
 Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
     : design_(design),
       frame_(internal::model_of(design).frame),
       backend_(backend),
       plant_(design.problem()),
+      seed_(seed),
+      walk_(design.problem(), seed),
+      home_(middle_of_home(design)),
       probe_(internal::data_of(design)),
       random_(seed),
       disturbed_(design.summary().robust),
@@ -18,22 +33,42 @@ Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
       y_(internal::model_of(design).plant.states()),
       error_(plant_.highest_error()) {}
 
+void Attack::start(const Vector& x, const Vector& measured) {
+  plant_.start(x, frame_.u_eq);
+  walk_.start(measured);
+  plant_is_current_ = false;
+}
+
+// Over each half of the sample the parameters are at their mean, which is a course within their
+// rates but for one step in the middle.
+void Attack::vary_plant() {
+  if (walk_.is_empty()) return;
+  walk_.plan();
+  if (std::exchange(plant_is_current_, !walk_.is_moving()) && !walk_.is_moving()) return;
+  std::vector<System> parts{walk_.during(0.25).system};
+  if (walk_.is_moving()) parts.push_back(walk_.during(0.75).system);
+  plant_.vary(walk_.during(0), parts);
+  plant_.limit_next_state(walk_.at_end());
+}
+
 void Attack::from_state(const Vector& x, std::int64_t steps, double s) {
   backend_.reset();
-  plant_.start(x, frame_.u_eq);
+  start(x, home_);
   // The promise is for a first measurement in the set.
   if (design_.problem().measurement_error) promised_ = false;
   run(steps, s);
 }
 
 void Attack::from_boundary(std::int64_t steps, double s) {
-  plant_.start(frame_.x_eq, frame_.u_eq);
+  // Remembered inputs start as those of the middle cell.
+  start(frame_.x_eq, design_.summary().remembered_inputs > 0 ? home_ : walk_.random_measured());
+  const Vector centre = internal::model_of(internal::cell_at(design_, walk_.measured())).frame.x_eq;
   const Vector ray = random_.direction(frame_.x_eq.size()).cwiseProduct(frame_.x_scale);
-  const double reach = design_.summary().shrink / gauge_at(frame_.x_eq + ray);
+  const double reach = design_.summary().shrink / gauge_at(centre + ray);
   for (double less = 1e-16; less < 1; less *= 10) {
-    const Vector x = frame_.x_eq + (1 - less) * reach * ray;
+    const Vector x = centre + (1 - less) * reach * ray;
     const Vector measured = x + (plant_.lowest_error() + plant_.highest_error()) / 2;
-    if (!x.allFinite() || !reports_inside(measured)) continue;
+    if (!x.allFinite() || !reports_inside(internal::stack(measured, walk_.measured()))) continue;
     if (design_.problem().measurement_error) error_ = random_error_corner();
     error_given_ = true;
     plant_.start(measured - error_, frame_.u_eq);
@@ -48,7 +83,7 @@ void Attack::from_boundary(std::int64_t steps, double s) {
 
 double Attack::press(const Vector& request, std::int64_t steps, double s) {
   backend_.reset();
-  plant_.start(frame_.x_eq, frame_.u_eq);
+  start(frame_.x_eq, home_);
   request_ = request;
   double most = 0;
   for (std::int64_t k = 0; k < steps && step(s); ++k)
@@ -120,6 +155,7 @@ bool Attack::step(double s) {
   double h = 0;
   choose_error();
   trial_ = plant_.state() + error_;
+  if (!walk_.is_empty()) trial_ = internal::stack(trial_, walk_.measured());
   const std::int64_t restarts = backend_.restarts();
   const Status status = backend_.step(trial_.data(), request_.data(), s, u_.data(), &h);
   outcome_.restarts += backend_.restarts() - restarts;
@@ -130,8 +166,10 @@ bool Attack::step(double s) {
   outcome_.least_h = std::min(outcome_.least_h, h);
   if (!((1 - h) * design_.summary().shrink <= 1 + 1e-6)) ++outcome_.unpromised;
 
+  vary_plant();
   const bool applied = plant_.apply(u_);
   const bool within = advance() && applied;
+  walk_.advance();
   outcome_.violations += within ? 0 : 1;
   return within;
 }
@@ -161,10 +199,16 @@ bool Attack::advance() {
 }
 
 double Attack::gauge_at(const Vector& x) {
-  y_.head(x.size()) = (x - frame_.x_eq).cwiseProduct(frame_.x_gain());
+  const internal::DesignData& data = internal::data_of(design_);
+  const int cell =
+      data.schedule ? runtime::locate_cell(data.schedule->grid, walk_.measured().data()) : 0;
+  const internal::Frame& frame =
+      data.schedule ? internal::model_of(data.cells[cell]).frame : frame_;
+  probe_.kernel().enter(cell);
+  y_.head(x.size()) = (x - frame.x_eq).cwiseProduct(frame.x_gain());
   internal::Index first = x.size();
   for (const Vector& input : plant_.memory()) {
-    y_.segment(first, input.size()) = (input - frame_.u_eq).cwiseQuotient(frame_.u_scale);
+    y_.segment(first, input.size()) = (input - frame.u_eq).cwiseQuotient(frame.u_scale);
     first += input.size();
   }
   return probe_.kernel().gauge(y_.data());
@@ -180,8 +224,9 @@ std::array<std::int64_t, 6> scatter(const Design& design, Backend& backend, std:
     return middle + size * scale.cwiseProduct(random.direction(scale.size()));
   };
   std::array<std::int64_t, 6> statuses{};
+  ParameterWalk walk(design.problem(), seed);
   for (std::int64_t k = 0; k < steps; ++k) {
-    const Vector x = around(frame.x_eq, frame.x_scale);
+    const Vector x = internal::stack(around(frame.x_eq, frame.x_scale), walk.random_measured());
     Vector u = around(frame.u_eq, frame.u_scale);
     double h = 0;
     ++statuses.at(static_cast<std::size_t>(

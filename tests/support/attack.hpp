@@ -7,6 +7,7 @@
 #include "base/random.hpp"
 #include "filter/engine.hpp"
 #include "support/backends.hpp"
+#include "support/parameter_walk.hpp"
 #include "support/true_plant.hpp"
 
 namespace setcbf::test {
@@ -27,7 +28,7 @@ enum class Errors { random, constant, alternating, adversarial };
 
 /// Requests of every size are held for stretches of every length, so that the state rides the
 /// boundary. A robust filter meets corners of its disturbance: held, at random and at their worst.
-/// Measurement errors are of one kind for each stretch.
+/// Measurement errors are of one kind for each stretch. Parameters walk as they like.
 class Attack {
  public:
   Attack(const Design& design, Backend& backend, std::uint64_t seed = 1);
@@ -35,6 +36,7 @@ class Attack {
   /// On another plant than the design's.
   void use_plant(const Problem& problem) {
     plant_ = TruePlant(problem);
+    walk_ = ParameterWalk(problem, seed_);
     error_ = plant_.highest_error();
   }
 
@@ -65,6 +67,8 @@ class Attack {
   void choose_error();
   Vector random_error_corner();
   bool advance();
+  void start(const Vector& x, const Vector& measured);
+  void vary_plant();
   double gauge_at(const Vector& x);
   bool reports_inside(const Vector& x);
 
@@ -72,6 +76,10 @@ class Attack {
   const internal::Frame& frame_;
   Backend& backend_;
   TruePlant plant_;
+  std::uint64_t seed_;
+  ParameterWalk walk_;
+  Vector home_;  ///< The measured parameters at which the design's equilibrium is one.
+  bool plant_is_current_ = false;
   internal::KernelInstance probe_;
   internal::Random random_;
   AttackOutcome outcome_;

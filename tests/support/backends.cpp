@@ -17,7 +17,7 @@
 #include "runtime/oracles/implicit.hpp"
 #include "runtime/oracles/predictive.hpp"
 #include "runtime/oracles/zonotope.hpp"
-#include "runtime/step.hpp"
+#include "runtime/schedule.hpp"
 #include "support/counted_c99.hpp"
 #include "support/narrowed.hpp"
 #include "support/paths.hpp"
@@ -62,7 +62,9 @@ template <class Real>
 class WorkspaceBackend : public Backend {
  public:
   explicit WorkspaceBackend(const Summary& summary)
-      : x_(summary.x_eq.size()), u_(summary.u_eq.size()) {
+      : x_(summary.states.size() + summary.parameters.size()),
+        taken_(x_.size()),
+        u_(summary.u_eq.size()) {
     for (int k = 0; k < summary.remembered_inputs; ++k)
       rest_.insert(rest_.end(), summary.u_eq.begin(), summary.u_eq.end());
   }
@@ -88,8 +90,11 @@ class WorkspaceBackend : public Backend {
   /// `u` holds the request, and gets the input.
   virtual int run(const Real* x, Real* u, Real s, Real* h) = 0;
 
-  /// For a step that has no estimator of its own. The design must outlive the backend.
+  /// For a step that has no estimator or check of ranges of its own. The design must outlive the
+  /// backend.
   void estimate_for(const Design& design) {
+    if (const auto& ranges = internal::data_of(design).parameters)
+      ranges_ = internal::bind_parameters<Real>(*ranges, binder_);
     const auto& tables = internal::data_of(design).estimator;
     if (!tables) return;
     estimator_ = internal::bind_estimator<Real>(*tables, binder_);
@@ -104,35 +109,80 @@ class WorkspaceBackend : public Backend {
 
  private:
   int measured_step(Real s, Real* h) {
-    if (estimate_.empty()) return run(x_.data(), u_.data(), s, h);
+    taken_ = x_;
+    const int within = ranges_.count > 0 ? parameters_take(&ranges_, x_.data(), taken_.data()) : 1;
+    if (estimate_.empty()) return status_if_assumed(run(taken_.data(), u_.data(), s, h), within);
     Real* work = estimate_.data();
-    const int explained = estimator_begin(&estimator_, work, x_.data(), reals_.data());
+    const int explained = estimator_begin(&estimator_, work, taken_.data(), reals_.data());
     restarts_ += 1 - explained;
-    const int code = run(estimator_state(&estimator_, work), u_.data(), s, h);
-    return estimator_finish(&estimator_, work, u_.data(), code, explained);
+    std::copy_n(estimator_state(&estimator_, work), estimator_.states, taken_.data());
+    const int code = run(taken_.data(), u_.data(), s, h);
+    return estimator_finish(&estimator_, work, u_.data(), code, explained & within);
   }
 
+  parameter_data<Real> ranges_{};
   NarrowingAssign<Real> binder_;
   estimator_data<Real> estimator_{};
   std::vector<Real> estimate_;
   std::int64_t restarts_ = 0;
   std::vector<Real> x_;
+  std::vector<Real> taken_;
   std::vector<Real> u_;
   std::vector<Real> rest_;
 };
 
+/// The data of one filter, in another number type.
 template <class Real, class Set, int M>
+struct FixedData {
+  template <class Data>
+  FixedData(const internal::DesignData& design, const Data& source)
+      : filter(narrowed(design.filter)), set(narrowed(source)) {}
+
+  runtime::Step<Real, Set, 0, M> view(runtime::Arena<Real>& arena) const {
+    return {filter, set, arena};
+  }
+
+  Narrowed<Real> narrowed;
+  runtime::FilterData<Real> filter;
+  typename Set::Data set;
+};
+
+/// Likewise of a schedule.
+template <class Real, class Set, int M, template <class> class SetData>
+struct ScheduledData {
+  ScheduledData(const internal::DesignData& design, const SetData<double>& /*source*/)
+      : filter(narrowed(design.filter)), grid(narrowed(design.schedule->grid)) {
+    for (const auto& cell :
+         std::get<std::vector<runtime::CellData<double, SetData>>>(design.schedule->cells))
+      cells.push_back(narrowed.template convert<runtime::CellData<Real, SetData>>(cell));
+  }
+
+  runtime::Schedule<Real, Set, SetData, 0, M> view(runtime::Arena<Real>& arena) const {
+    return {grid, cells.data(), arena};
+  }
+
+  Narrowed<Real> narrowed;
+  runtime::FilterData<Real> filter;
+  runtime::GridData<Real> grid;
+  std::vector<runtime::CellData<Real, SetData>> cells;
+};
+
+template <class Real, class Tables>
 class RuntimeBackend final : public WorkspaceBackend<Real> {
  public:
+  auto view() {
+    runtime::Arena<Real> arena{this->reals_.data(), ints_.data()};
+    return tables_.view(arena);
+  }
+
   template <class Data>
   RuntimeBackend(const Design& design, const Data& set, double spoilt)
       : WorkspaceBackend<Real>(design.summary()),
         design_(design),
-        filter_(narrowed_(internal::data_of(design).filter)),
-        set_(narrowed_(set)),
+        tables_(internal::data_of(design), set),
         spoilt_(spoilt) {
     const auto size =
-        internal::workspace_size<Real>([&](auto& arena) { return Step(filter_, set_, arena); });
+        internal::workspace_size<Real>([&](auto& arena) { return tables_.view(arena); });
     this->reals_.assign(size.reals, runtime::not_a_number<Real>());
     ints_.assign(size.ints, -12345);
     view().reset();
@@ -145,17 +195,10 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
   }
 
  private:
-  using Step = runtime::Step<Real, Set, 0, M>;
-
-  Step view() {
-    runtime::Arena<Real> arena{this->reals_.data(), ints_.data()};
-    return Step(filter_, set_, arena);
-  }
-
   int run(const Real* x, Real* u, Real s, Real* h) override {
     const auto alpha = [this](Real barrier) {
       using Plain = std::conditional_t<std::is_same_v<Real, float>, float, double>;
-      const runtime::PowerAlpha<Plain> power{static_cast<Plain>(filter_.tuning.power)};
+      const runtime::PowerAlpha<Plain> power{static_cast<Plain>(tables_.filter.tuning.power)};
       return Real(power(static_cast<Plain>(barrier)));
     };
     return view()(x, u, s, alpha, u, h, [this](Real* v) { spoil(v); });
@@ -166,14 +209,12 @@ class RuntimeBackend final : public WorkspaceBackend<Real> {
     if (spoilt_ == 0 || random_.uniform() >= spoilt_) return;
     const int kind = random_.below(16);
     const double size = kind == 0 ? NAN : kind == 1 ? INFINITY : std::pow(10, 4 - kind);
-    for (int j = 0; j < filter_.plant.inputs; ++j)
+    for (int j = 0; j < tables_.filter.plant.inputs; ++j)
       v[j] += static_cast<Real>(size * random_.normal());
   }
 
   Design design_;
-  Narrowed<Real> narrowed_;
-  runtime::FilterData<Real> filter_;
-  typename Set::Data set_;
+  Tables tables_;
   double spoilt_;
   std::vector<int> ints_;
   internal::Random random_{7};
@@ -184,14 +225,20 @@ struct RuntimeMaker {
   const Design& design;
   double spoilt;
 
-  template <class Set, int M, class Data>
-  std::unique_ptr<Backend> make(const Data& set) const {
-    return std::make_unique<RuntimeBackend<Real, Set, M>>(design, set, spoilt);
+  template <class Set, int M, template <class> class Data>
+  std::unique_ptr<Backend> make(const Data<double>& set) const {
+    if constexpr (Set::kListed || std::is_same_v<Data<double>, runtime::ImplicitData<double>>) {
+      if (internal::data_of(design).schedule)
+        return std::make_unique<RuntimeBackend<Real, ScheduledData<Real, Set, M, Data>>>(
+            design, set, spoilt);
+    }
+    return std::make_unique<RuntimeBackend<Real, FixedData<Real, Set, M>>>(design, set, spoilt);
   }
 
   std::unique_ptr<Backend> operator()(const runtime::HalfspaceData<double>& set) const {
-    const runtime::FilterData<double>& filter = internal::data_of(design).filter;
-    const int inputs = runtime::fixable_inputs(filter);
+    int inputs = runtime::fixable_inputs(internal::data_of(design).filter);
+    for (const Design& cell : internal::data_of(design).cells)
+      inputs = std::min(inputs, runtime::fixable_inputs(internal::data_of(cell).filter));
     if (inputs == 1) return make<runtime::Facets<Real, 1>, 1>(set);
     if (inputs == 2) return make<runtime::Facets<Real, 2>, 2>(set);
     return make<runtime::Facets<Real, 0>, 0>(set);

@@ -14,12 +14,16 @@ class Narrowed {
  public:
   template <template <class> class Data>
   Data<Real> operator()(const Data<double>& source) {
+    return convert<Data<Real>>(source);
+  }
+
+  template <class Result, class Source>
+  Result convert(const Source& source) {
     std::vector<const void*> members;
-    Data<double>::fields(source,
-                         [&](const char*, const auto& member) { members.push_back(&member); });
-    Data<Real> result{};
+    Source::fields(source, [&](const char*, const auto& member) { members.push_back(&member); });
+    Result result{};
     auto next = members.begin();
-    Data<Real>::fields(result, [&](const char*, auto& member) { this->assign(member, *next++); });
+    Result::fields(result, [&](const char*, auto& member) { this->assign(member, *next++); });
     return result;
   }
 

@@ -11,12 +11,13 @@ using LongMatrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
 
 /// exp(M) - I by Taylor's series in extended precision. Leaving I out of the squaring keeps the
 /// small entries of a badly scaled matrix.
-LongMatrix exponential_less_identity(LongMatrix M) {
+template <class Numbers>
+Numbers exponential_less_identity(Numbers M, int terms) {
   int halvings = 0;
   for (; M.cwiseAbs().rowwise().sum().maxCoeff() > 0.25L; ++halvings) M /= 2;
-  LongMatrix sum = M;
-  LongMatrix term = M;
-  for (int k = 2; k < 30; ++k) {
+  Numbers sum = M;
+  Numbers term = M;
+  for (int k = 2; k < terms; ++k) {
     term = (term.lazyProduct(M) / k).eval();
     sum += term;
   }
@@ -27,9 +28,28 @@ LongMatrix exponential_less_identity(LongMatrix M) {
 constexpr int kCoursePoints = 50;
 
 Matrix transition_of(const Matrix& rates, long double time) {
-  LongMatrix sampled = exponential_less_identity(rates.cast<long double>() * time);
+  LongMatrix sampled = exponential_less_identity<LongMatrix>(rates.cast<long double>() * time, 30);
   sampled.diagonal().array() += 1;
   return sampled.cast<double>();
+}
+
+/// In double, for a plant that changes at every sample.
+Matrix quick_transition_of(const Matrix& rates, double time) {
+  return exponential_less_identity<Matrix>(rates * time, 13) +
+         Matrix::Identity(rates.rows(), rates.rows());
+}
+
+/// On [x; u; 1; w], with q disturbances.
+Matrix joint_rates(const System& system, Index q) {
+  const Index n = system.A.rows();
+  const Index m = system.B.cols();
+  Matrix joint = Matrix::Zero(n + m + 1 + q, n + m + 1 + q);
+  joint.topLeftCorner(n, n) = system.A;
+  joint.block(0, n, n, m) = system.B;
+  if (system.offset.size() > 0) joint.col(n + m).head(n) = system.offset;
+  if (q > 0)
+    joint.topRightCorner(n, q) = system.E.size() > 0 ? system.E : Matrix(Matrix::Identity(n, n));
+  return joint;
 }
 
 double entry_of(const Vector& side, Index i, double open) {
@@ -79,22 +99,12 @@ TruePlant::TruePlant(const Problem& problem)
       remembers_(delay_ > 0 || problem.constraints.input_rate.has_value()) {
   const System& system = problem.system;
   const Index n = system.A.rows();
-  const Index m = system.B.cols();
-  Matrix E = system.E.size() > 0 ? system.E : Matrix(Matrix::Identity(n, n));
-  if (!problem.disturbance) E.resize(n, 0);
-  const Index q = E.cols();
-  Matrix joint = Matrix::Zero(n + m + 1 + q, n + m + 1 + q);
-  joint.topLeftCorner(n, n) = system.A;
-  joint.block(0, n, n, m) = system.B;
-  if (system.offset.size() > 0) joint.col(n + m).head(n) = system.offset;
-  joint.topRightCorner(n, q) = E;
+  const Index q = !problem.disturbance ? 0 : system.E.size() > 0 ? system.E.cols() : n;
+  Matrix joint = joint_rates(system, q);
   const long double dt = system.dt.value_or(0);
   if (problem.constraints.between_samples)
-    part_ = transition_of(joint, dt / kCoursePoints).topRows(n);
+    parts_.emplace_back(transition_of(joint, dt / kCoursePoints).topRows(n));
   if (system.time == Time::continuous) joint = transition_of(joint, dt);
-  A_ = joint.topLeftCorner(n, n);
-  B_ = joint.block(0, n, n, m);
-  offset_ = joint.col(n + m).head(n);
 
   const Region box = problem.disturbance.value_or(Region{});
   w_corners_ = Matrix::Zero(q, Index{1} << q);
@@ -104,7 +114,6 @@ TruePlant::TruePlant(const Problem& problem)
     has_zero = has_zero && ends[0] <= 0 && ends[1] >= 0;
     for (Index k = 0; k < w_corners_.cols(); ++k) w_corners_(j, k) = ends[(k >> j) % 2];
   }
-  corners_ = joint.topRightCorner(n, q).lazyProduct(w_corners_);
   w_centre_ = (has_zero ? 0 : 1) * w_corners_.rowwise().mean();
   const Region errors = problem.measurement_error.value_or(Region{});
   peaks_ = lowest_error_ = highest_error_ = Vector::Zero(n);
@@ -112,8 +121,48 @@ TruePlant::TruePlant(const Problem& problem)
     lowest_error_(i) = entry_of(errors.lower, i, 0);
     highest_error_(i) = entry_of(errors.upper, i, 0);
   }
-  centre_ = (has_zero ? 0 : 1) * corners_.rowwise().mean();
-  state_limits_ = rows_of(problem.constraints.state, system.states, n, 'x');
+  take_transition(joint);
+  take_limits(problem);
+}
+
+void TruePlant::take_transition(const Matrix& joint) {
+  const Index n = peaks_.size();
+  const Index q = w_corners_.rows();
+  const Index m = joint.cols() - n - 1 - q;
+  A_ = joint.topLeftCorner(n, n);
+  B_ = joint.block(0, n, n, m);
+  offset_ = joint.col(n + m).head(n);
+  corners_ = joint.topRightCorner(n, q).lazyProduct(w_corners_);
+  centre_ = joint.topRightCorner(n, q).lazyProduct(w_centre_);
+}
+
+void TruePlant::vary(const Problem& start, const std::vector<System>& parts) {
+  take_limits(start);
+  const Index q = w_corners_.rows();
+  Matrix joint = joint_rates(start.system, q);
+  if (start.system.time == Time::continuous) joint.setIdentity();
+  parts_.clear();
+  for (std::size_t k = 0; k < parts.size() && start.system.time == Time::continuous; ++k) {
+    const Matrix rates = joint_rates(parts[k], q);
+    const double dt = start.system.dt.value_or(0);
+    joint = quick_transition_of(rates, dt / static_cast<double>(parts.size()))
+                .lazyProduct(joint)
+                .eval();
+    if (start.constraints.between_samples)
+      parts_.emplace_back(quick_transition_of(rates, dt / kCoursePoints).topRows(peaks_.size()));
+  }
+  take_transition(joint);
+}
+
+void TruePlant::limit_next_state(const Problem& end) {
+  next_limits_ = rows_of(end.constraints.state, end.system.states, peaks_.size(), 'x');
+}
+
+void TruePlant::take_limits(const Problem& problem) {
+  const System& system = problem.system;
+  const Index n = system.A.rows();
+  const Index m = system.B.cols();
+  next_limits_ = state_limits_ = rows_of(problem.constraints.state, system.states, n, 'x');
   input_limits_ = rows_of(problem.constraints.input, system.inputs, m, 'u');
   rate_limits_ = rows_of(problem.constraints.input_rate.value_or(Region{}), system.inputs, m, 'u');
   C_ = system.C.size() > 0 ? system.C : Matrix(0, n);
@@ -151,12 +200,12 @@ bool TruePlant::apply(const Vector& u) {
 }
 
 bool TruePlant::course_holds(const Vector& w) {
-  if (part_.size() == 0) return true;
-  Vector point(part_.cols());
+  if (parts_.empty()) return true;
+  Vector point(parts_[0].cols());
   point << x_, acting_, 1, w;
   Vector x = x_;
   for (int k = 0; k < kCoursePoints; ++k) {
-    x = part_.lazyProduct(point);
+    x = parts_[k * parts_.size() / kCoursePoints].lazyProduct(point);
     point.head(x.size()) = x;
     peaks_ = peaks_.cwiseMax(x.cwiseAbs());
     if (!state_limits_.hold(x)) return false;
@@ -169,7 +218,7 @@ bool TruePlant::course_holds(const Vector& w) {
 bool TruePlant::advance(const VectorView& push) {
   x_ = next_ + push;
   peaks_ = peaks_.cwiseMax(x_.cwiseAbs());
-  return state_limits_.hold(x_);
+  return next_limits_.hold(x_);
 }
 
 }  // namespace setcbf::test

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <vector>
 
 #include "setcbf/problem.hpp"
 
@@ -11,6 +12,12 @@ namespace setcbf::test {
 class TruePlant {
  public:
   explicit TruePlant(const Problem& problem);
+
+  /// Becomes another plant of the same sizes, for one sample of a course of parameters. Its limits
+  /// are those of `start`, and it moves as each of `parts` does for an equal share of the sample.
+  void vary(const Problem& start, const std::vector<System>& parts);
+  /// The limits on the state at the end of that sample.
+  void limit_next_state(const Problem& end);
 
   /// `rest` stands for the inputs before the first step.
   void start(const Vector& x, const Vector& rest);
@@ -55,13 +62,16 @@ class TruePlant {
   static Rows rows_of(const Region& region, std::vector<std::string> names, Eigen::Index size,
                       char letter);
 
+  void take_limits(const Problem& problem);
+  void take_transition(const Matrix& joint);
+
   /// The nearest float to a constant input stands for that constant.
   Vector as_meant(Vector u) const;
 
   Matrix A_, B_, C_, D_, corners_, w_corners_;
-  Matrix part_;  // takes [x; u; 1; w] through one of those 50 parts
+  std::vector<Matrix> parts_;  // take [x; u; 1; w] through one of those 50 parts, each in its turn
   Vector offset_, centre_, w_centre_, lowest_error_, highest_error_, peaks_, acting_;
-  Rows state_limits_, input_limits_, rate_limits_, output_limits_;
+  Rows state_limits_, next_limits_, input_limits_, rate_limits_, output_limits_;
   int delay_;
   bool remembers_;
   std::deque<Vector> pending_;

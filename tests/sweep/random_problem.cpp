@@ -9,28 +9,12 @@
 #include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "filter/make_design.hpp"
+#include "sweep/random_parameters.hpp"
 
 namespace setcbf::test {
 namespace {
 
 using internal::Index;
-
-std::string list_text(const Vector& values, int digits = 17) {
-  std::string text;
-  for (const double value : values) {
-    text += text.empty() ? "" : ", ";
-    text +=
-        std::isinf(value) ? (value > 0 ? ".inf" : "-.inf") : fmt::format("{:.{}g}", value, digits);
-  }
-  return '[' + text + ']';
-}
-
-std::string matrix_text(const Matrix& rows, int digits = 17) {
-  std::string text;
-  for (Index i = 0; i < rows.rows(); ++i)
-    text += (i > 0 ? ", " : "") + list_text(rows.row(i), digits);
-  return '[' + text + ']';
-}
 
 /// What the zeros and signs of a plant offer to `method: auto`.
 enum class Structure { none, free_states, open_side, subsystems, constant_input, plain };
@@ -39,7 +23,8 @@ enum class Structure { none, free_states, open_side, subsystems, constant_input,
 /// another origin.
 class ProblemDrawer {
  public:
-  explicit ProblemDrawer(std::uint64_t seed) : random_(seed), hardware_(seed ^ 0x5eed5eedU) {
+  explicit ProblemDrawer(std::uint64_t seed)
+      : random_(seed), hardware_(seed ^ 0x5eed5eedU), parameters_(seed) {
     internal::Random kinds(~seed);
     if (kinds.uniform() < 0.45) structure_ = static_cast<Structure>(1 + kinds.below(5));
     outputs_ =
@@ -65,6 +50,7 @@ class ProblemDrawer {
     if (continuous_ && hardware_.uniform() < 0.4) problem.text += "  between_samples: true\n";
     problem.text += disturbance_;
     problem.text += measurement_error();
+    problem.text += parameters_.section();
     const std::string plant = problem.text;
     problem.derived = derived();
     problem.text += safe_set(plant, problem.derived);
@@ -123,7 +109,9 @@ class ProblemDrawer {
                      u_scale_.cwiseInverse().asDiagonal();
     output_limits_ =
         "  output: " + region(C * x_rest_ + D * u_rest_, Vector::Ones(outputs_), 0.3, false);
-    return fmt::format("  C: {}\n  D: {}\n", matrix_text(C), matrix_text(D));
+    // An output is far from 0 where its states are, and then its gain may not vary by much.
+    const double most = 1 / (1 + x_rest_.cwiseQuotient(x_scale_).lpNorm<1>());
+    return fmt::format("  C: {}\n  D: {}\n", parameters_.gain_text(C, most), matrix_text(D));
   }
 
   std::string system() {
@@ -139,10 +127,10 @@ class ProblemDrawer {
         step * x_scale_.asDiagonal() * rates * x_scale_.cwiseInverse().asDiagonal();
     B = step * x_scale_.asDiagonal() * B * u_scale_.cwiseInverse().asDiagonal();
     const Matrix A = continuous ? change : Matrix(Matrix::Identity(n_, n_) + change);
-    std::string text = fmt::format(
-        "system:\n  time: {}\n  dt: {}\n  input_delay: {}\n  A: {}\n  B: {}\n  offset: {}\n",
-        continuous ? "continuous" : "discrete", dt, delay_, matrix_text(A), matrix_text(B),
-        list_text(-change * x_rest_ - B * u_rest_));
+    std::string text = fmt::format("system:\n  time: {}\n  dt: {}\n  input_delay: {}\n",
+                                   continuous ? "continuous" : "discrete", dt, delay_);
+    text += parameters_.plant_text(
+        {A, change, B, -change * x_rest_ - B * u_rest_, x_rest_, u_rest_, step * x_scale_});
     text += outputs();
     if (!chance(0.45)) return text;
     const Index q = 1 + random_.below(std::min<Index>(3, n_ + 1));
@@ -152,8 +140,9 @@ class ProblemDrawer {
     if (chance(0.2)) lower = (centre.array() + size > 0).select(0.0, lower);
     disturbance_ = fmt::format("disturbance: {{lower: {}, upper: {}}}\n", list_text(lower),
                                list_text(centre.array() + size));
-    return text + fmt::format("  E: {}\n",
-                              matrix_text(step * x_scale_.asDiagonal() * random_.normal(n_, q)));
+    return text +
+           fmt::format("  E: {}\n", parameters_.gain_text(
+                                        step * x_scale_.asDiagonal() * random_.normal(n_, q), 1));
   }
 
   /// The first component keeps both of its bounds if `anchored`. `fix` has the last word on them.
@@ -170,7 +159,7 @@ class ProblemDrawer {
         bounds(i) = rest(i) + sign * scale(i) * (missing ? INFINITY : width);
       }
       if (fix) fix(sign, bounds);
-      return list_text(bounds);
+      return fix ? list_text(bounds) : parameters_.bounds_text(bounds, rest);
     };
     std::string text = "{lower: " + side(-1);
     text += ", upper: " + side(1);
@@ -301,7 +290,7 @@ class ProblemDrawer {
     }
     if (chance(0.15)) text += fmt::format("  shrink: {}\n", random_.uniform(0.5, 1));
     if (chance(0.15)) text += fmt::format("  alpha: {{power: {}}}\n", chance(0.5) ? 0.5 : 3);
-    if (chance(0.1) && !noisy_) text += "  robust: false\n";
+    if (chance(0.1) && !noisy_ && parameters_.is_empty()) text += "  robust: false\n";
     if (derived != Derived::nothing) return text;
     if (chance(0.06)) text += fmt::format("  rho: 0.1\n  reuse_gauge: {}\n", chance(0.3));
     if (chance(0.25)) text += fmt::format("  max_iterations: {}\n", 1 + random_.below(12));
@@ -309,7 +298,8 @@ class ProblemDrawer {
   }
 
   internal::Random random_;
-  internal::Random hardware_;  // apart, so that its keys change nothing else of a seed's problem
+  internal::Random hardware_;   // apart, so that its keys change nothing else of a seed's problem
+  ParameterDrawer parameters_;  // likewise
   bool continuous_ = false;
   bool noisy_ = false;
   Index n_, m_;

@@ -14,7 +14,8 @@ struct RandomProblem {
 };
 
 /// 1 to 8 states and 1 to 4 inputs; stable, marginal or unstable; in units from 1e-6 to 1e6; with
-/// lopsided and missing limits, disturbances, delays, rates, weights and budgets; by any method.
+/// lopsided and missing limits, disturbances, delays, rates, weights, budgets and
+/// parameters; by any method.
 RandomProblem random_problem(std::uint64_t seed);
 
 }  // namespace setcbf::test

@@ -132,7 +132,8 @@ void attack_backends(const Design& design, const Problem& asked, Derived derived
                      std::uint64_t seed, const TrialOptions& options, Trial& trial) {
   const internal::DesignData& data = internal::data_of(design);
   const bool online = derived == Derived::nothing || derived == Derived::facets;
-  const bool quick = data.rounding.listed && derived != Derived::network;
+  const bool quick =
+      data.rounding.listed && derived != Derived::network && asked.parameters.empty();
   const Attacker attack(design, asked, seed, options.steps * (quick ? 8 : 1) / 3, trial);
   const Guarantee guarantee = design.summary().guarantee;
   attack("host", *on_host(design), guarantee);
@@ -180,6 +181,14 @@ Trial run_trial(const RandomProblem& problem, std::uint64_t seed, const TrialOpt
     if (asked.constraints.between_samples) ++trial.counts["designed with between_samples"];
     if (asked.measurement_error) ++trial.counts["designed with measurement_error"];
     if (asked.safe_set.auto_contraction) ++trial.counts["designed with contraction: auto"];
+    const Summary& summary = loaded.summary();
+    if (!summary.uncertain.empty()) ++trial.counts["designed with uncertain parameters"];
+    if (!summary.parameters.empty()) {
+      ++trial.counts[fmt::format(
+          "designed with {} measured parameters, {}", summary.parameters.size(),
+          internal::record_of(loaded).schedule ? "followed by " + summary.representation
+                                               : "taken for uncertain")];
+    }
     if (is_proved(guarantee))
       attack_backends(loaded, parse_problem(problem.text), problem.derived, seed, options, trial);
   } catch (const Refusal& refusal) {

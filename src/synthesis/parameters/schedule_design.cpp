@@ -264,10 +264,6 @@ class ScheduleDesigner {
     std::vector<std::pair<int, double>> short_of;
     for (int cell = 0; cell < grid_.size(); ++cell) {
       const double level = level_of(cell);
-      if (getenv("TRACE"))
-        fmt::print(
-            stderr, "{:.4f}/{:.4f}{}", level, plans_[cell].cell.handover(plans_[cell].model),
-            cell + 1 == grid_.size() ? fmt::format(" steps {}\n", plans_[cell].cell.steps) : " ");
       if (level < plans_[cell].cell.handover(plans_[cell].model))
         short_of.emplace_back(cell, level);
     }
