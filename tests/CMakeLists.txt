@@ -26,7 +26,8 @@ set_source_files_properties(support/counted_c99.cpp PROPERTIES SKIP_UNITY_BUILD_
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "SETCBF_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";SETCBF_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 
-set(sweep ${CMAKE_CURRENT_SOURCE_DIR}/sweep/random_problem.cpp
+set(sweep ${CMAKE_CURRENT_SOURCE_DIR}/sweep/random_parameters.cpp
+          ${CMAKE_CURRENT_SOURCE_DIR}/sweep/random_problem.cpp
           ${CMAKE_CURRENT_SOURCE_DIR}/sweep/trial.cpp)
 add_library(test_trials STATIC ${sweep})
 setcbf_configure_test(test_trials)

@@ -16,6 +16,12 @@ namespace setcbf::internal {
 /// An input is calm up to this Ripple.
 constexpr double kMostRipple = 0.005;
 
+/// What was done for a calm input (synthesis/calm).
+struct Cure {
+  std::optional<double> zero;  ///< Where lead rows put the zeros.
+  std::optional<double> contraction;
+};
+
 /// One cell of a Schedule. Its problem is the whole one with narrower ranges (`Grid::problem_of`).
 struct Cell {
   static constexpr double kMostSteps = 1e6;
@@ -74,6 +80,7 @@ struct Record {
   std::optional<Reach> reach;
   std::optional<Ripple> ripple;
   std::optional<Schedule> schedule;
+  Cure cure;  ///< Not stored. The cells of a schedule take over that of a plain design.
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit&& visit) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <new>
-
 #include "kernels/step_kernel.hpp"
 #include "runtime/schedule.hpp"
 
@@ -35,19 +33,25 @@ class ScheduleKernel final : public Kernel {
   using Schedule = runtime::Schedule<double, Set, SetData, N, M>;
   using Step = typename Schedule::CellStep;
 
+  /// A view owns nothing, and holds references, so a new one is built over the old one.
+  struct View : Step {
+    explicit View(const Step& step) : Step(step) {}
+    static void* operator new(decltype(sizeof 0) /*bytes*/, View* place) { return place; }
+    static void operator delete(void* /*view*/, View* /*place*/) {}
+  };
+
   SETCBF_INLINE Step& current() {
     if (SETCBF_SELDOM(viewed_ != schedule_.cell())) view_anew();
     return step_;
   }
 
-  // A view owns nothing, and holds references, so it is built over the old one.
   SETCBF_APART void view_anew() {
     viewed_ = schedule_.cell();
-    new (&step_) Step(schedule_.view(viewed_));
+    new (&step_) View(schedule_.view(viewed_));
   }
 
   Schedule schedule_;
-  Step step_;
+  View step_;
   int viewed_;
 };
 

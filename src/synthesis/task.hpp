@@ -45,13 +45,15 @@ struct Preparation {
   bool centred = false;
   bool uncoupled = false;  ///< No limit for `between_samples` may hold an input.
 
-  /// With parameters: for the upper and then the lower side of each of [x; u], the share of the way
-  /// from the equilibrium to its widest bound that the filter keeps to. Empty for the whole way.
+  /// With parameters: for the upper and then the lower side of each of [x; u], how far from the
+  /// equilibrium the filter may let it go, as a share of the further side's widest bound. Empty
+  /// for 1.
   Vector shares = {};
 
-  // For the cells of a schedule.
+  /// For a cell of a schedule. No state is estimated, and the equilibrium is the one furthest from
+  /// the limits even where the origin is one, so that it moves smoothly from cell to cell.
+  bool in_cell = false;
   bool scheduled = false;          ///< As in a Variation.
-  bool as_measured = false;        ///< No state is estimated.
   std::optional<Frame> like = {};  ///< Whose equilibrium and units to take.
 };
 

@@ -118,7 +118,7 @@ ScheduleTables lay_out_schedule(const Grid& grid, const std::vector<CellLayout>&
   tables.grid.inverse_rates =
       storage.keep(rates.array().isFinite().select(rates.cwiseInverse().cwiseMin(1e37), 1e37));
   tables.grid.home = grid.home();
-  if (std::holds_alternative<runtime::HalfspaceData<double>>(cells[0].set)) {
+  if (cells[0].model.slopes) {
     tables.cells = lay_out_cells<ListedCell>(grid, cells, storage, tables);
   } else {
     tables.cells = lay_out_cells<ImplicitCell>(grid, cells, storage, tables);

@@ -33,11 +33,6 @@ constexpr double kFirstMildLoss = 0.01;  // under `method: auto`
 /// Beyond this, one design with lead rows takes minutes.
 constexpr Index kMostStatesCuredUnasked = 50;
 
-struct Cure {
-  std::optional<double> zero;  ///< Where lead rows put the zeros.
-  std::optional<double> contraction;
-};
-
 struct Candidate {
   Cure cure;
   Measured measured;
@@ -95,6 +90,7 @@ class CalmSearch {
     Record record = record_of(best_.measured.design);
     record.problem.safe_set.contraction = problem_.safe_set.contraction;
     record.problem.safe_set.auto_contraction = problem_.safe_set.auto_contraction;
+    record.cure = best_.cure;
     Ripple ripple{best_.runs.worst, {}};
     if (model_.estimator) ripple.noisy = press(best_.measured.design, true).worst;
     if (best_.cure.zero || best_.cure.contraction) {

@@ -159,8 +159,9 @@ class BoundsSearch {
     Vector shares = shares_;
     for (Index j = 0; j < n_; ++j) {
       const double rest = frame_.x_eq(j);
-      shares(j) = (ends(j) - rest) / (widest.upper(j) - rest);
-      shares(size_ + j) = (ends(n_ + j) - rest) / (widest.lower(j) - rest);
+      const double longer = std::max(widest.upper(j) - rest, rest - widest.lower(j));
+      shares(j) = (ends(j) - rest) / longer;
+      shares(size_ + j) = (rest - ends(n_ + j)) / longer;
     }
     return (shares.array() > 0).select(((1 + 1e-7) * shares).cwiseMin(1.0), 1.0);
   }
@@ -222,7 +223,7 @@ class BoundsSearch {
   bool find_start() {
     std::set<std::pair<int, int>> tried;
     for (int k = 0; k <= kMostHalvings; ++k) {
-      for (auto [states, inputs] : {std::pair(k, 0), {k, k / 2}, {k, k}, {0, std::min(k, 4)}}) {
+      for (auto [states, inputs] : {std::pair(k, 0), {k, k / 2}, {0, std::min(k, 4)}, {k, k}}) {
         if (of_states_.isZero(0)) states = 0;
         if (of_inputs_.isZero(0)) inputs = 0;
         if (!tried.emplace(states, inputs).second) continue;
@@ -251,10 +252,6 @@ class BoundsSearch {
     const Vector up = frame_.tightening->upper - rest;
     const Vector down = rest - frame_.tightening->lower;
     const bool even = ((up - down).array().abs() > 1e-6 * up.array()).count() == 0;
-    Vector longer = stack(Vector((up.array() > 1.1 * down.array()).cast<double>()),
-                          Vector((down.array() > 1.1 * up.array()).cast<double>()));
-    add(longer.cwiseProduct(of_inputs_));
-    add(longer.cwiseProduct(of_states_));
     for (Index j = 0; j < size_ && both.sum() <= 16; ++j)
       add(both(j) * (Vector::Unit(2 * size_, j) + Vector::Unit(2 * size_, size_ + j)));
     for (Index j = 0; j < 2 * size_ && listed_ && (!even || n_ == 1); ++j)

@@ -88,7 +88,7 @@ std::string narrower_ranges(const Problem& problem, const Progress& progress) {
     } catch (const Error&) {
       continue;
     }
-    return fmt::format(" A trial found one with {}.",
+    return fmt::format(" A trial found one for {}.",
                        describe_ranges(parameters.names(0, half.size()), lower, upper));
   }
   return {};
@@ -128,13 +128,18 @@ Refusal explain_ranges(const Problem& problem, const std::string& cause,
         "No set was found: even for constant values it shrinks to nothing near {}.", values));
   }
   const Index count = hardest.point().size();
+  const std::string ranges =
+      describe_ranges(parameters.names(0, count), parameters.lower(), parameters.upper());
+  const std::string each = fmt::format(
+      "Each value that was tried has a set by itself, and the smallest is at {}.", values);
+  if (!cause.empty()) return Refusal(fmt::format("With {}: {} {}", ranges, cause, each));
+  const bool slowed =
+      std::any_of(parameters.ranged().begin(), parameters.ranged().begin() + parameters.measured(),
+                  [](const RangedParameter& one) { return one.rate != 0; });
   return Refusal(fmt::format(
-      "No one set was found for {}, though each value that was tried has one by itself. The "
-      "smallest is at {}.{}{}{}",
-      describe_ranges(parameters.names(0, count), parameters.lower(), parameters.upper()), values,
-      cause.empty() ? narrower_ranges(problem, progress) : " " + cause,
+      "No one set was found for {}. {}{}{}{}", ranges, each, narrower_ranges(problem, progress),
       parameters.measured() < count ? " Measuring a parameter may help too." : "",
-      parameters.measured() > 0 ? " A smaller rate lets the set follow a measured one." : ""));
+      slowed ? " Under method: auto, a smaller rate lets the set follow a measured one." : ""));
 }
 
 }  // namespace setcbf::internal

@@ -1,10 +1,12 @@
 #include "synthesis/parameters/listed_cells.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/linalg.hpp"
 #include "design/numerics.hpp"
 #include "geometry/polyhedron.hpp"
+#include "synthesis/polytope/multi_step.hpp"
 #include "synthesis/polytope/one_step_program.hpp"
 #include "synthesis/room.hpp"
 #include "verify/schedule_check.hpp"
@@ -12,12 +14,17 @@
 namespace setcbf::internal {
 namespace {
 
+using CellEnd = CuttingPlaneResult::End;
+
 /// A slack costs about itself times the plant's settling steps along each ray. These are such
 /// costs.
 constexpr double kCoarsestCellLoss = 0.3;
 constexpr double kFinestCellLoss = 5e-4;
 constexpr double kCellSlackFactor = 1.5;
-constexpr double kCellWork = 2e9;
+/// A plant that settles in more steps takes several at once.
+constexpr double kStepsToSettle = 30;
+/// In multiply-adds, and four times as much for each state.
+constexpr double kCellWork = 2e7;
 /// What the most facets are worth, in the logarithm of the radius.
 constexpr double kCostOfAllFacets = 0.08;
 
@@ -36,26 +43,34 @@ ListedCells::ListedCells(const Problem& problem, const std::vector<const Model*>
   }
   corners_ = plants_.size() / models.size();
   limits_ = stack(limits_, closure_.rows);
+  auto steps = std::max(1, static_cast<int>(settling_ / kStepsToSettle));
+  for (const Plant& plant : plants_) steps = std::min(steps, longest_step_count(plant, 1));
+  for (const Plant& plant : plants_) hastened_.push_back(extrapolated(plant, 1, steps).plant);
+  settling_ /= steps;
 }
 
-std::optional<ListedPolytope> ListedCells::cut(double slack, Index facets) const {
+CuttingPlaneResult ListedCells::cut(double slack, Index facets) const {
   const std::optional<ListedPolytope> start = list_polytope(limits_);
-  if (!start) return std::nullopt;
+  if (!start) throw Refusal("The limits of a cell have too many vertices to list.");
+  const double most_work = kCellWork * std::pow(4, static_cast<double>(first_.plant.states())) *
+                           std::sqrt(static_cast<double>(corners_));
   // The corners' constant terms are in their disturbances, so only the disturbed state counts.
   const CuttingPlaneOptions rule{kInfinity, 1e-11, slack, facets * 3 / 2 + 2 * start->rows.rows(),
-                                 kCellWork};
-  CuttingPlaneResult result = cut_down(*start, plants_, rule, [&](double work) {
-    report(progress_, "following the parameters", std::min(1.0, work / kCellWork));
+                                 most_work};
+  CuttingPlaneResult result = cut_down(*start, hastened_, rule, [&](double work) {
+    report(progress_, "following the parameters", std::min(1.0, work / most_work));
   });
-  if (result.end != CuttingPlaneResult::End::settled || result.set.rows.rows() > facets)
-    return std::nullopt;
-  return std::move(result.set);
+  if (result.end == CellEnd::settled && result.set.rows.rows() > facets)
+    result.end = CellEnd::too_many_facets;
+  return result;
 }
 
 ListedPolytope ListedCells::find(Index facets, double& slack) const {
   const double coarsest = std::min(0.05, kCoarsestCellLoss / settling_);
   for (; slack > 0 && slack <= coarsest; slack *= kCellSlackFactor) {
-    if (std::optional<ListedPolytope> set = cut(slack, facets)) return std::move(*set);
+    CuttingPlaneResult result = cut(slack, facets);
+    if (result.end == CellEnd::settled) return std::move(result.set);
+    if (result.end == CellEnd::collapsed) break;
   }
   const auto states = static_cast<double>(first_.plant.states());
   const auto worth = [&](const ListedPolytope& set) {
@@ -64,12 +79,15 @@ ListedPolytope ListedCells::find(Index facets, double& slack) const {
   };
   std::optional<ListedPolytope> best;
   const double factor = states <= 2 ? kCellSlackFactor : 2.5;
-  for (double next = coarsest; next * settling_ > kFinestCellLoss; next /= factor) {
+  int costly = 0;
+  for (double next = coarsest; next * settling_ > kFinestCellLoss && costly < 2; next /= factor) {
     // Too much slack can leave no set, and too little needs too many facets.
-    std::optional<ListedPolytope> set = cut(next, facets);
-    if (best && (!set || worth(*set) < worth(*best))) break;
-    if (!set) continue;
-    best = std::move(set);
+    CuttingPlaneResult result = cut(next, facets);
+    const bool settled = result.end == CellEnd::settled;
+    if (best && (!settled || worth(result.set) < worth(*best))) break;
+    costly += settled || result.end == CellEnd::collapsed ? 0 : 1;
+    if (!settled) continue;
+    best = std::move(result.set);
     slack = next;
   }
   if (!best) throw Refusal("No listed set was found for a cell of the measured parameters.");

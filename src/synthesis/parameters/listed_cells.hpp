@@ -2,7 +2,8 @@
 // cell, by cutting planes with slack.
 #pragma once
 
-#include <optional>
+#include <string>
+#include <vector>
 
 #include "synthesis/polytope/cutting_planes.hpp"
 #include "synthesis/setup/open_sides.hpp"
@@ -28,11 +29,12 @@ class ListedCells {
   std::vector<std::string> notes_on(const ListedPolytope& set) const;
 
  private:
-  std::optional<ListedPolytope> cut(double slack, Index facets) const;
+  CuttingPlaneResult cut(double slack, Index facets) const;
 
   const Model& first_;
   const Progress& progress_;
-  std::vector<Plant> plants_;  // model after model
+  std::vector<Plant> plants_;    // model after model
+  std::vector<Plant> hastened_;  // whose invariant sets are theirs too
   std::size_t corners_ = 0;
   Closure closure_;
   Matrix limits_;

@@ -9,6 +9,7 @@
 #include "filter/make_schedule.hpp"
 #include "model/problem_words.hpp"
 #include "synthesis/automatic.hpp"
+#include "synthesis/calm/lead_rows.hpp"
 #include "synthesis/implicit/chain_closure.hpp"
 #include "synthesis/implicit/implicit_design.hpp"
 #include "synthesis/measure/ripple.hpp"
@@ -21,7 +22,9 @@
 namespace setcbf::internal {
 namespace {
 
-constexpr int kMostLinkRounds = 10;
+constexpr double kShareOfNeighbour = 0.85;
+constexpr int kRoundsOfOwnRates = 4;
+constexpr int kMostLinkRounds = 8;
 constexpr double kUsualFloor = 0.88;
 constexpr double kFloorToSpare = 0.9;
 constexpr int kMostBoundChoices = 3;
@@ -43,22 +46,19 @@ struct CellPlan {
 class ScheduleDesigner {
  public:
   ScheduleDesigner(const Problem& problem, const Design& pilot, const GridDemands& demands,
-                   bool calm, const Progress& progress)
+                   const Cure& cure, const Progress& progress)
       : problem_(problem),
-        pilot_(data_of(pilot)),
         demands_(demands),
-        calm_(calm),
+        cure_(cure),
         progress_(progress),
         choice_(choose_grid(problem, demands, progress)),
         grid_(problem, choice_.edges),
-        contraction_(
-            std::min(problem.safe_set.contraction.value_or(1),
-                     calm && pilot_.contracts() && as_cure() ? pilot_.proof.contraction : 1)),
+        contraction_(cure.contraction.value_or(problem.safe_set.contraction.value_or(1))),
         plans_(grid_.size()) {
     how_.free_states = !demands.listed;
-    how_.centred = pilot_.model.frame.centred.value_or(false);
+    how_.centred = model_of(pilot).frame.centred.value_or(false);
     how_.scheduled = demands.listed;
-    how_.as_measured = true;
+    how_.in_cell = true;
   }
 
   int cells() const { return grid_.size(); }
@@ -69,7 +69,9 @@ class ScheduleDesigner {
       try {
         return design_all();
       } catch (const Refusal&) {
-        if (attempt == kMostBoundChoices || needed_floor_ == 1 || needed_floor_ < kLowestFloor)
+        // Listed sets fail by their own motion, which no bounds change.
+        if (demands_.listed || attempt == kMostBoundChoices || needed_floor_ == 1 ||
+            needed_floor_ < kLowestFloor)
           throw;
         expected_floor_ =
             kFloorToSpare * std::min(expected_floor_, std::exchange(needed_floor_, 1));
@@ -96,14 +98,6 @@ class ScheduleDesigner {
       if (link_cells(round)) break;
     }
     return assembled();
-  }
-
-  /// Any set may happen to contract. A cure for chatter is named in the notes.
-  bool as_cure() const {
-    const std::vector<std::string>& notes = pilot_.record.notes;
-    return std::any_of(notes.begin(), notes.end(), [](const std::string& note) {
-      return note.rfind("For a calm", 0) == 0 && note.find("contracts") != std::string::npos;
-    });
   }
 
   /// The middle cell, and those at the two ends of the grid.
@@ -149,12 +143,9 @@ class ScheduleDesigner {
       given.reset();
       plan.model = prepare_model(plan.problem, how_, progress_);
     }
-    const std::optional<Tightening>& cure = pilot_.model.frame.tightening;
-    if (!calm_ || !cure || cure->lead_rows.size() == 0) return;
-    Frame frame = plan.model.frame;
-    frame.tightening->lead_rows = cure->lead_rows;
-    frame.tightening->lead_bounds = cure->lead_bounds;
-    plan.model = model_to_design_for(plan.problem, frame, plan.model.varying);
+    if (!cure_.zero) return;
+    if (const std::optional<Frame> frame = with_lead_rows(plan.problem, plan.model, *cure_.zero))
+      plan.model = model_to_design_for(plan.problem, *frame, plan.model.varying);
   }
 
   double room_of(const CellPlan& plan) const {
@@ -204,7 +195,7 @@ class ScheduleDesigner {
       if (other == cell || demands_.one_set) models.push_back(&plans_[other].model);
     }
     const ListedCells listed(plan.problem, models, room_of(plan), progress_);
-    if (plan.slack == 0 && demands_.states > 2) plan.slack = plans_[grid_.home()].slack;
+    if (plan.slack == 0) plan.slack = plans_[grid_.home()].slack;
     const ListedPolytope set = listed.find(facets(), plan.slack);
     if (cell == grid_.home()) notes_ = listed.notes_on(set);
     for (std::size_t k = 0; k < models.size(); ++k) {
@@ -259,32 +250,48 @@ class ScheduleDesigner {
     return level;
   }
 
-  /// True where all are linked. Any other gets a lower floor, and loses its design.
+  /// True where all are linked. Otherwise some must shrink faster, and lose their designs.
   bool link_cells(int round) {
-    std::vector<std::pair<int, double>> short_of;
+    // By how much each must contract in a step; 0 where it is linked.
+    std::vector<double> rates(plans_.size(), 0);
     for (int cell = 0; cell < grid_.size(); ++cell) {
+      const CellPlan& plan = plans_[cell];
       const double level = level_of(cell);
-      if (level < plans_[cell].cell.handover(plans_[cell].model))
-        short_of.emplace_back(cell, level);
-    }
-    if (!demands_.listed && !short_of.empty()) {
-      double least = 1;
-      for (const auto& [cell, level] : short_of) least = std::min(least, level);
-      short_of.clear();
-      for (int cell = 0; cell < grid_.size(); ++cell) short_of.emplace_back(cell, least);
-    }
-    for (const auto& [cell, level] : short_of) {
-      CellPlan& plan = plans_[cell];
+      if (level >= plan.cell.handover(plan.model)) continue;
       const double steps = plan.cell.steps;
+      const double fall = (kSpareShrinking + 0.05 * round) * (1 - level) / (steps - 1);
+      if (!(fall > 0 && 1 - fall * steps >= kLowestFloor))
+        throw Refusal("The cells' sets are too unlike.");
+      rates[cell] = fall / (1 - fall * steps);
+    }
+    const double most = *std::max_element(rates.begin(), rates.end());
+    if (most == 0) return true;
+    // Sets that contract at unlike rates are unlike, which may call for ever more. So rates change
+    // little from cell to cell. Among implicit sets, and in the end, they do not at all.
+    spread(rates, demands_.listed && round < kRoundsOfOwnRates ? kShareOfNeighbour : 1);
+    for (std::size_t cell = 0; cell < plans_.size(); ++cell) {
+      if (rates[cell] <= 1 - plans_[cell].cell.contraction(plans_[cell].model)) continue;
+      CellPlan& plan = plans_[cell];
       Frame frame = plan.model.frame;
-      double& floor = frame.tightening->variation->floor;
-      floor = 1 - (kSpareShrinking + 0.05 * round) * (1 - level) * steps / (steps - 1);
-      needed_floor_ = std::min(needed_floor_, floor);
-      if (!(floor >= kLowestFloor && floor < 1)) throw Refusal("The cells' sets are too unlike.");
+      frame.tightening->variation->floor = 1 / (1 + rates[cell] * plan.cell.steps);
+      needed_floor_ = std::min(needed_floor_, frame.tightening->variation->floor);
       plan.model = model_to_design_for(plan.problem, frame, plan.model.varying);
       plan.design.reset();
     }
-    return short_of.empty();
+    return false;
+  }
+
+  /// Raises each rate to this share of its neighbours'.
+  void spread(std::vector<double>& rates, double share) const {
+    for (bool raised = true; raised;) {
+      raised = false;
+      for (int cell = 0; cell < grid_.size(); ++cell) {
+        for (const int other : grid_.reachable(cell, 0)) {
+          raised = raised || rates[other] < share * rates[cell];
+          rates[other] = std::max(rates[other], share * rates[cell]);
+        }
+      }
+    }
   }
 
   Design assembled() const {
@@ -315,6 +322,11 @@ class ScheduleDesigner {
                        std::max(record.ripple->noisy, ripple.noisy)};
     }
     record.room = room_;
+    if (cure_.zero || cure_.contraction) {
+      record.notes.emplace_back(
+          "For a calm input, each cell gives up a little of its set, as the plant at the middle of "
+          "the ranges would.");
+    }
     record.notes.push_back(
         demands_.one_set || grid_.size() == 1
             ? "One set serves all values of the measured parameters, and the step follows the "
@@ -327,9 +339,8 @@ class ScheduleDesigner {
   }
 
   const Problem& problem_;
-  const DesignData& pilot_;
   GridDemands demands_;
-  bool calm_;
+  Cure cure_;
   const Progress& progress_;
   GridChoice choice_;
   Grid grid_;
@@ -362,19 +373,13 @@ double mean_log_volume(const Design& design) {
 std::optional<Design> attempt_schedule(const Problem& problem, const Design& pilot,
                                        GridDemands demands, const Progress& progress) {
   demands.settling = settling_steps(model_of(pilot).plant);
-  const std::vector<std::string>& notes = record_of(pilot).notes;
-  const bool cured = std::any_of(notes.begin(), notes.end(), [](const std::string& note) {
-    return note.rfind("For a calm", 0) == 0;
-  });
-  for (const bool calm : {true, false}) {
+  for (const Cure& cure : {record_of(pilot).cure, Cure{}}) {
     try {
-      ScheduleDesigner designer(problem, pilot, demands, calm, progress);
+      ScheduleDesigner designer(problem, pilot, demands, cure, progress);
       if (designer.cells() == 1 && !demands.one_set) return std::nullopt;
       return designer.run();
-    } catch (const Error& error) {  // The limits of one cell may be empty, too.
-      if (getenv("TRACE"))
-        fmt::print(stderr, "listed {} one {}: {}\n", demands.listed, demands.one_set, error.what());
-      if (!cured) break;
+    } catch (const Error&) {  // The limits of one cell may be empty, too.
+      if (!cure.zero && !cure.contraction) break;
     }
   }
   return std::nullopt;

@@ -158,14 +158,15 @@ bool origin_will_do(const Sampled& plant, SlackRows& limits) {
 
 }  // namespace
 
-Equilibrium find_equilibrium(const Problem& problem, const Sampled& plant,
-                             const PlantUnits& units) {
+Equilibrium find_equilibrium(const Problem& problem, const Sampled& plant, const PlantUnits& units,
+                             bool prefer_origin) {
   const Index n = plant.A.rows();
   const Index m = plant.B.cols();
   const Equilibrium given = problem.equilibrium.value_or(Equilibrium{});
   const bool asked = given.x.size() + given.u.size() > 0;
   SlackRows limits(problem, plant, units);
-  if (!asked && origin_will_do(plant, limits)) return {Vector::Zero(n), Vector::Zero(m)};
+  if (!asked && prefer_origin && origin_will_do(plant, limits))
+    return {Vector::Zero(n), Vector::Zero(m)};
 
   Family family = equilibria(plant, units);
   pin(family, 0, given.x);

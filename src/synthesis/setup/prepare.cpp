@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "base/linalg.hpp"
 #include "filter/layout/budget.hpp"
 #include "geometry/inner_rows.hpp"
 #include "model/checks.hpp"
@@ -39,7 +40,7 @@ Matrix states_to_include(const Matrix& given, const Model& model) {
 /// Moves the frame to an equilibrium of this plant. A free state may drift while the others rest,
 /// and a constant input has no slack to search for.
 void place_frame(const Problem& problem, const Sampled& plant, const PlantUnits& units,
-                 Frame& frame) {
+                 Frame& frame, bool prefer_origin = true) {
   Sampled resting = plant;
   resting.input_limits = plant.widened_input_limits();
   for (const int state : frame.free) {
@@ -47,7 +48,7 @@ void place_frame(const Problem& problem, const Sampled& plant, const PlantUnits&
     resting.B.row(state).setZero();
     resting.offset(state) = 0;
   }
-  Equilibrium point = find_equilibrium(problem, resting, units);
+  Equilibrium point = find_equilibrium(problem, resting, units, prefer_origin);
   for (Index j = 0; j < point.u.size(); ++j) {
     if (plant.is_constant(j)) point.u(j) = plant.input_limits.lower(j);
   }
@@ -58,14 +59,15 @@ void place_frame(const Problem& problem, const Sampled& plant, const PlantUnits&
 /// The same model under a tightening, which may leave its equilibrium outside. `cause` is the key
 /// that asks for it.
 Model tightened_model(const Problem& problem, const Model& model, const PlantUnits& units,
-                      const Tightening& tightening, const char* cause) {
+                      const Tightening& tightening, const char* cause, bool in_cell) {
   Frame frame = model.frame;
   frame.tightening = tightening;
   const auto refusal = [&](const Error& error) {
     return Refusal(fmt::format("With the limits drawn in for {}: {}", cause, error.what()));
   };
   try {
-    place_frame(problem, tighten(problem, model.enclosed, tightening).plant, units, frame);
+    place_frame(problem, tighten(problem, model.enclosed, tightening).plant, units, frame,
+                !in_cell);
   } catch (const InputError& error) {
     throw refusal(error);
   } catch (const Refusal& error) {
@@ -120,7 +122,7 @@ Model prepare_frame(const Problem& problem, const Preparation& how, const Progre
   if (how.centred) frame.centred = true;
 
   const PlantUnits units = units_of(plant);
-  place_frame(plain, plant, units, frame);
+  place_frame(plain, plant, units, frame, !how.in_cell);
   frame.x_scale = units.state.scale;
   frame.u_scale = units.input.scale;
   const Model model = model_to_design_for(plain, frame);
@@ -138,7 +140,12 @@ Model prepare_model(const Problem& problem, const Preparation& how, const Progre
   const PlantUnits units = units_of(model.actual);
   Problem so_far = without_hardware(problem);
   if (has_ranges(problem)) {
-    const Frame frame = with_bound_shares(with_widest_bounds(so_far, model, how), how.shares);
+    Frame frame = with_bound_shares(with_widest_bounds(so_far, model, how), how.shares);
+    if (const std::optional<Frame>& like = how.like) {
+      frame = {like->x_eq, like->u_eq,    like->x_scale,   like->u_scale,
+               frame.free, frame.centred, frame.tightening};
+      frame.tightening->variation->about = stack(like->x_eq, like->u_eq);
+    }
     model = enclosing_model(so_far, frame, units, !how.like && !problem.equilibrium);
   }
   if (!hardware) return model;
@@ -148,11 +155,11 @@ Model prepare_model(const Problem& problem, const Preparation& how, const Progre
   if (problem.constraints.between_samples) {
     so_far.constraints.between_samples = true;
     choose_subdivisions(so_far, model, ranges, how.uncoupled, tightening);
-    model = tightened_model(so_far, model, units, tightening, "between_samples");
+    model = tightened_model(so_far, model, units, tightening, "between_samples", how.in_cell);
   }
   if (!problem.measurement_error) return model;
   choose_estimator(problem, model, ranges, how, progress, tightening);
-  return tightened_model(problem, model, units, tightening, "measurement_error");
+  return tightened_model(problem, model, units, tightening, "measurement_error", how.in_cell);
 }
 
 Model model_to_design_for(const Problem& problem, const Frame& frame,

@@ -229,9 +229,9 @@ void choose_estimator(const Problem& problem, const Model& model, const Ranges& 
     return GainSearch(problem, model, ranges, tube, tightening, direct, progress).run();
   };
   GainTrial best =
-      best_with(how.as_measured ? first_indices(model.frame.x_eq.size()) : model.frame.free);
+      best_with(how.in_cell ? first_indices(model.frame.x_eq.size()) : model.frame.free);
   // Rounding has no bound on an open side, so such a state can only be taken as it is measured.
-  if (how.free_states && !how.as_measured && free_and_open_states(model) != model.frame.free) {
+  if (how.free_states && !how.in_cell && free_and_open_states(model) != model.frame.free) {
     GainTrial open = best_with(free_and_open_states(model));
     if (open.cost <= best.cost + kWorthOfOpenSides) best = std::move(open);
   }

@@ -21,9 +21,6 @@ Frame with_widest_bounds(const Problem& problem, const Model& plain, const Prepa
   const Sampled& plant = plain.actual;
   ranges.lower = ranges.lower.cwiseMax(stack(plant.state_limits.lower, plant.input_limits.lower));
   ranges.upper = ranges.upper.cwiseMin(stack(plant.state_limits.upper, plant.input_limits.upper));
-  if (how.like)
-    frame = {how.like->x_eq,    how.like->u_eq, how.like->x_scale,
-             how.like->u_scale, frame.free,     frame.centred};
 
   Tightening& tightening = frame.tightening.emplace();
   tightening.lower = Vector::Constant(ranges.lower.size(), -kInfinity);
@@ -40,11 +37,11 @@ Frame with_bound_shares(Frame frame, const Vector& shares) {
   Tightening& tightening = *frame.tightening;
   const Vector& about = tightening.variation->about;
   for (Index j = 0; j < about.size() && shares.size() > 0; ++j) {
-    const auto narrow = [&](double& bound, double share) {
-      if (share < 1) bound = about(j) + share * (bound - about(j));
-    };
-    narrow(tightening.upper(j), shares(j));
-    narrow(tightening.lower(j), shares(about.size() + j));
+    const double longer = std::max(tightening.upper(j) - about(j), about(j) - tightening.lower(j));
+    if (shares(j) < 1)
+      tightening.upper(j) = std::min(tightening.upper(j), about(j) + shares(j) * longer);
+    if (const double share = shares(about.size() + j); share < 1)
+      tightening.lower(j) = std::max(tightening.lower(j), about(j) - share * longer);
   }
   return frame;
 }

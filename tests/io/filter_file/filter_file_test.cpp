@@ -28,7 +28,7 @@ TEST(FilterFile, NamesWhatIsWrong) {
                            std::initializer_list<std::string_view> parts) {
     expect_input_error([&] { deserialize(replace_all(text, from, to)); }, parts);
   };
-  refuses("\"version\": 1", "\"version\": 2, \"new\": 0", {"format version 2", "newer", "Upgrade"});
+  refuses("\"version\": 1", "\"version\": 3, \"new\": 0", {"format version 3", "newer", "Upgrade"});
   refuses("\"version\": 1", "\"version\": \"1\"", {"version"});
   refuses("setcbf-filter", "other", {"not a filter file"});
   refuses("\"s\": 0.3", "\"s\": 0.3, \"s\": 1", {"duplicate key 's'"});

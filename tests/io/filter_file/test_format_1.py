@@ -45,7 +45,7 @@ def test_a_stored_file_filters_as_it_did(name: str) -> None:
 
 def test_a_newer_file_is_refused_by_name(tmp_path: Path) -> None:
     newer = json.loads((FOLDER / "halfspaces.json").read_text())
-    newer |= {"version": 2, "written_by": "setcbf 7.0.0", "set": {"kind": "ellipsoid"}}
+    newer |= {"version": 3, "written_by": "setcbf 7.0.0", "set": {"kind": "ellipsoid"}}
     (tmp_path / "f.json").write_text(json.dumps(newer))
     message = setcbf("verify", tmp_path / "f.json", status=2).stderr
-    assert "f.json" in message and "version 2" in message and "setcbf 7.0.0" in message
+    assert "f.json" in message and "version 3" in message and "setcbf 7.0.0" in message
