@@ -126,6 +126,9 @@ class Generated:
         (self.folder / "plant.h").write_text(plant_header(self.filter_file))
         return json.loads(self.on_host(HERE / "hostile_loop.c", steps, *samples))
 
+    def middle(self) -> Floats:
+        return np.array(json.loads(self.filter_file.read_text())["frame"]["x_eq"])
+
     def hostile_samples(self, steps: int) -> Floats:
         """Rows of x, u_des and s: a hostile closed loop, then as many of its samples out of order,
         with any s and with the states moved to between 0.5 and 1.5 times as far out."""
@@ -133,7 +136,7 @@ class Generated:
         loop = (
             np.fromfile(self.folder / "loop.bin", dtype=self.real).reshape(steps, -1).astype(float)
         )
-        x_eq = np.array(json.loads(self.filter_file.read_text())["frame"]["x_eq"])
+        x_eq = self.middle()
         random, n = np.random.default_rng(0), len(x_eq)
         mixed = random.permutation(loop)
         mixed[:, :n] = x_eq + (random.permutation(loop)[:, :n] - x_eq) * random.uniform(
@@ -158,3 +161,15 @@ class Generated:
             "globals": data + bss,
             "workspace": self.summary["workspace_bytes"],
         }
+
+
+class TurningMotor(Generated):
+    """That of examples/pmsm_any_speed.yaml, with any range of speeds that holds 0."""
+
+    def hostile_loop(self, steps: int, *samples: Path) -> Any:
+        parameters = json.loads(self.filter_file.read_text())["problem"]["parameters"]
+        speeds = next(entry["range"] for entry in parameters if "range" in entry)
+        return json.loads(self.on_host(HERE / "turning_motor.c", steps, *speeds, *samples))
+
+    def middle(self) -> Floats:
+        return np.zeros(2)

@@ -7,15 +7,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from generated import HERE, Generated, run
+from generated import HERE, Generated, TurningMotor, run
 
 ROOT = HERE.parents[1]
 STEPS = 20_000
 CASES = {"Motor": "halfspaces", "Lane": "predictive", "Cart-pole": "vertices", "Chain": "zonotope"}
 
 
-def print_row(label: str, command: Path, file: Path, loop_only: bool = False) -> None:
-    code = Generated(command, file, file.with_suffix(""), "float")
+def print_row(
+    label: str, command: Path, file: Path, loop_only: bool = False, kind: type[Generated] = Generated
+) -> None:
+    code = kind(command, file, file.with_suffix(""), "float")
     counts = code.count_instructions(STEPS, loop_only) | {"tables": code.summary["constant_bytes"]}
     keys = ("mean", "worst", "flash", "tables", "workspace", "stack")
     print(f"| {label} | {' | '.join(f'{counts[key]:,}' for key in keys)} |", flush=True)
@@ -37,6 +39,8 @@ def main() -> None:
             print_row(label, command, file)
         run(command, "explicit", "halfspaces.json", "-o", "law.json", cwd=folder)
         print_row("Motor, explicit law", command, folder / "law.json")
+        turning = designed(ROOT / "examples/pmsm_any_speed.yaml", "turning")
+        print_row("Motor at any speed", command, turning, kind=TurningMotor)
         crazyflie = designed(ROOT / "benchmarks/suite/crazyflie.yaml", "crazyflie")
         print_row("Crazyflie, hostile loop only", command, crazyflie, loop_only=True)
 

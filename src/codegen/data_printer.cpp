@@ -20,7 +20,8 @@ std::string DataPrinter::aggregate(const runtime::Array<double>& array, const st
   if (array.size == 0) return "{nullptr, 0}";
   if (const std::string first = first_equal(array, path); first != path)
     return fmt::format("{{{}, {}}}", first, array.size);
-  tables_ += array.size >= 8 ? "alignas(32) " : "";
+  // Among the many small tables of a schedule, alignment would waste much flash.
+  tables_ += array.size >= 8 && !shared_ ? "alignas(32) " : "";
   return fmt::format("{{{}, {}}}", print(array, path), array.size);
 }
 

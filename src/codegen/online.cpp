@@ -18,7 +18,9 @@ constexpr int kMostFixedVariables = 8;
 
 constexpr const char* kOnlineSource = R"(#include "@NAME@.h"
 
-#include "@NAME@_runtime.hpp"
+// An unnamed namespace lets the compiler drop and merge the runtime's functions.
+#define SETCBF_ISA
+{options}#include "@NAME@_runtime.hpp"
 
 namespace {{
 
@@ -35,7 +37,7 @@ void @INIT@(@NAME@_workspace* work) {{
   Step({arguments}, arena).reset();
 }}
 
-int @STEP@(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
+SETCBF_HOT int @STEP@(@NAME@_workspace* work, const @NAME@_real* x, const @NAME@_real* u_des,
     @NAME@_real s, @NAME@_real* u, @NAME@_real* h) {{
   runtime::Arena<@NAME@_real> arena{{work->reals, work->ints}};
   return Step({arguments}, arena)(x, u_des, s, {alpha}, u, h);
@@ -136,9 +138,13 @@ Backend write_with(const Data& set, const CodeRequest& request) {
       filter.tuning.power == 1
           ? "runtime::LinearAlpha{}"
           : fmt::format("runtime::PowerAlpha<@NAME@_real>{{{}.tuning.power}}", data.filter);
+  // With a method of its own for few inputs, the general solver seldom runs, and may be small.
+  const bool small = std::is_same_v<Data, runtime::HalfspaceData<double>> && fixed &&
+                     filter.tuning.variables == inputs && inputs <= 2;
   const std::string source = fmt::format(
-      kOnlineSource, fmt::arg("tables", data.tables), fmt::arg("data", data.definitions),
-      fmt::arg("step", step), fmt::arg("arguments", data.arguments), fmt::arg("alpha", alpha));
+      kOnlineSource, fmt::arg("options", small ? "#define SETCBF_SMALL_CODE\n" : ""),
+      fmt::arg("tables", data.tables), fmt::arg("data", data.definitions), fmt::arg("step", step),
+      fmt::arg("arguments", data.arguments), fmt::arg("alpha", alpha));
   if (schedule) headers.emplace_back("runtime/schedule.hpp");
   // A namespace of its own lets filters from different releases share a program.
   backend.files = {{writer.name() + ".cpp", writer.fill(source)},

@@ -6,13 +6,14 @@
 namespace setcbf::runtime {
 inline namespace SETCBF_ISA {
 
-template <class Real>
+/// `N` is the number of states, or 0.
+template <int N, class Real>
 Real listed_gauge(const HalfspaceData<Real>& set, const Real* y, int states) {
   using S = Simd<Real>;
   auto top = S::all(0);
   for (int i = 0; i < set.facets.rows; i += S::kLanes) {
     const auto values =
-        accumulate<0>(S::all(0), set.facets.columns.data + i, set.facets.stride, y, states);
+        accumulate<N>(S::all(0), set.facets.columns.data + i, set.facets.stride, y, states);
     top = S::max(set.mirrored ? S::abs(values) : values, top);
   }
   return S::largest(top);
@@ -39,7 +40,7 @@ class Halfspaces {
 
   void reset() {}
 
-  Real gauge(const Real* y) const { return listed_gauge(data_, y, states_); }
+  Real gauge(const Real* y) const { return listed_gauge<0>(data_, y, states_); }
 
   /// Starts a step whose next state is `drift + B v`, and returns the gauge of y.
   template <int N>
@@ -245,13 +246,20 @@ class Halfspaces {
   SETCBF_INLINE int most_broken(const Real* v, const Levels<Real>& levels) const {
     const Real* constants = constants_;
     const Real* normals = data_.normals.data;
+    const Real* supports = data_.w_support.data;
     const int stride = data_.facets.stride;
     typename S::ArgMax largest(Robust ? 0 : levels.barrier);
+    const Real lower = smaller(levels.barrier, levels.robust);
     for (int i = 0, rows = data_.facets.rows; i < rows; i += kRows) {
       SETCBF_UNROLL
       for (int k = 0, at = i; k < kBlock<Real>; ++k, at += S::kLanes) {
         Pack value = accumulate<M, Real>(S::load(constants + at), normals + at, stride, v, inputs_);
         if (Mirrored) value = S::abs(value);
+        // Without a vector unit, a minimum costs more than this test, which few rows fail.
+        if constexpr (Robust && S::kLanes == 1) {
+          if (!SETCBF_SELDOM(value + magnitude(supports[at]) > lower)) continue;
+          SETCBF_KEEP_BRANCH;
+        }
         largest.see(Robust ? value - bound<true>(at, levels) : value, at);
       }
     }

@@ -55,7 +55,7 @@ class Schedule {
   }
 
   /// Comes before the first step.
-  void reset() {
+  SETCBF_RARE void reset() {
     cell_[0] = grid_.home;
     cell_[1] = 0;
     view(grid_.home).reset();
@@ -102,10 +102,11 @@ class Schedule {
     if (!all_finite(x, cells_->filter.plant.measured)) return 1;
     const Cell& last = cells_[cell()];
     const int target = locate_cell(grid_, parameters);
-    const Real gauge = gauge_in_last(x);
-    const bool fits = gauge_in(target, x) <= 1 - cells_[target].filter.tuning.margin / 2;
-    const Real level = level_of_cell(grid_, last.place, parameters);
-    if (!fits && cell_[1] != 0 && gauge <= level + last.filter.tuning.margin / 2)
+    const Real level = cell_[1] != 0 ? level_of_cell(grid_, last.place, parameters) : -1;
+    // An implicit set needs the witness in any case.
+    const bool fits = (level < 0 && Set::kListed) ||
+                      gauge_in(target, x) <= 1 - cells_[target].filter.tuning.margin / 2;
+    if (!fits && level >= 0 && gauge_in_last(x) <= level + last.filter.tuning.margin / 2)
       return 1 - last.place.fall * steps_from_cell(grid_, last.place, parameters);
     enter(target);
     if constexpr (!Set::kListed) {
@@ -125,7 +126,7 @@ class Schedule {
   Real gauge_in_last(const Real* x) {
     const bool near = scale_state(cells_[cell()], x);
     if constexpr (Set::kListed) {
-      return near ? listed_gauge(cells_[cell()].set, y_, states()) : infinity<Real>();
+      return near ? listed_gauge<N>(cells_[cell()].set, y_, states()) : infinity<Real>();
     } else {
       return near ? view(cell()).set().carried_gauge(y_) : infinity<Real>();
     }
@@ -136,7 +137,7 @@ class Schedule {
     const Cell& next = cells_[target];
     const bool near = scale_state(next, x);
     if constexpr (Set::kListed) {
-      return near ? listed_gauge(next.set, y_, states()) : infinity<Real>();
+      return near ? listed_gauge<N>(next.set, y_, states()) : infinity<Real>();
     } else {
       const Cell& last = cells_[cell()];
       const Real* carried = view(cell()).set().carried();

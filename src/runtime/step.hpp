@@ -201,7 +201,7 @@ class Step {
   }
 
   /// Far out on an open side, a state is as good as a nearer one, which needs no stretch.
-  SETCBF_APART void take_open_state(const Real* x) {
+  SETCBF_RARE void take_open_state(const Real* x) {
     for (int i = 0; i < plant_.measured; ++i) {
       const Real side = plant_.open[i];
       const Real far = side * Scalar<Real>::kFarState / 2;
@@ -221,8 +221,12 @@ class Step {
   /// met, or the wanted one. Infinite when the solve ends early.
   SETCBF_INLINE Real project(const Levels<Real>& wanted, Real size) {
     if constexpr (Set::kListed && M == 2 && V == 2) {
-      const Real reached = TwoInputs<Real>(limits_, set_, wanted, tuning_.tolerance * size)
-                               .solve(tuning_.metric.data, request_, active_, solution_);
+      // Only on the boundary can a small conflict be one with the margin.
+      const Real tolerance = tuning_.tolerance * size;
+      const Real near = tuning_.conflict_tolerance;
+      const Real reached =
+          TwoInputs<Real>(limits_, set_, wanted, tolerance, size > 1 + near ? tolerance : near)
+              .solve(tuning_.metric.data, request_, active_, solution_);
       if (reached < infinity<Real>()) return reached;
     }
     return solve(wanted, size);
@@ -313,7 +317,7 @@ class Step {
 
   /// Replaces an input that failed its check. Returns as `project`, and makes h negative unless
   /// the new input passes.
-  SETCBF_APART Real recover(const Goal goal, Real reached, bool relaxed, Real* u, Real* h) {
+  SETCBF_RARE Real recover(const Goal goal, Real reached, bool relaxed, Real* u, Real* h) {
     Real beyond = 0;
     const Real less = 2 * rounding_bound(beyond);
     const bool cancelling =
@@ -363,7 +367,7 @@ class Step {
     return meets(infinity<Real>(), goal.safe);
   }
 
-  SETCBF_APART int without_state(Real* u, Real* h) {
+  SETCBF_RARE int without_state(Real* u, Real* h) {
     const frame_plant<Real> plant = frame();
     frame_request_equilibrium<Real>(&plant, wanted_, request_);
     copy<Real>(request_, inputs(), solution_);

@@ -24,15 +24,28 @@
 #endif
 #define SETCBF_SHARED SETCBF_TEMPLATE static SETCBF_MAY_BE_UNUSED
 
-/* Forced inlining multiplies the compile time, most of all under the sanitizers. */
+/* Forced inlining multiplies the compile time, most of all under the sanitizers. With
+   SETCBF_SMALL_CODE it is forced only into the functions that are marked as hot, and the rare
+   ones are compiled for size. */
 #if defined(__GNUC__) && !defined(SETCBF_NO_FORCED_INLINING)
+#ifdef SETCBF_SMALL_CODE
+#define SETCBF_INLINE inline
+#define SETCBF_LAMBDA
+#define SETCBF_HOT __attribute__((flatten))
+#define SETCBF_RARE __attribute__((noinline, cold))
+#else
 #define SETCBF_INLINE inline __attribute__((always_inline))
 #define SETCBF_LAMBDA __attribute__((always_inline))
+#define SETCBF_HOT
+#define SETCBF_RARE __attribute__((noinline))
+#endif
 #define SETCBF_APART __attribute__((noinline))
 #define SETCBF_UNROLL _Pragma("GCC unroll 8")
 #else
 #define SETCBF_INLINE inline
 #define SETCBF_LAMBDA
+#define SETCBF_HOT
+#define SETCBF_RARE
 #define SETCBF_APART
 #define SETCBF_UNROLL
 #endif

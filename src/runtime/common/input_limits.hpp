@@ -144,10 +144,12 @@ class InputLimits {
 
   /// Likewise, but for the limits on outputs.
   SETCBF_INLINE bool find_own(const Real* v, Row<Real>& row) const {
-    int id = broken_bound(v);
+    // In the plane, the bounds around a polygon would only add pivots.
+    int id = M == 2 ? kNoRow : broken_bound(v);
     const Real level = 1 - tuning_.limit_margin / 2;
     if (id == kNoRow && !(row_size_ * largest_magnitude(v, inputs()) <= level))
       id = broken_row(plant_.input.rows, v, false, level);
+    if (M == 2 && id == kNoRow) id = broken_bound(v);
     if (id == kNoRow && plant_.rate_limited) id = broken_row(plant_.rate.rows, v, true, level);
     if (id == kNoRow) {
       copy<Real>(v, inputs(), seen_);

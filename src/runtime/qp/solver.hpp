@@ -37,8 +37,8 @@ class Solver {
   /// its last point, which may break any row. `active` holds the ids of the last solve's active
   /// rows, one for each variable; they are tried first, and replaced.
   template <class Set>
-  SETCBF_APART bool solve(const InputLimits<Real, M>& limits, Set& set, const Real* request,
-                          const Levels<Real>& wanted, Real tolerance, int* active, Real* solution) {
+  SETCBF_RARE bool solve(const InputLimits<Real, M>& limits, Set& set, const Real* request,
+                         const Levels<Real>& wanted, Real tolerance, int* active, Real* solution) {
     repeat<V>(variables(),
               [&](int j) SETCBF_LAMBDA { qp_.request()[j] = j < inputs() ? request[j] : 0; });
     relaxation_.start(wanted);

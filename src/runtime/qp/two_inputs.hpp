@@ -60,7 +60,12 @@ class PlanarActiveSet {
       const Real across = by_first ? across_first : across_second;
       if (!(magnitude(across) > kFlat * kFlat)) return false;
       line.meet(kept, across, point);
-      if ((by_first ? lines[1] : lines[0]).excess(point) > kFlat) return false;
+      if ((by_first ? lines[1] : lines[0]).excess(point) > kFlat) {
+        // Rows that cut from one side cannot conflict: rounding at a far foot chose the nearer.
+        if (!(across_first * across_second > kFlat * kFlat * magnitude(across))) return false;
+        kept = by_first ? lines[1] : lines[0];
+        line.meet(kept, by_first ? across_second : across_first, point);
+      }
     }
     lines[0] = line;
     lines[1] = kept;
@@ -125,6 +130,21 @@ class PlanarSimplex {
     lines_[left_of_second && !left_of_third ? 0 : left_of_third && !left_of_first ? 1 : 2] = line;
   }
 
+  /// After `solve`, where no row of the three follows: by how much they prove that the facets among
+  /// them must rise. Otherwise 0.
+  SETCBF_INLINE Real forced_rise() const {
+    Real sum = 0;
+    Real facets = 0;
+    for (int k = 0; k < 3; ++k) {
+      if (!(weights_[k] >= 0) || lines_[k].follows != 0) return 0;
+      sum -= weights_[k] * lines_[k].bound;
+      if (lines_[k].id < kNoRow) facets += weights_[k];
+    }
+    return facets > 0 ? sum / facets : 0;
+  }
+
+  SETCBF_INLINE Line& line(int k) { return lines_[k]; }
+
   /// Otherwise other points have the same rise, and the nearest of them is yet to be found.
   SETCBF_INLINE bool is_unique() const {
     const Real parts[3] = {weights_[0] * lines_[0].size(), weights_[1] * lines_[1].size(),
@@ -152,22 +172,37 @@ class PlanarSimplex {
 };
 
 /// Writes the nearest input, and returns the least barrier level that can be met, or the wanted
-/// one. Infinite where it leaves the step to the general solver: when rows are parallel or cannot
-/// be moved and also conflict, and when the robust ones conflict.
+/// one. Robust rows that cannot be met are given up, as in ConstraintRelaxation. Infinite where it
+/// leaves the step to the general solver: when rows are parallel or cannot be moved and also
+/// conflict, and when the robust ones conflict by no more than `conflict_tolerance`.
 template <class Real>
 class TwoInputs {
  public:
   using Line = PlanarRow<Real>;
 
   SETCBF_INLINE TwoInputs(const InputLimits<Real, 2>& limits, Facets<Real, 2>& set,
-                          const Levels<Real>& wanted, Real tolerance)
-      : limits_(limits), set_(set), wanted_(wanted), tolerance_(tolerance) {}
+                          const Levels<Real>& wanted, Real tolerance, Real conflict_tolerance)
+      : limits_(limits),
+        set_(set),
+        wanted_(wanted),
+        tolerance_(tolerance),
+        conflict_tolerance_(conflict_tolerance) {}
 
   SETCBF_INLINE Real solve(const Real* metric, const Real* request, int* active, Real* v) {
+    Real reached = kAgain;
+    while (reached == kAgain) reached = attempt(metric, request, active, v);
+    return reached;
+  }
+
+ private:
+  /// The robust rows were given up, and the others may not conflict. That happens at most once.
+  static constexpr Real kAgain = -1;
+
+  SETCBF_INLINE Real attempt(const Real* metric, const Real* request, int* active, Real* v) {
     PlanarActiveSet<Real> qp(metric, request);
     Real normal[2];
     Row<Real> row{normal, 0, 0, kHard};
-    for (int k = 0; k < kMostPlanarRows; ++k) {
+    for (int k = 0; passes_ < kMostPlanarRows; ++k, ++passes_) {
       if (k < 2) {
         if (!recall_if_broken(limits_, set_, active[k], wanted_, qp.point, tolerance_, row))
           continue;
@@ -176,12 +211,17 @@ class TwoInputs {
         for (int j = 0; j < 2; ++j) active[j] = qp.lines[j].id;
         return all_finite<Real>(v, 2) ? wanted_.barrier : infinity<Real>();
       }
-      if (!qp.add(line_of(row))) return rise({qp.lines[0], qp.lines[1], line_of(row)}, k, v);
+      if (qp.add(line_of(row))) continue;
+      const Real reached = rise({qp.lines[0], qp.lines[1], line_of(row)}, v);
+      if (reached == kAgain) {
+        active[0] = smaller(qp.lines[0].id, qp.lines[1].id);
+        active[1] = larger(qp.lines[0].id, qp.lines[1].id);
+      }
+      return reached;
     }
     return infinity<Real>();
   }
 
- private:
   SETCBF_INLINE bool find(const Real* v, Real rise, Row<Real>& row) {
     if (limits_.find(v, row)) return true;
     const Levels<Real> levels{wanted_.barrier + rise, wanted_.robust};
@@ -195,10 +235,17 @@ class TwoInputs {
             static_cast<Real>(row.priority == kBarrier ? 1 : 0), row.id};
   }
 
-  SETCBF_APART Real rise(PlanarSimplex<Real> simplex, int passes, Real* v) {
+  SETCBF_HOT SETCBF_APART Real rise(PlanarSimplex<Real> simplex, Real* v) {
     Real normal[2];
     Row<Real> row{normal, 0, 0, kHard};
-    for (; passes < kMostPlanarRows && simplex.solve(); ++passes) {
+    for (bool relaxed = false; passes_ < kMostPlanarRows; ++passes_) {
+      if (!simplex.solve()) {
+        if (relaxed) return kAgain;
+        if (!give_up_robust_rows(simplex)) break;
+        relaxed = true;
+        continue;
+      }
+      relaxed = false;
       const Real rise = simplex.rise * (1 + 8 * Scalar<Real>::kEpsilon);
       if (!find(simplex.point, rise, row)) {
         copy<Real>(simplex.point, 2, v);
@@ -209,10 +256,26 @@ class TwoInputs {
     return infinity<Real>();
   }
 
+  /// Where the basis proves that they conflict, its facets become rows of the barrier.
+  SETCBF_RARE bool give_up_robust_rows(PlanarSimplex<Real>& simplex) {
+    if (!(wanted_.robust < infinity<Real>() && simplex.forced_rise() > conflict_tolerance_))
+      return false;
+    wanted_.robust = infinity<Real>();
+    Real normal[2];
+    Row<Real> row{normal, 0, 0, kHard};
+    for (int k = 0; k < 3; ++k) {
+      Line& line = simplex.line(k);
+      if (line.id < kNoRow && recall_facet(set_, line.id, wanted_, row)) line = line_of(row);
+    }
+    return true;
+  }
+
   const InputLimits<Real, 2>& limits_;
   Facets<Real, 2>& set_;
   Levels<Real> wanted_;
   Real tolerance_;
+  Real conflict_tolerance_;
+  int passes_ = 0;
 };
 
 }  // namespace SETCBF_ISA

@@ -17,7 +17,7 @@ constexpr Index kSegmentsPerProbe = 4;
 // takes for uncertain, and the radius of the set.
 constexpr double kFollowedChange = 0.12;
 constexpr double kUncertainChange = 0.03;
-constexpr double kRadiusChange = 0.013;
+constexpr double kRadiusChange = 0.015;
 
 /// A set needs some samples to shrink into the next cell's.
 constexpr double kLeastStepsAcross = 5;

@@ -25,7 +25,10 @@ constexpr double kCellSlackFactor = 1.5;
 constexpr double kStepsToSettle = 30;
 /// In multiply-adds, and four times as much for each state.
 constexpr double kCellWork = 2e7;
-/// What the most facets are worth, in the logarithm of the radius.
+constexpr Index kMostFacetsToThin = 100;
+/// What a facet costs in the plane, and the most facets with more states, in the logarithm of the
+/// radius.
+constexpr double kCostOfPlanarFacet = 7.5e-4;
 constexpr double kCostOfAllFacets = 0.08;
 
 }  // namespace
@@ -60,6 +63,8 @@ CuttingPlaneResult ListedCells::cut(double slack, Index facets) const {
   CuttingPlaneResult result = cut_down(*start, hastened_, rule, [&](double work) {
     report(progress_, "following the parameters", std::min(1.0, work / most_work));
   });
+  if (result.end == CellEnd::settled && result.set.rows.rows() <= kMostFacetsToThin)
+    result.set = without_needless_facets(std::move(result.set), plants_, limits_, rule);
   if (result.end == CellEnd::settled && result.set.rows.rows() > facets)
     result.end = CellEnd::too_many_facets;
   return result;
@@ -73,9 +78,11 @@ ListedPolytope ListedCells::find(Index facets, double& slack) const {
     if (result.end == CellEnd::collapsed) break;
   }
   const auto states = static_cast<double>(first_.plant.states());
+  const double price =
+      states <= 2 ? kCostOfPlanarFacet : kCostOfAllFacets / static_cast<double>(facets);
   const auto worth = [&](const ListedPolytope& set) {
     return std::log(set.volume().value_or(1)) / states -
-           kCostOfAllFacets * static_cast<double>(set.rows.rows()) / static_cast<double>(facets);
+           price * static_cast<double>(set.rows.rows());
   };
   std::optional<ListedPolytope> best;
   const double factor = states <= 2 ? kCellSlackFactor : 2.5;

@@ -109,4 +109,21 @@ CuttingPlaneResult cut_down(ListedPolytope start, const std::vector<Plant>& plan
   }
 }
 
+ListedPolytope without_needless_facets(ListedPolytope set, const std::vector<Plant>& plants,
+                                       const Matrix& limits, const CuttingPlaneOptions& rule) {
+  for (Index facet = set.rows.rows() - 1; facet >= 0; --facet) {
+    std::vector<int> others = first_indices(set.rows.rows());
+    others.erase(others.begin() + facet);
+    std::optional<ListedPolytope> larger = list_polytope(select_rows(set.rows, others));
+    if (!larger || larger->rows.rows() + 1 != set.rows.rows() ||
+        !((larger->hull.planes * limits.transpose()).maxCoeff() <= 1 + 1e-12))
+      continue;
+    CuttingPlaneResult trial;
+    trial.set = std::move(*larger);
+    const auto failures = find_counterexamples(trial, plants, rule);
+    if (failures && failures->empty()) set = std::move(trial.set);
+  }
+  return set;
+}
+
 }  // namespace setcbf::internal

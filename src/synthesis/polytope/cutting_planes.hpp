@@ -55,4 +55,9 @@ CuttingPlaneResult cut_down(ListedPolytope start, const std::vector<Plant>& plan
                             const CuttingPlaneOptions& rule,
                             const std::function<void(double)>& on_progress);
 
+/// Drops each facet without which a settled set stays invariant and within `limits`. The slack of
+/// the cuts leaves room for that. It takes a round of cutting for each facet.
+ListedPolytope without_needless_facets(ListedPolytope set, const std::vector<Plant>& plants,
+                                       const Matrix& limits, const CuttingPlaneOptions& rule);
+
 }  // namespace setcbf::internal
