@@ -81,11 +81,12 @@ bool may_centre(const Problem& problem) {
              1e-9 * (split_disturbance(region).set.generators.norm());
 }
 
-/// Throws Refusal with no text where the parameters leave no set.
+constexpr std::string_view kNoBounds = "No set was found for all values of the parameters.";
+
 Preparation with_best_bounds(const Problem& problem, Preparation how, const Progress& progress) {
   if (!has_ranges(problem)) return how;
   const std::optional<Vector> shares = search_bounds(problem, how, progress);
-  if (!shares) throw Refusal("");
+  if (!shares) throw Refusal(std::string(kNoBounds));
   how.shares = *shares;
   return how;
 }
@@ -185,14 +186,12 @@ Design design_with_ranges(const Problem& problem, std::vector<std::string>& note
   try {
     return design_one_set(problem, progress);
   } catch (const Refusal& refusal) {
-    const std::string cause = *refusal.what() == '\0' || *refusal.what() == ' '
-                                  ? ""
-                                  : refusal.what() + std::string(
-                                                         " What the parameters change counts "
-                                                         "as a disturbance here.");
+    const std::string_view text = refusal.what();
+    const std::string cause =
+        std::string(text) + " What the parameters change counts as a disturbance here.";
     if (options.H.size() + options.vertices.size() + options.generators.size() > 0)
       throw Refusal(cause, refusal.witness());
-    throw explain_ranges(problem, cause, plain, progress);
+    throw explain_ranges(problem, text.rfind(kNoBounds, 0) == 0 ? "" : cause, plain, progress);
   }
 }
 

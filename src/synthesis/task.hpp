@@ -46,8 +46,8 @@ struct Preparation {
   bool uncoupled = false;  ///< No limit for `between_samples` may hold an input.
 
   /// With parameters: for the upper and then the lower side of each of [x; u], how far from the
-  /// equilibrium the filter may let it go, as a share of the further side's widest bound. Empty
-  /// for 1.
+  /// equilibrium the filter may let it go, as a share of the further side's widest bound; for an
+  /// input of a `scheduled` cell, of the nearer side's. Empty for 1, which narrows nothing.
   Vector shares = {};
 
   /// For a cell of a schedule. No state is estimated, and the equilibrium is the one furthest from

@@ -54,7 +54,7 @@ class AxisDemand {
                         (kLeastStepsAcross * parameter.rate.value_or(kInfinity));
     if (most * kSegments < 2) return 0 * cells;
     if (demands.listed && demands.states <= 2) cells = graded(cells.cwiseMax(for_sets(progress)));
-    return cells.cwiseMin(most);
+    return (demands.fineness * cells).cwiseMin(most);
   }
 
   double at(double segment) const {

@@ -13,6 +13,7 @@ struct GridDemands {
   bool one_set = false;  ///< All cells share a set, so a parameter may cross them at any speed.
   Index states = 0;      ///< With the remembered inputs.
   double settling = 0;   ///< The plant's `settling_steps`.
+  double fineness = 1;   ///< This many times the usual cells, as far as they may be had.
 };
 
 struct GridChoice {

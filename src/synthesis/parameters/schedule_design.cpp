@@ -61,7 +61,8 @@ class ScheduleDesigner {
     how_.in_cell = true;
   }
 
-  int cells() const { return grid_.size(); }
+  std::size_t cells() const { return plans_.size(); }
+  bool had_to_shrink() const { return needed_floor_ < 1; }
 
   /// Where the cells must shrink by more than their bounds were chosen for, those are chosen again.
   Design run() {
@@ -369,20 +370,26 @@ double mean_log_volume(const Design& design) {
   return sum / total;
 }
 
-/// A cure for chatter never turns a success into a refusal.
+/// Where listed sets do not link, finer cells have less to shrink by. A cure for chatter never
+/// turns a success into a refusal.
 std::optional<Design> attempt_schedule(const Problem& problem, const Design& pilot,
                                        GridDemands demands, const Progress& progress) {
   demands.settling = settling_steps(model_of(pilot).plant);
-  for (const Cure& cure : {record_of(pilot).cure, Cure{}}) {
+  for (Cure cure = record_of(pilot).cure;;) {
+    std::optional<ScheduleDesigner> designer;
     try {
-      ScheduleDesigner designer(problem, pilot, demands, cure, progress);
-      if (designer.cells() == 1 && !demands.one_set) return std::nullopt;
-      return designer.run();
+      designer.emplace(problem, pilot, demands, cure, progress);
+      if (designer->cells() == 1 && !demands.one_set) return std::nullopt;
+      return designer->run();
     } catch (const Error&) {  // The limits of one cell may be empty, too.
-      if (!cure.zero && !cure.contraction) break;
     }
+    if (designer && designer->had_to_shrink() && demands.listed && demands.fineness == 1) {
+      demands.fineness = 2;
+      if (choose_grid(problem, demands, progress).steps.size() > designer->cells()) continue;
+    }
+    if (!cure.zero && !cure.contraction) return std::nullopt;
+    cure = {};
   }
-  return std::nullopt;
 }
 
 std::optional<Design> listed_schedule(const Problem& problem, const Design& pilot, Index states,

@@ -37,11 +37,17 @@ Frame with_bound_shares(Frame frame, const Vector& shares) {
   Tightening& tightening = *frame.tightening;
   const Vector& about = tightening.variation->about;
   for (Index j = 0; j < about.size() && shares.size() > 0; ++j) {
-    const double longer = std::max(tightening.upper(j) - about(j), about(j) - tightening.lower(j));
+    const double up = tightening.upper(j) - about(j);
+    const double down = about(j) - tightening.lower(j);
+    // An uncertain gain costs by the further side and serves by the nearer. Cells rest at unlike
+    // inputs, so only bounds that are even about each one's suit them all.
+    const double length = tightening.variation->scheduled && j >= frame.x_eq.size()
+                              ? std::min(up, down)
+                              : std::max(up, down);
     if (shares(j) < 1)
-      tightening.upper(j) = std::min(tightening.upper(j), about(j) + shares(j) * longer);
+      tightening.upper(j) = std::min(tightening.upper(j), about(j) + shares(j) * length);
     if (const double share = shares(about.size() + j); share < 1)
-      tightening.lower(j) = std::max(tightening.lower(j), about(j) - share * longer);
+      tightening.lower(j) = std::max(tightening.lower(j), about(j) - share * length);
   }
   return frame;
 }
