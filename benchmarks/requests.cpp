@@ -4,6 +4,7 @@
 #include <fstream>
 #include <vector>
 
+#include "base/linalg.hpp"
 #include "base/random.hpp"
 #include "filter/make_design.hpp"
 #include "reader/problem/matrix_text.hpp"
@@ -35,7 +36,9 @@ Vector status_codes(const std::filesystem::path& file, Index count) {
 Requests read_requests(const Summary& summary, const std::filesystem::path& stem) {
   const std::string given = stem.string() + ".csv";
   const std::string answers = stem.string() + ".expected.csv";
-  Requests requests{columns_of(given, summary.states), columns_of(given, summary.inputs), {}};
+  std::vector<std::string> measured = summary.states;
+  measured.insert(measured.end(), summary.parameters.begin(), summary.parameters.end());
+  Requests requests{columns_of(given, measured), columns_of(given, summary.inputs), {}};
   if (!std::filesystem::exists(answers)) return requests;
   std::vector<std::string> names = summary.inputs;
   names.emplace_back("h");
@@ -48,20 +51,25 @@ Requests read_requests(const Summary& summary, const std::filesystem::path& stem
 /// A state of the set on a random ray. Where the remembered inputs rule that out, it moves towards
 /// one that they allow.
 Vector scattered_state(Filter& filter, const internal::Frame& frame, const Vector& allowed,
-                       internal::Random& random) {
+                       const Vector& parameters, internal::Random& random) {
+  const auto barrier = [&](const Vector& x) {
+    return filter.barrier(internal::stack(x, parameters));
+  };
   const Vector ray = random.direction(allowed.size()).cwiseProduct(frame.x_scale);
-  const double gauge = std::max(1 - filter.barrier(frame.x_eq + ray), 0.1);
+  const double gauge = std::max(1 - barrier(frame.x_eq + ray), 0.1);
   Vector x = frame.x_eq + ray * random.uniform(0.3, 1) / gauge;
-  for (int halving = 0; halving < 30 && filter.barrier(x) < 0; ++halving) x = (x + allowed) / 2;
+  for (int halving = 0; halving < 30 && barrier(x) < 0; ++halving) x = (x + allowed) / 2;
   return x;
 }
 
 Requests draw_requests(const Design& design, bool loop) {
   const internal::Model& model = internal::model_of(design);
   const internal::Frame& frame = model.frame;
-  const internal::Sampled& plant = model.sampled;
+  const Vector parameters = internal::home_parameters(design);
+  const internal::Sampled& plant = parameters.size() > 0 ? model.actual : model.sampled;
   const Index count = loop ? 600 : 200;
-  Requests requests{Matrix(frame.x_eq.size(), count), Matrix(frame.u_eq.size(), count), {}};
+  Requests requests{
+      Matrix(frame.x_eq.size() + parameters.size(), count), Matrix(frame.u_eq.size(), count), {}};
   internal::Random random(1);
   Filter filter(design);
   Vector x = frame.x_eq;
@@ -69,11 +77,11 @@ Requests draw_requests(const Design& design, bool loop) {
   for (Index k = 0; k < count; ++k) {
     const Vector noise = random.normal(wish.size(), 1);
     wish = loop ? Vector(0.9 * wish + 0.25 * noise) : Vector(0.6 * noise);
-    if (!loop) x = scattered_state(filter, frame, x, random);
-    requests.states.col(k) = x;
+    if (!loop) x = scattered_state(filter, frame, x, parameters, random);
+    requests.states.col(k) = internal::stack(x, parameters);
     requests.inputs.col(k) = frame.u_eq + wish.cwiseProduct(frame.u_scale);
     const Vector oldest = filter.memory().head(plant.delay > 0 ? wish.size() : 0);
-    const Vector& u = filter(x, requests.inputs.col(k)).u;
+    const Vector& u = filter(requests.states.col(k), requests.inputs.col(k)).u;
     x = plant.A * x + plant.B * (plant.delay > 0 ? oldest : u) + plant.offset;
     if (design.summary().robust)
       x += random.uniform() * plant.disturbance.furthest(random.direction(x.size()));

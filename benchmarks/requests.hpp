@@ -15,7 +15,8 @@ struct Requests {
 };
 
 /// From `<kind>.csv` and `<kind>.expected.csv` in the folder. Without those, seeded requests: a
-/// closed loop for the kind "loop", and unrelated safe states for any other.
+/// closed loop for the kind "loop", and unrelated safe states for any other. In those, measured
+/// parameters stay where the design's equilibrium is one.
 Requests requests_for(const Design& design, const std::filesystem::path& folder,
                       const std::string& kind);
 

@@ -158,10 +158,7 @@ class VectorRecorder {
     const SplitDisturbance errors =
         split_disturbance(measurement_limits(filter_.design().problem()), true);
     frame_ = model.frame;
-    const DesignData& data = data_of(filter_.design());
-    const Parameters own(data.schedule ? data.cells[data.schedule->grid.home].problem()
-                                       : data.record.problem);
-    measured_ = own.middle().head(own.measured());
+    measured_ = home_parameters(filter_.design());
     if (single_) measured_ = measured_.cast<float>().cast<double>();
     Vector request = frame_.u_eq;
     for (Index j = 0; j < request.size(); ++j)

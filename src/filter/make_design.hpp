@@ -18,4 +18,10 @@ const Model& model_of(const Design& design);
 /// the design itself where one set serves all values.
 Design cell_at(const Design& design, const Vector& measured);
 
+/// The problem of the middle cell, whose equilibrium is the design's, or else the design's own.
+const Problem& home_problem(const Design& design);
+
+/// The measured parameters at the middle of that problem's ranges.
+Vector home_parameters(const Design& design);
+
 }  // namespace setcbf::internal

@@ -191,4 +191,14 @@ Design cell_at(const Design& design, const Vector& measured) {
                        : design;
 }
 
+const Problem& home_problem(const Design& design) {
+  const DesignData& data = data_of(design);
+  return data.schedule ? data.cells[data.schedule->grid.home].problem() : data.record.problem;
+}
+
+Vector home_parameters(const Design& design) {
+  const Parameters parameters(home_problem(design));
+  return parameters.middle().head(parameters.measured());
+}
+
 }  // namespace setcbf::internal

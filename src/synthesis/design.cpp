@@ -138,8 +138,7 @@ Matrix actual_outer_bound(const Design& design, const Progress& progress) {
   frame.tightening.reset();
   if (!has_ranges(data.record.problem))
     return outer_bound(make_model(without_hardware(data.record.problem), frame), progress);
-  const Problem& own =
-      data.schedule ? data.cells[data.schedule->grid.home].problem() : data.record.problem;
+  const Problem& own = home_problem(design);
   Problem plain = problem_at(own, Parameters(own).middle());
   plain.equilibrium.reset();
   const Model model =

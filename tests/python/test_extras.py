@@ -9,6 +9,7 @@ import electric_motor
 import gymnasium
 import numpy as np
 import pytest
+import single_track
 from command_line import EXAMPLES
 from gymnasium.utils.env_checker import check_env
 
@@ -64,6 +65,21 @@ def test_the_motor_simulator_trips_only_without_the_filter(agent: Any) -> None:
     assert electric_motor.drive_with(agent, 3000, filtered=False).trips > 0
     tally = electric_motor.drive_with(agent, 3000, filtered=True)
     assert tally.trips == 0 and 0.85 <= tally.peak <= 1
+
+
+def test_the_motor_simulator_holds_while_its_speed_sweeps() -> None:
+    """Through standstill, to the top speed in both directions."""
+    agent = electric_motor.random_agent
+    assert electric_motor.drive_with(agent, 3000, filtered=False, sweeping=True).trips > 0
+    tally = electric_motor.drive_with(agent, 7000, filtered=True, sweeping=True)
+    assert tally.trips == 0 and 0.95 <= tally.peak <= 1
+
+
+def test_the_single_track_model_leaves_its_lane_only_without_the_filter() -> None:
+    assert single_track.drive(2000, None).departures > 0
+    tally = single_track.drive(8000, setcbf.design(single_track.PROBLEM))
+    assert tally.departures == 0 and 0.9 <= tally.peak <= 1
+    assert 3.6 * tally.slowest < 31 and 3.6 * tally.fastest > 89
 
 
 def test_a_cluster_gives_the_result_of_one_process(pmsm: setcbf.Design) -> None:

@@ -7,16 +7,6 @@
 #include "base/linalg.hpp"
 
 namespace setcbf::test {
-namespace {
-
-Vector middle_of_home(const Design& design) {
-  const internal::DesignData& data = internal::data_of(design);
-  const internal::Parameters own(data.schedule ? data.cells[data.schedule->grid.home].problem()
-                                               : design.problem());
-  return own.middle().head(own.measured());
-}
-
-}  // namespace
 
 Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
     : design_(design),
@@ -25,7 +15,7 @@ Attack::Attack(const Design& design, Backend& backend, std::uint64_t seed)
       plant_(design.problem()),
       seed_(seed),
       walk_(design.problem(), seed),
-      home_(middle_of_home(design)),
+      home_(internal::home_parameters(design)),
       probe_(internal::data_of(design)),
       random_(seed),
       disturbed_(design.summary().robust),

@@ -24,7 +24,7 @@ struct RangedParameter {
 class Parameters {
  public:
   /// Throws InputError about the key at fault. It does not look between the ends of a range: that
-  /// is `require_defined` (enclosure.hpp).
+  /// is `require_defined` (pieces.hpp).
   explicit Parameters(const Problem& problem);
 
   const std::vector<RangedParameter>& ranged() const { return ranged_; }

@@ -16,6 +16,8 @@ namespace {
 constexpr double kLargestSnap = 2e-3;
 /// A slack below this share of the width counts as touching.
 constexpr double kLeastSlack = 1e-9;
+/// More slack than this is no better, as along an open side.
+constexpr double kAmpleSlack = 0.5;
 constexpr int kMostFacetRounds = 200;
 
 /// The points `point + scale * (directions * t)` of [x; u]. The directions are orthonormal.
@@ -77,9 +79,9 @@ void pin(Family& family, Index first, const Vector& wanted) {
   family.hold(part);
 }
 
-/// The member with the largest least slack, then the largest next one, and so on. No search moves
-/// it by more than `reach` along a direction.
-Vector most_slack_within(Family family, const SlackRows& limits, double reach) {
+/// The members with the largest least slack, then the largest next one, and so on. No search moves
+/// the point by more than `reach` along a direction.
+Family most_slack_within(Family family, const SlackRows& limits, double reach) {
   while (family.directions.cols() > 0) {
     const Index free = family.directions.cols();
     const Matrix slopes = limits.rows * family.moves();
@@ -93,22 +95,40 @@ Vector most_slack_within(Family family, const SlackRows& limits, double reach) {
     rows << slopes(moving, Eigen::all), Vector::Ones(rows.rows());
     TallProgram program(rows, slacks(moving));
     for (int k = 0; k < free && std::isfinite(reach); ++k) program.set_bounds(k, -reach, reach);
-    program.set_bounds(static_cast<int>(free), -kInfinity, 0.5);
+    program.set_bounds(static_cast<int>(free), -kInfinity, kAmpleSlack);
     if (!program.maximize(Vector::Unit(free + 1, free), "the search for an equilibrium")) break;
     family.point += family.moves() * program.point().head(free);
     const Vector binding = (program.multipliers().array() > 1e-9).cast<double>();
     family.hold(binding.asDiagonal() * rows.leftCols(free));
     if (family.directions.cols() == free) break;
   }
-  return family.point;
+  return family;
+}
+
+/// The member nearest to `start`, or as far towards it as no slack that counts is lost.
+Vector nearest_tie(const Family& ties, const Vector& start, const SlackRows& limits) {
+  const Vector way =
+      ties.moves() * (ties.directions.transpose() * (start - ties.point).cwiseQuotient(ties.scale));
+  const Vector slacks = limits.bounds - limits.rows * ties.point;
+  const Vector losses = limits.rows * way;
+  double share = 1;
+  for (Index i = 0; i < slacks.size(); ++i) {
+    if (losses(i) > 1e-10)
+      share = std::min(share, std::max(0.0, slacks(i) - kAmpleSlack) / losses(i));
+  }
+  return ties.point + share * way;
 }
 
 /// Along an open side a search can run far out for no gain, where rounding would spoil the point.
-Vector most_slack(const Family& family, const SlackRows& limits) {
+Vector most_slack(const Family& family, const SlackRows& limits, bool steady) {
   constexpr double kNear = 10;
-  Vector point = most_slack_within(family, limits, kInfinity);
+  const auto best_within = [&](double reach) {
+    const Family ties = most_slack_within(family, limits, reach);
+    return steady ? nearest_tie(ties, family.point, limits) : ties.point;
+  };
+  Vector point = best_within(kInfinity);
   if ((point - family.point).cwiseQuotient(family.scale).norm() <= 10 * kNear) return point;
-  Vector near = most_slack_within(family, limits, kNear);
+  Vector near = best_within(kNear);
   return (limits.bounds - limits.rows * near).minCoeff() > kLeastSlack ? near : point;
 }
 
@@ -159,23 +179,22 @@ bool origin_will_do(const Sampled& plant, SlackRows& limits) {
 }  // namespace
 
 Equilibrium find_equilibrium(const Problem& problem, const Sampled& plant, const PlantUnits& units,
-                             bool prefer_origin) {
+                             bool steady) {
   const Index n = plant.A.rows();
   const Index m = plant.B.cols();
   const Equilibrium given = problem.equilibrium.value_or(Equilibrium{});
   const bool asked = given.x.size() + given.u.size() > 0;
   SlackRows limits(problem, plant, units);
-  if (!asked && prefer_origin && origin_will_do(plant, limits))
-    return {Vector::Zero(n), Vector::Zero(m)};
+  if (!asked && !steady && origin_will_do(plant, limits)) return {Vector::Zero(n), Vector::Zero(m)};
 
   Family family = equilibria(plant, units);
   pin(family, 0, given.x);
   pin(family, n, given.u);
   limits.divide_by_widths();
   limits.list_hull_facets();
-  Vector point = most_slack(family, limits);
+  Vector point = most_slack(family, limits, steady);
   for (int round = 0; round < kMostFacetRounds && limits.add_facet_towards(point); ++round) {
-    point = most_slack(family, limits);
+    point = most_slack(family, limits, steady);
   }
   point = without_noise(family, point);
   prefer(given.x, units.state.scale, point.head(n));

@@ -8,12 +8,15 @@
 
 namespace setcbf::internal {
 
-/// The user's equilibrium, completed and made exact; else the origin where that is preferred and is
-/// one strictly inside the limits; else the one with the largest least slack, each row's slack
-/// taken as a share of its region's width. Ties go to the next least slack.
+/// The user's equilibrium, completed and made exact; else the origin where that is one strictly
+/// inside the limits; else the one with the largest least slack, each row's slack taken as a share
+/// of its region's width. Ties go to the next least slack.
+///
+/// A `steady` one changes little with the plant, as those of neighbouring cells must: the origin is
+/// not preferred, and the last ties go to the point nearest the centre of the ranges.
 ///
 /// Throws InputError for a given point that is no such equilibrium, and Refusal when there is none.
 Equilibrium find_equilibrium(const Problem& problem, const Sampled& plant, const PlantUnits& units,
-                             bool prefer_origin = true);
+                             bool steady = false);
 
 }  // namespace setcbf::internal

@@ -40,7 +40,7 @@ Matrix states_to_include(const Matrix& given, const Model& model) {
 /// Moves the frame to an equilibrium of this plant. A free state may drift while the others rest,
 /// and a constant input has no slack to search for.
 void place_frame(const Problem& problem, const Sampled& plant, const PlantUnits& units,
-                 Frame& frame, bool prefer_origin = true) {
+                 Frame& frame, bool steady = false) {
   Sampled resting = plant;
   resting.input_limits = plant.widened_input_limits();
   for (const int state : frame.free) {
@@ -48,7 +48,7 @@ void place_frame(const Problem& problem, const Sampled& plant, const PlantUnits&
     resting.B.row(state).setZero();
     resting.offset(state) = 0;
   }
-  Equilibrium point = find_equilibrium(problem, resting, units, prefer_origin);
+  Equilibrium point = find_equilibrium(problem, resting, units, steady);
   for (Index j = 0; j < point.u.size(); ++j) {
     if (plant.is_constant(j)) point.u(j) = plant.input_limits.lower(j);
   }
@@ -66,8 +66,7 @@ Model tightened_model(const Problem& problem, const Model& model, const PlantUni
     return Refusal(fmt::format("With the limits drawn in for {}: {}", cause, error.what()));
   };
   try {
-    place_frame(problem, tighten(problem, model.enclosed, tightening).plant, units, frame,
-                !in_cell);
+    place_frame(problem, tighten(problem, model.enclosed, tightening).plant, units, frame, in_cell);
   } catch (const InputError& error) {
     throw refusal(error);
   } catch (const Refusal& error) {
@@ -122,7 +121,7 @@ Model prepare_frame(const Problem& problem, const Preparation& how, const Progre
   if (how.centred) frame.centred = true;
 
   const PlantUnits units = units_of(plant);
-  place_frame(plain, plant, units, frame, !how.in_cell);
+  place_frame(plain, plant, units, frame, how.in_cell);
   frame.x_scale = units.state.scale;
   frame.u_scale = units.input.scale;
   const Model model = model_to_design_for(plain, frame);

@@ -40,7 +40,10 @@ TEST_P(WorkBound, HoldsWithAndWithoutABudget) {
 
   internal::Record record = internal::record_of(free);
   const bool searches = internal::data_of(free).rounding.listed;
-  const int budget = searches ? internal::data_of(free).filter.check.search_bound + 2 : 2;
+  int longest = internal::data_of(free).filter.check.search_bound;
+  for (const Design& cell : internal::data_of(free).cells)
+    longest = std::max(longest, internal::data_of(cell).filter.check.search_bound);
+  const int budget = searches ? longest + 2 : 2;
   record.problem.filter.max_iterations = budget;
   const Design cut = internal::make_design(record);
   const Work less = cut.summary().work;
@@ -56,7 +59,7 @@ INSTANTIATE_TEST_SUITE_P(
                     "tests/data/cases/zonotope/problem.yaml", "tests/data/unlisted/predictive.yaml",
                     "tests/data/unlisted/zonotope.yaml", "tests/data/unlisted/vertices.yaml",
                     "tests/data/unlisted/given_terminal.yaml", "tests/data/unlisted/implicit.yaml",
-                    "tests/data/known/terminal_voltage.yaml"));
+                    "tests/data/known/terminal_voltage.yaml", "examples/pmsm_any_speed.yaml"));
 
 TEST(WorkBoundOf, AnExplicitLaw) {
   const Design law = make_explicit(design(known("double_integrator")));

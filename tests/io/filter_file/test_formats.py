@@ -1,4 +1,4 @@
-"""Filter files of format 1 load for ever. Never write the stored ones again."""
+"""Filter files of each format load for ever. Never write the stored ones again."""
 
 import json
 from pathlib import Path
@@ -34,10 +34,32 @@ def test_a_stored_file_opens_whole(name: str) -> None:
     assert setcbf_json("simulate", file)["limits_kept"]
 
 
-@pytest.mark.parametrize("name", KINDS)
-def test_a_stored_file_filters_as_it_did(name: str) -> None:
-    now = setcbf("filter", FOLDER / f"{name}.json", FOLDER / "samples.csv").stdout.split()[1:]
-    then = json.loads((FOLDER / "answers.txt").read_text())[name]
+@pytest.mark.parametrize(
+    ("name", "measured", "uncertain", "cells"),
+    [
+        ("uncertain", [], ["growth"], 1),
+        ("listed_cells", ["growth"], ["gain"], 16),
+        ("implicit_cells", ["growth"], [], 4),
+        ("hardware", ["growth"], [], 3),
+    ],
+)
+def test_a_stored_file_with_parameters_opens_whole(
+    name: str, measured: list[str], uncertain: list[str], cells: int
+) -> None:
+    file = DATA / "format-2" / f"{name}.json"
+    summary = setcbf_json("verify", file)
+    assert json.loads(file.read_text())["version"] == 2 and summary["guarantee"] == "proved"
+    assert (summary["parameters"], summary["uncertain"]) == (measured, uncertain)
+    assert summary["cells"] == cells
+    assert setcbf_json("simulate", file)["limits_kept"]
+
+
+@pytest.mark.parametrize(
+    "file", sorted(DATA.glob("format-*/*.json")), ids=lambda file: f"{file.parent.name}/{file.stem}"
+)
+def test_a_stored_file_filters_as_it_did(file: Path) -> None:
+    now = setcbf("filter", file, file.with_name("samples.csv")).stdout.split()[1:]
+    then = json.loads(file.with_name("answers.txt").read_text())[file.stem]
     for row, expected in zip(now, then, strict=True):
         *numbers, status = row.split(",")
         assert [*map(float, numbers), status] == pytest.approx(expected, abs=1e-6)
