@@ -16,6 +16,7 @@ AREAS = {
     "one_sided_load": (53.8, 0.05),
 }
 REFUSALS = {
+    "gain_changes_sign": "b = 0",
     "no_interior_equilibrium": "lower bound on speed",
     "not_invariant": "not invariant",
     "too_much_disturbance": "disturbance",

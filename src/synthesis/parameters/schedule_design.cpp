@@ -8,6 +8,7 @@
 
 #include "filter/make_schedule.hpp"
 #include "model/problem_words.hpp"
+#include "synthesis/attempt.hpp"
 #include "synthesis/automatic.hpp"
 #include "synthesis/calm/lead_rows.hpp"
 #include "synthesis/implicit/chain_closure.hpp"
@@ -32,7 +33,7 @@ constexpr double kLowestFloor = 0.3;
 /// On what a cell must shrink by, since its neighbours are designed again too.
 constexpr double kSpareShrinking = 1.15;
 constexpr double kRoomForDouble = 1e-8;
-/// The most that room for float may cost along the rays, as estimated.
+/// The most that room for float may cost along the rays.
 constexpr double kMostLossForFloat = 0.03;
 
 struct CellPlan {
@@ -168,15 +169,36 @@ class ScheduleDesigner {
   void design_home() {
     const int home = grid_.home();
     if (!demands_.listed && shapes_.empty()) choose_shapes();
-    for (const bool single : {true, false, false}) {
-      if (!plans_[home].design) design_cell(home);
-      const Numerics numerics = data_of(*plans_[home].design).numerics_for(single);
-      const double needed = 2 * numerics.needed_room;
-      if (needed <= room_ || (single && needed * demands_.settling > kMostLossForFloat)) continue;
+    design_cell(home);
+    const Numerics single = data_of(*plans_[home].design).numerics_for(true);
+    // With the second, float is proved only up to rounding.
+    if (!try_room(2 * single.needed_room)) try_room(1.5 * (single.error + single.tolerance));
+    for (int round = 0; round < 2; ++round) {
+      const double needed = 2 * data_of(*plans_[home].design).numerics.needed_room;
+      if (needed <= room_) break;
       room_ = needed;
-      plans_[home].design.reset();
+      design_cell(home);
     }
-    if (!plans_[home].design) design_cell(home);
+  }
+
+  /// Designs the middle cell with this room for float, unless that costs too much of its set.
+  bool try_room(double room) {
+    if (room <= room_) return true;
+    const std::vector<CellPlan> before = plans_;
+    const CellPlan& without = before[grid_.home()];
+    const double last = std::exchange(room_, room);
+    try {
+      design_cell(grid_.home());
+      if (room * demands_.settling <= kMostLossForFloat) return true;
+      const Matrix ends = outer_bound(without.model, progress_);
+      if (shares_along(*plans_[grid_.home()].design, ends).sum() >=
+          (1 - kMostLossForFloat) * shares_along(*without.design, ends).sum())
+        return true;
+    } catch (const Refusal&) {  // No set has that room.
+    }
+    plans_ = before;
+    room_ = last;
+    return false;
   }
 
   void choose_shapes() {
