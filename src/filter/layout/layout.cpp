@@ -76,6 +76,19 @@ runtime::PlantData<double> lay_out_plant(bool single, const Layout& layout) {
   return data;
 }
 
+/// Whether the rows alone keep two inputs within a few times their ranges.
+bool has_input_polygon(const Model& model) {
+  constexpr int kRays = 64;
+  const Limits& limits = model.sampled.input_limits;
+  if (limits.H.cols() != 2 || limits.H.rows() == 0) return false;
+  const Matrix rows = normalise({limits.H, limits.h, {}}, model.frame.u_eq, model.frame.u_scale);
+  for (int k = 0; k < kRays; ++k) {
+    const double angle = 8 * std::atan(1.0) * k / kRays;
+    if (!((rows * Vector{{std::cos(angle), std::sin(angle)}}).maxCoeff() >= 0.25)) return false;
+  }
+  return true;
+}
+
 /// The cost's matrix over the scaled variables, up to a factor, in each form that a step uses.
 void lay_out_cost(const FilterOptions& options, double shrink, const Layout& layout,
                   runtime::TuningData<double>& tuning) {
@@ -136,6 +149,7 @@ runtime::FilterData<double> lay_out_filter(const FilterOptions& options, double 
   tuning.inverse_shrink = 1 / shrink;
   tuning.robust = layout.robust;
   tuning.reuse_gauge = options.reuse_gauge;
+  tuning.input_polygon = has_input_polygon(layout.model);
   tuning.margin = numerics.margin;
   tuning.tolerance = numerics.tolerance;
   tuning.input_tolerance = numerics.input_tolerance;

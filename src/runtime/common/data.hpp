@@ -137,6 +137,10 @@ struct TuningData {
 
   bool even_metric;  ///< No variable weighs far more than another.
 
+  /// The rows of two inputs close around them, so the bounds would only add pivots and come last.
+  /// Otherwise those come first: far out, rounding makes a point on a row seem to break it.
+  bool input_polygon;
+
   Real margin;              ///< The next gauge stays this far from the boundary.
   Real tolerance;           ///< A row of the set holds when it is exceeded by no more than this.
   Real input_tolerance;     ///< Likewise a bound on an input, in units of that input.
@@ -160,6 +164,7 @@ struct TuningData {
     visit("softness", self.softness);
     visit("price", self.price);
     visit("even_metric", self.even_metric);
+    visit("input_polygon", self.input_polygon);
     visit("margin", self.margin);
     visit("tolerance", self.tolerance);
     visit("input_tolerance", self.input_tolerance);

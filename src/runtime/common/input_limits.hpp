@@ -144,15 +144,12 @@ class InputLimits {
 
   /// Likewise, but for the limits on outputs.
   SETCBF_INLINE bool find_own(const Real* v, Row<Real>& row) const {
-    // In the plane, the bounds around a polygon would only add pivots.
-    int id = M == 2 ? kNoRow : broken_bound(v);
+    const bool rows_first = M == 2 && tuning_.input_polygon;
+    int id = rows_first ? kNoRow : broken_bound(v);
     const Real level = 1 - tuning_.limit_margin / 2;
-    const Real size = row_size_ * largest_magnitude(v, inputs());
-    if (id == kNoRow && !(size <= level)) id = broken_row(plant_.input.rows, v, false, level);
-    if (M == 2 && (id == kNoRow || is_by_rounding(id, v, size))) {
-      const int bound = broken_bound(v);
-      if (bound != kNoRow) id = bound;
-    }
+    if (id == kNoRow && !(row_size_ * largest_magnitude(v, inputs()) <= level))
+      id = broken_row(plant_.input.rows, v, false, level);
+    if (rows_first && id == kNoRow) id = broken_bound(v);
     if (id == kNoRow && plant_.rate_limited) id = broken_row(plant_.rate.rows, v, true, level);
     if (id == kNoRow) {
       copy<Real>(v, inputs(), seen_);
@@ -244,14 +241,6 @@ class InputLimits {
       level = value;
     }
     return worst;
-  }
-
-  /// Far out, a point on a row of two inputs can seem to break it again and again.
-  SETCBF_INLINE bool is_by_rounding(int id, const Real* v, Real size) const {
-    const Table<Real>& table = plant_.input.rows;
-    const Real* row = table.columns.data + id - first_id(false);
-    return SETCBF_SELDOM(row[0] * v[0] + row[table.stride] * v[1] - 1 <=
-                         8 * Scalar<Real>::kEpsilon * size);
   }
 
   SETCBF_INLINE int broken_bound(const Real* v) const {
