@@ -15,7 +15,11 @@ CASES = {"Motor": "halfspaces", "Lane": "predictive", "Cart-pole": "vertices", "
 
 
 def print_row(
-    label: str, command: Path, file: Path, loop_only: bool = False, kind: type[Generated] = Generated
+    label: str,
+    command: Path,
+    file: Path,
+    loop_only: bool = False,
+    kind: type[Generated] = Generated,
 ) -> None:
     code = kind(command, file, file.with_suffix(""), "float")
     counts = code.count_instructions(STEPS, loop_only) | {"tables": code.summary["constant_bytes"]}

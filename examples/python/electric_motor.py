@@ -38,7 +38,11 @@ class Drive:
         self.motor = system.electrical_motor.motor_parameter
         self.sweeping = sweeping
         self.omega = (
-            {"range": [-TOP_SPEED, TOP_SPEED], "measured": True, "rate": TOP_SPEED * SWEEP * self.dt}
+            {
+                "range": [-TOP_SPEED, TOP_SPEED],
+                "measured": True,
+                "rate": TOP_SPEED * SWEEP * self.dt,
+            }
             if sweeping
             else system.mechanical_load.omega_fixed
         )
