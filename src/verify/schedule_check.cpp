@@ -94,8 +94,8 @@ bool is_same_set(const ProvedSet& one, const ProvedSet& other) {
 }
 
 Matrix point_map(const ProvedSet& from, const ProvedSet& to, const Matrix& hidden) {
-  const Matrix states = beside(from.model.scale.cwiseQuotient(to.model.scale).asDiagonal(),
-                               to.model.to_plant(from.model.origin));
+  Matrix states = beside(from.model.scale.cwiseQuotient(to.model.scale).asDiagonal(),
+                         to.model.to_plant(from.model.origin));
   const Polytope* listed = as_polytope(from.set);
   if (listed != nullptr && listed->by_vertices && as_polytope(to.set) != nullptr) return states;
   const Implicit* first = as_implicit(from.set);

@@ -416,7 +416,7 @@ std::optional<Design> attempt_schedule(const Problem& problem, const Design& pil
 
 std::optional<Design> listed_schedule(const Problem& problem, const Design& pilot, Index states,
                                       const Progress& progress) {
-  const std::optional<Design> following =
+  std::optional<Design> following =
       attempt_schedule(problem, pilot, {true, false, states}, progress);
   if (following && states > 3) return following;
   const std::optional<Design> common =
