@@ -10,7 +10,7 @@ namespace {
 class SweepSlice : public testing::TestWithParam<int> {};
 
 TEST_P(SweepSlice, FindsNoFalseProof) {
-  constexpr int kSeeds = kSanitized ? 2 : 15;
+  constexpr int kSeeds = kSanitized ? 4 : 15;
   const TrialOptions options{kSanitized ? 1'000 : 20'000, 0.05};
   std::int64_t steps = 0;
   for (int seed = GetParam() * kSeeds; seed < (GetParam() + 1) * kSeeds; ++seed) {
@@ -21,7 +21,7 @@ TEST_P(SweepSlice, FindsNoFalseProof) {
   EXPECT_GE(steps, kSeeds * options.steps / 2);
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, SweepSlice, testing::Range(0, 4));
+INSTANTIATE_TEST_SUITE_P(Seeds, SweepSlice, testing::Range(0, kSanitized ? 3 : 4));
 
 }  // namespace
 }  // namespace setcbf::test

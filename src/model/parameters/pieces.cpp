@@ -13,6 +13,10 @@ namespace {
 /// Of a quantity's range, and of its size.
 constexpr double kPieceTolerance = 4e-3;
 constexpr double kPieceNoise = 2e-5;
+/// No split lessens what motion within a sample adds to a radius. So beyond the first number of
+/// pieces, they multiply by at most the second without a gain.
+constexpr Index kPatientPieces = 32;
+constexpr Index kFruitlessGrowth = 4;
 /// Where an expression has no value on a box, that may only be the width of the box.
 constexpr int kMostFailedPieces = 2'000;
 constexpr double kNarrowestPiece = 1e-12;
@@ -50,11 +54,19 @@ class RangeCover {
 
   std::vector<Piece> run(Index most) {
     add(lower_, upper_);
+    Vector last_radii = largest_radii();
+    Index last_gain = kPatientPieces / kFruitlessGrowth;
     for (bool split = true; split;) {
       RowRanges ranges(pieces_[0].rows.radius.size());
       for (const Piece& piece : pieces_) ranges.add(piece.rows.terms, 0 * piece.rows.radius);
       const Vector allowed =
           2 * kPieceTolerance * ranges.half() + kPieceNoise * ranges.middle().cwiseAbs();
+      const Vector radii = largest_radii();
+      if ((last_radii.array() > allowed.array() && radii.array() < 0.8 * last_radii.array())
+              .any()) {
+        last_radii = radii;
+        last_gain = std::max(last_gain, static_cast<Index>(pieces_.size()));
+      }
       std::vector<Piece> coarse = std::move(pieces_);
       pieces_.clear();
       std::vector<Index> axes;
@@ -64,7 +76,8 @@ class RangeCover {
         axes.push_back(tight ? -1 : axis_to_split(piece));
         count += axes.back() >= 0 ? 1 : 0;
       }
-      split = count > static_cast<Index>(coarse.size()) && count <= most;
+      split = count > static_cast<Index>(coarse.size()) &&
+              count <= std::min(most, kFruitlessGrowth * last_gain);
       for (std::size_t k = 0; k < coarse.size(); ++k) {
         if (split && axes[k] >= 0) {
           add_halves(coarse[k].lower, coarse[k].upper, axes[k]);
@@ -77,6 +90,12 @@ class RangeCover {
   }
 
  private:
+  Vector largest_radii() const {
+    Vector radii = pieces_[0].rows.radius;
+    for (const Piece& piece : pieces_) radii = radii.cwiseMax(piece.rows.radius);
+    return radii;
+  }
+
   /// The widest, of those that matter and are wider than their motion; -1 for none.
   Index axis_to_split(const Piece& piece) const {
     Index best = -1;

@@ -28,9 +28,9 @@ struct Piece {
 /// From the models of the expressions to those that are wanted.
 using Encloser = std::function<TaylorRows(const std::vector<Taylor>&)>;
 
-/// Halves boxes until each radius is small beside the range of its quantity, or there are about
-/// `most`. `motion` is how far each parameter can move within a sample. Throws InputError where an
-/// expression has no value.
+/// Halves boxes until each radius is small beside the range of its quantity, or falls no further,
+/// or there are about `most`. `motion` is how far each parameter can move within a sample. Throws
+/// InputError where an expression has no value.
 std::vector<Piece> cover_ranges(const Parameters& parameters, const Vector& motion, Index most,
                                 const Encloser& enclose);
 

@@ -115,6 +115,19 @@ TEST(VaryingPlant, FindsANarrowPeakThatSamplesWouldMiss) {
   EXPECT_LE(most, 1.1 * std::exp(0.2));
 }
 
+TEST(RangeCover, StopsWhereSplittingGainsNothing) {
+  const Parameters parameters(scalar_plant("[0, 1]", "p"));
+  const auto count = [&](double lasting) {
+    const Encloser enclose = [&](const std::vector<Taylor>& values) {
+      const Taylor& p = values[0];
+      return TaylorRows{Matrix{{p.value, p.slopes(0)}}, Vector::Constant(1, p.slopes(0) + lasting)};
+    };
+    return cover_ranges(parameters, Vector::Zero(1), 1'024, enclose).size();
+  };
+  EXPECT_GE(count(0), 128U);
+  EXPECT_LE(count(1), 32U);
+}
+
 TEST(VaryingPlant, NeedsAValueAllOverTheRange) {
   for (const auto& [growth, words] : {std::pair("1 / (p - 0.3)", "divides"),
                                       {"(p - 0.3)^-2", "holds 0"},
